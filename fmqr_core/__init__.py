@@ -6,10 +6,10 @@ from fmqr_core.model.exact import fit, fit_path
 from fmqr_core.model.fista import fit_fista
 from fmqr_core.model.pivotal import pivotal_lambda
 from fmqr_core.model.result import Fit
-from fmqr_core.panel.datasets.catalogue import load_dataset
-from fmqr_core.panel.files.read import read_panel
 from fmqr_core.panel.panel import Panel
 from fmqr_core.risk.walk import walk_forward
+from fmqr_core.sources.datasets.catalogue import load_dataset
+from fmqr_core.sources.files.read import read_panel
 
 __all__ = [
     "ConvergenceWarning",

@@ -10,10 +10,10 @@ from fmqr_core.cli import common
 from fmqr_core.cli.sources import Request, request_flags
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
-from fmqr_core.panel.files.account import Account
-from fmqr_core.panel.files.read import OnlyFacts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
+from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.read import OnlyFacts
 
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
 

@@ -9,14 +9,14 @@ import typer
 
 from fmqr_core.cli.common import progress_bar
 from fmqr_core.errors import InputError
-from fmqr_core.panel.datasets.catalogue import DATASETS, load_dataset
-from fmqr_core.panel.files.account import Account
-from fmqr_core.panel.files.add_facts import add_facts
-from fmqr_core.panel.files.indexes import with_told_index
-from fmqr_core.panel.files.options import CHOICES, Options, Question
-from fmqr_core.panel.files.read import read
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.datasets.catalogue import DATASETS, load_dataset
+from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.add_facts import add_facts
+from fmqr_core.sources.files.indexes import with_told_index
+from fmqr_core.sources.files.options import CHOICES, Options, Question
+from fmqr_core.sources.files.read import read
 
 
 @dataclass(frozen=True)

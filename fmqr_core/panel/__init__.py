@@ -1,1 +1,1 @@
-"""Files, Yahoo Finance, the public data sets and the demo, each into one Panel."""
+"""The Panel: returns, firm facts, as-of cuts and checks of quality."""

@@ -7,8 +7,8 @@ import streamlit as st
 
 from fmqr_core.analysis import spelling
 from fmqr_core.analysis.settings import OWN_DATA
-from fmqr_core.panel.datasets.catalogue import DATASETS, is_available
 from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.datasets.catalogue import DATASETS, is_available
 from fmqr_core.ui import state
 
 

@@ -5,10 +5,10 @@ import streamlit as st
 
 from fmqr_core.charts.coverage import coverage
 from fmqr_core.panel import quality
-from fmqr_core.panel.files.account import Account
-from fmqr_core.panel.files.add_facts import add_facts
-from fmqr_core.panel.files.indexes import with_told_index
 from fmqr_core.panel.panel import Panel
+from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.add_facts import add_facts
+from fmqr_core.sources.files.indexes import with_told_index
 from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.upload import FACTS_HELP, uploaded

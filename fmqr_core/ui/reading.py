@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.files import limits
-from fmqr_core.panel.files.account import Account
-from fmqr_core.panel.files.options import CHOICES, FACTS, Options, Question
-from fmqr_core.panel.files.upload import Upload
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.options import CHOICES, FACTS, Options, Question
+from fmqr_core.sources.files.upload import Upload
 from fmqr_core.ui import parts, state
 from fmqr_core.ui.text import plain
 

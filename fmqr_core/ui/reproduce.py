@@ -7,8 +7,8 @@ import streamlit as st
 from fmqr_core.analysis import spelling
 from fmqr_core.analysis.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.yahoo import saved
 from fmqr_core.report.contents import Command
+from fmqr_core.sources.yahoo import saved
 from fmqr_core.ui import state
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.upload import uploaded

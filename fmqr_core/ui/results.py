@@ -12,9 +12,9 @@ from fmqr_core.analysis.path import Abandoned, LambdaPath
 from fmqr_core.analysis.result import Analysis, along_path, analyse, forecast_settings
 from fmqr_core.analysis.selection import select
 from fmqr_core.analysis.settings import OWN_DATA, Settings
-from fmqr_core.panel.datasets.catalogue import is_available, load_dataset
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.sources.datasets.catalogue import is_available, load_dataset
 from fmqr_core.ui import state
 from fmqr_core.ui.work import cached, peek, progress_bar
 

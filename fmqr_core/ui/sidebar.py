@@ -9,9 +9,9 @@ import streamlit as st
 from fmqr_core.analysis import formats
 from fmqr_core.analysis.selection import filter_options
 from fmqr_core.analysis.settings import MULTIPLES, OWN_DATA, Settings
-from fmqr_core.panel.datasets.catalogue import DATASETS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.risk.models import MODELS
+from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.ui import state
 
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from fmqr_core.panel.files import limits
-from fmqr_core.panel.files.account import Account
-from fmqr_core.panel.files.read import read
 from fmqr_core.panel.panel import Panel
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.read import read
 from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.work import progress_bar

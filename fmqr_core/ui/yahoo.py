@@ -9,10 +9,10 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted
-from fmqr_core.panel.yahoo import saved
-from fmqr_core.panel.yahoo.client import today
-from fmqr_core.panel.yahoo.fetch import CREDIT, SURVIVORS, Fetched, fetch_panel
-from fmqr_core.panel.yahoo.tickers import ready_lists, split_tickers
+from fmqr_core.sources.yahoo import saved
+from fmqr_core.sources.yahoo.client import today
+from fmqr_core.sources.yahoo.fetch import CREDIT, SURVIVORS, Fetched, fetch_panel
+from fmqr_core.sources.yahoo.tickers import ready_lists, split_tickers
 from fmqr_core.ui import parts, state
 from fmqr_core.ui.work import progress_bar
 

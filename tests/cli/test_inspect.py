@@ -1,7 +1,7 @@
 from fmqr_core import load_dataset
 from fmqr_core.resources import ROOT
 
-SAMPLES = ROOT / "tests" / "panel" / "files" / "samples"
+SAMPLES = ROOT / "tests" / "sources" / "files" / "samples"
 
 
 def test_it_says_how_a_file_was_read(fmqr):

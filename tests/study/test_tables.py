@@ -5,7 +5,7 @@ import pytest
 
 from fmqr_core.errors import InputError
 from fmqr_core.model.exact import fit
-from fmqr_core.panel.datasets.catalogue import load_dataset
+from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.study import tables
 from fmqr_core.study.covariates import SparseVar, Uniforms
 from fmqr_core.study.coverage import coverage, hidden_volatility

@@ -9,13 +9,13 @@ import pytest
 from curl_cffi.requests import exceptions
 
 import fmqr_core as fq
-from fmqr_core.panel.files.upload import Upload
-from fmqr_core.panel.yahoo.tickers import ready_lists
 from fmqr_core.resources import ROOT
-from tests.panel.yahoo.conftest import yahoo  # noqa: F401
-from tests.panel.yahoo.stand_in import Listing, bank, exchange_rate, walk
-from tests.panel.yahoo.test_client import OFFLINE, failing
+from fmqr_core.sources.files.upload import Upload
+from fmqr_core.sources.yahoo.tickers import ready_lists
 from tests.samples import Page, made_up, same_figures
+from tests.sources.yahoo.conftest import yahoo  # noqa: F401
+from tests.sources.yahoo.stand_in import Listing, bank, exchange_rate, walk
+from tests.sources.yahoo.test_client import OFFLINE, failing
 from tests.ui.visit import Visit
 
 

@@ -1,0 +1,1 @@
+"""Files, Yahoo Finance, the ready data sets and saved projects, each into a Panel."""

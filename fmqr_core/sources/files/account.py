@@ -1,0 +1,82 @@
+"""The reader's record of what it found and assumed. It outlasts a load that fails."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files.grid import Grid, letters
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 30
+
+
+@dataclass(eq=False)
+class Sheet:
+    """A text file, or one sheet of a workbook. `how` says in words how it was read, by topic.
+
+    `parts` and `headings` are what the overrides `sheet` and `..._column` can name.
+    """
+
+    file: str
+    name: str
+    top: list[list[str]]
+    how: dict[str, str]
+    parts: list[str] = field(default_factory=list)
+    headings: list[str] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.name}" if self.name else self.file
+
+    @property
+    def preview(self) -> pd.DataFrame:
+        """The first cells as text, labelled as a spreadsheet would."""
+        cells = pd.DataFrame(self.top, range(1, len(self.top) + 1), dtype="str")
+        return cells.rename(columns=letters)
+
+    def record(self, topic: str, words: str) -> None:
+        earlier = self.how.get(topic, words)
+        self.how[topic] = earlier if words in earlier else f"{earlier}; {words}"
+
+
+@dataclass(eq=False)
+class Account:
+    """Every sheet that was opened, and the notes so far."""
+
+    sheets: list[Sheet] = field(default_factory=list)
+    _notes: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def open(self, file: str, grid: Grid) -> Sheet:
+        rows, columns = min(grid.height, _PREVIEW_ROWS), min(grid.width, _PREVIEW_COLUMNS)
+        top = grid.texts(range(rows), range(columns))
+        parts = [grid.sheet] if grid.sheet else []
+        self.sheets.append(sheet := Sheet(file, grid.sheet, top, {"format": grid.form}, parts))
+        return sheet
+
+    @property
+    def headings(self) -> list[str]:
+        """What a column could be named by: the headings found, then the words at each top."""
+        found = (text for sheet in self.sheets for text in sheet.headings)
+        tops = (
+            text for sheet in self.sheets if not sheet.headings for row in sheet.top for text in row
+        )
+        return list(dict.fromkeys([*found, *(text for text in tops if text[:1].isalpha())]))
+
+    def note(self, *texts: str, about: Sheet | None = None) -> None:
+        for text in texts:
+            self._notes.setdefault(text, {}).update({about.place: None} if about else {})
+
+    def note_unused(self) -> None:
+        """Name the sheets and files from which nothing was taken."""
+        if unused := [sheet for sheet in self.sheets if not {"values", "facts"} & set(sheet.how)]:
+            self.note(f"Not used: {listed(quoted(sheet.name or sheet.file) for sheet in unused)}.")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each note once; where there are several sheets, with those that it is about."""
+        return tuple(
+            f"{listed((quoted(place, 80) for place in places), 3)}: {text}"
+            if places and len(self.sheets) > 1
+            else text
+            for text, places in self._notes.items()
+        )

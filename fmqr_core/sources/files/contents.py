@@ -1,0 +1,137 @@
+"""Everything that some files hold, as Tables."""
+
+from collections.abc import Iterator, Sequence
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.wording import quoted
+from fmqr_core.progress import Progress
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.account import Account, Sheet
+from fmqr_core.sources.files.blocks import Block, blocks
+from fmqr_core.sources.files.date_columns import ORDERS
+from fmqr_core.sources.files.dates import is_date
+from fmqr_core.sources.files.formats import grids
+from fmqr_core.sources.files.grid import Grid, letters
+from fmqr_core.sources.files.listing import listing_tables
+from fmqr_core.sources.files.long import by_field, firm_columns, long_tables
+from fmqr_core.sources.files.options import Options, Question
+from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.upload import Source, Upload, naming, opened
+from fmqr_core.sources.files.vocabulary import QUOTES, key
+from fmqr_core.sources.files.wide import wide_tables
+
+
+def contents(
+    sources: Sequence[Source], options: Options, account: Account, progress: Progress
+) -> list[Table]:
+    """The tables of all the files, in order. A file that holds none is refused."""
+    tables: list[Table] = []
+    size = cells = 0
+    for index, source in enumerate(sources):
+        for upload in opened(source):
+            progress(index / len(sources), f"Reading {upload.name}")
+            with naming(upload.name):
+                limits.check_unpacked(size := size + len(upload.data))
+                sheets = grids(upload.data, options)
+                limits.check_cells(cells := cells + sum(len(grid.cells) for grid in sheets))
+                tables += _file_tables(upload, sheets, options, account)
+    return tables
+
+
+def _file_tables(
+    upload: Upload, sheets: list[Grid], options: Options, account: Account
+) -> list[Table]:
+    """A sheet that cannot be read costs only itself, so long as another gives what is needed."""
+    tables: list[Table] = []
+    failures: list[tuple[Sheet, InputError]] = []
+    for grid in sheets:
+        sheet = account.open(upload.name, grid)
+        try:
+            tables += _sheet_tables(grid, sheet, options)
+        except limits.LimitError:
+            raise
+        except InputError as error:
+            failures.append((sheet, error))
+    serious = [(sheet, fault) for sheet, fault in failures if not isinstance(fault, _NoTable)]
+    if not tables or (serious and not any(table.field.name in QUOTES for table in tables)):
+        sheet, fault = (serious or failures)[0]
+        if len(sheets) > 1:
+            fault.args = (f"Sheet {quoted(sheet.name)}: {fault}",)
+        raise fault
+    for sheet, fault in serious:
+        account.note(f"Left out. {fault}", about=sheet)
+    return tables
+
+
+class _NoTable(InputError):
+    """A sheet of remarks, or of something else."""
+
+
+def _sheet_tables(grid: Grid, sheet: Sheet, options: Options) -> list[Table]:
+    """Try dates down a column, then a list of firms; then both again, across the rows."""
+    limits.check_columns(grid.width)
+    if not grid.filled.any():
+        raise _NoTable("Every cell is empty. Save the file again with its data.")
+    for turned in (False, True) if grid.height <= limits.COLUMNS else (False,):
+        grid = grid.transposed() if turned else grid
+        if not turned and _dates_run_across(grid):
+            continue
+        try:
+            found = blocks(grid, options)
+        except InputError:  # a list's few dates, such as of listing, need not make sense
+            if tables := listing_tables(grid, sheet, options, dated=True):
+                return tables
+            raise
+        dates_first = found and not grid.filled[:, : found[0].date_column].any()
+        tables = [] if dates_first else listing_tables(grid, sheet, options, dated=bool(found))
+        if tables := tables or list(_dated_tables(found, sheet, options)):
+            return tables
+        if found and len(sheet.headings) > 1 and not sheet.name:
+            raise Question(
+                "No column is headed as prices, returns or facts. Set the value column.",
+                "value_column",
+                sheet.headings,
+            )
+        if found:
+            raise _NoTable(
+                "There are dates, but no prices, returns or facts beside them. Check the separator."
+            )
+    raise _NoTable(
+        "No column of dates was found, nor a list of firms with facts such as market value or "
+        "sector. Add dates or headings, or set the date column or the separator."
+    )
+
+
+def _dates_run_across(grid: Grid) -> bool:
+    """Whether one of the first rows is nearly all different dates, and the next is not."""
+    columns = range(grid.width // 2, grid.width, max(1, grid.width // 16))
+    rows = grid.texts(range(min(grid.height, 12)), columns)
+    dated = [len(set(row)) == len(row) > 1 and all(map(is_date, row)) for row in rows]
+    down = grid.probes(0) if grid.width else []
+    return sum(dated) == 1 and sum(map(is_date, down)) <= len(down) / 2
+
+
+def _dated_tables(found: list[Block], sheet: Sheet, options: Options) -> Iterator[Table]:
+    stacked = len({block.date_column for block in found}) < len(found)
+    if stacked:
+        sheet.parts += [block.titles[0] for block in found if block.titles]
+        found = [
+            one for one in found if key(options.sheet or "?") in map(key, one.titles[:1])
+        ] or found
+    for whole in found:
+        heading = next(
+            (line[whole.date_column] for line in whole.head[-1:] if whole.date_column in line), ""
+        )
+        sheet.headings += [heading] if heading else []
+        for block in by_field(whole, options):
+            if columns := firm_columns(block, options):
+                tables = long_tables(block, columns, sheet, options)
+            else:
+                tables = wide_tables(block, sheet, options, alone=len(found) == 1)
+            if tables and "dates" not in sheet.how:
+                column = block.date_column
+                where = f"row {column + 1}" if block.grid.flipped else f"column {letters(column)}"
+                sheet.record(
+                    "dates", ", ".join(filter(None, [where, ORDERS.get(block.dates.order)]))
+                )
+            yield from tables

@@ -1,0 +1,207 @@
+"""Which columns hold dates, and what a whole column says about the order of day and month."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.files import vocabulary
+from fmqr_core.sources.files.dates import BARE_FORMS, Spelling, is_date, spelling
+from fmqr_core.sources.files.grid import TEXT, Grid, tidy
+from fmqr_core.sources.files.numbers import is_number
+from fmqr_core.sources.files.options import Question
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_STEPS = ((1, 5), (4, 10), (26, 35), (85, 97), (360, 371))  # days from row to row, daily to yearly
+_ISO = r"^(1[89]|2[01])\d\d-\d\d-\d\d$"
+_DECIMAL = r"^-?\d*[.,]\d*[1-9]\d*$"
+
+
+class Dates(NamedTuple):
+    """A column as datetime64[D], NaT where a cell is no date. `order` is empty if beyond doubt."""
+
+    days: np.ndarray
+    order: str
+    notes: tuple[str, ...] = ()
+
+
+def date_columns(grid: Grid) -> dict[int, str]:
+    """The columns of dates, each with the form that a plain number in it is taken to have."""
+    found = {}
+    for column in _undecimal_columns(grid):
+        probes = grid.probes(column)
+        dated = [is_date(text) for text in probes]
+        numeric = sum(is_number(text) for text, hit in zip(probes, dated, strict=True) if not hit)
+        if sum(dated) > max(1, numeric):
+            found[column] = "serial"
+    if found:
+        return found
+    forms = {column: form for column in range(grid.width) if (form := bare_form(grid, column))}
+    # Prices of the size of a year or a serial number can rise steadily for a while.
+    headed = {column: form for column, form in forms.items() if _heading(grid, column)}
+    in_pairs = len(forms) >= grid.width / 3 > 1 and all(column + 1 not in forms for column in forms)
+    return headed or (forms if in_pairs else dict(list(forms.items())[:1]))
+
+
+def with_month_and_day(grid: Grid, years: int) -> pa.Array:
+    """A column of years, joined with the columns headed as month and day, if there are any."""
+    parts = [grid.column(years)]
+    headings = [_heading(grid, column) for column in range(min(grid.width, years + 4))]
+    for words in (("month", "monat"), ("day", "tag")):
+        if found := [column for column, heading in enumerate(headings) if heading in words]:
+            parts.append(grid.column(found[0]))
+    return pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT))
+
+
+def bare_form(grid: Grid, column: int, trusted: bool = False) -> str | None:
+    """The form of a column of numbers, if they are headed as dates or advance as dates do."""
+    rows = np.flatnonzero(grid.filled[:, column])[:40]
+    top = [text for (text,) in grid.texts(rows, [column])]
+    plain = [text for text in top if text[:1].isdigit()]
+    headed = trusted or _heading(grid, column)
+    for form in BARE_FORMS:
+        first = [spelling(text, form) for text in plain[:3]]
+        if len(plain) < 2 or sum(found is not None for found in first) < 2:
+            continue
+        if headed:
+            return form
+        days = _days([spelling(text, form) for text in dict.fromkeys(plain)], "dmy")
+        steps = np.diff(days[~np.isnat(days)][:12]).astype(int)
+        leftmost = not grid.filled[:, :column].any()
+        longest = 371 if form == "year" else 35
+        enough = len(steps) >= (2 if leftmost else 9)
+        if enough and np.abs(steps).max() <= longest and abs(np.sign(steps).sum()) == len(steps):
+            return form
+    return None
+
+
+def read_dates(cells: pa.Array, bare: str, order: str | None) -> Dates:
+    """Read a column, each distinct text once. Times and zones are dropped: the date is local."""
+    encoded = cells.dictionary_encode()
+    distinct = encoded.dictionary
+    iso = pc.match_substring_regex(distinct, _ISO).to_numpy(zero_copy_only=False)
+    days = np.full(len(distinct) + 1, "NaT", "datetime64[D]")  # the last is for blank cells
+    try:
+        days[:-1][iso] = distinct.filter(iso).cast(pa.date32()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        iso = np.zeros_like(iso)
+    texts = [tidy(text) for text in distinct.filter(~iso).to_pylist()]
+    spellings = [spelling(text, bare) for text in texts]
+
+    notes: list[str] = []
+    unsettled = {
+        text: found for text, found in zip(texts, spellings, strict=True) if found and found.open
+    }
+    if unsettled and not order:
+        order, notes = _order(unsettled)
+    order = order if unsettled and order else ""
+    days[:-1][~iso] = _days(spellings, order)
+
+    if any(found and found.late_utc for found in spellings) and _sundays_for_fridays(days):
+        days[:-1][~iso] += np.array([bool(found and found.late_utc) for found in spellings])
+        notes.append(
+            "The times are local midnights written in UTC, so each counts for the next day."
+        )
+    if bare == "serial" and (
+        serials := [text for text in texts if is_date(text, bare) and not is_date(text)][:1]
+    ):
+        first = days[:-1][~iso][texts.index(serials[0])]
+        notes.append(f"Plain numbers were read as Excel dates: {serials[0]} is {first}.")
+    if unsettled and iso.any() and _half_swapped(days[:-1], iso):
+        raise InputError(
+            "A spreadsheet has swapped day and month in some dates and left the others as text. "
+            "Use the file as it was before the spreadsheet opened it."
+        )
+    return Dates(days[encoded.indices.fill_null(len(distinct)).to_numpy()], order, tuple(notes))
+
+
+def _heading(grid: Grid, column: int) -> str:
+    """The word for a date that heads a column, if one does."""
+    top = (text for (text,) in grid.texts(np.flatnonzero(grid.filled[:, column])[:40], [column]))
+    return vocabulary.key(next(filter(vocabulary.is_date_word, top), ""))
+
+
+def _undecimal_columns(grid: Grid) -> list[int]:
+    """Rule out, in one pass, the many columns that plainly hold amounts."""
+    rows = np.linspace(0, grid.height - 1, min(grid.height, 7)).astype(np.int64)[1:]
+    index = (np.arange(grid.width)[:, None] * grid.height + rows).ravel()
+    decimal = pc.match_substring_regex(grid.cells.take(index), _DECIMAL).fill_null(False)
+    counts = decimal.to_numpy(zero_copy_only=False).reshape(grid.width, len(rows)).sum(axis=1)
+    return np.flatnonzero(counts < 3).tolist()
+
+
+def _order(cells: dict[str, Spelling]) -> tuple[str, list[str]]:
+    """The order that makes dates of the most cells, or else the one that spaces them evenly."""
+    readings = {order: _days(list(cells.values()), order) for order in ORDERS}
+    valid = {order: ~np.isnat(days) for order, days in readings.items()}
+    most = max(mask.sum() for mask in valid.values())
+    best = [order for order in ORDERS if valid[order].sum() == most]
+    texts = list(cells)
+    only_day, only_month = valid["dmy"] & ~valid["mdy"], valid["mdy"] & ~valid["dmy"]
+    if "ymd" not in best and min(only_day.sum(), only_month.sum()) > max(
+        0.02 * most, len(best) == 1
+    ):
+        raise InputError(
+            f"The dates mix two orders, as in {quoted(texts[only_day.argmax()])} and "
+            f"{quoted(texts[only_month.argmax()])}. Write them all in one way."
+        )
+    if all(np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
+        return best[0], []
+
+    evenness = {order: _evenness(readings[order]) for order in best}
+    even = [order for order in best if evenness[order] == max(evenness.values())]
+    if len(even) > 1 and "dmy" in even and "." in texts[0]:
+        even = ["dmy"]  # no region writes month.day.year
+    if len(even) > 1:
+        differing = texts[(readings[even[0]] != readings[even[1]]).argmax()]
+        raise Question(
+            f"Dates such as {quoted(differing)} can be read {ORDERS[even[0]]} or "
+            f"{ORDERS[even[1]]}. Set the date order to {even[0]} or {even[1]}.",
+            "date_order",
+            even,
+        )
+    if set(best) != {"dmy", "mdy"} and len(best) == 2 and even != ["ymd"]:
+        return even[0], []
+    return even[0], [
+        f"Dates were read {ORDERS[even[0]]}, the likeliest order. If not, set the date order."
+    ]
+
+
+def _evenness(days: np.ndarray) -> float:
+    """The share of the whole span that passes in steps of one calendar rhythm, to a tenth."""
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
+    covered = max(steps[(low <= steps) & (steps <= high)].sum() for low, high in _STEPS)
+    return round(covered / max(steps.sum(), 1), 1)
+
+
+def _days(spellings: Sequence[Spelling | None], order: str) -> np.ndarray:
+    counts = [_days_since_1970(one, order) for one in spellings]
+    return np.array(counts, dtype=np.int64).view("datetime64[D]")
+
+
+@lru_cache(2**16)
+def _days_since_1970(found: Spelling | None, order: str) -> int:
+    """The integer that NumPy reads as NaT stands for no date."""
+    day = found and found.day(order)
+    return (day - date(1970, 1, 1)).days if day else np.iinfo(np.int64).min
+
+
+def _sundays_for_fridays(days: np.ndarray) -> bool:
+    known = days[~np.isnat(days)]
+    sundays, fridays = (np.is_busday(known, weekmask=name).sum() for name in ("Sun", "Fri"))
+    return bool(
+        sundays > 0 and not np.is_busday(known, weekmask="Sat").any() and sundays >= fridays / 2
+    )
+
+
+def _half_swapped(days: np.ndarray, converted: np.ndarray) -> bool:
+    """Whether only days up to the 12th became true dates, and those jump to and fro."""
+    steps = np.diff(days[~np.isnat(days)]).astype(int)
+    day_of_month = (days[converted] - days[converted].astype("datetime64[M]")).astype(int) + 1
+    return bool(day_of_month.max() <= 12 and (steps > 20).any() and (steps < -20).any())

@@ -1,0 +1,142 @@
+"""From tables of facts to the Facts of a panel's firms."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
+from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.sources.files import money, names
+from fmqr_core.sources.files.account import Account, Sheet
+from fmqr_core.sources.files.conventions import with_derived
+from fmqr_core.sources.files.options import FACTS
+from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.vocabulary import key
+
+_NO_LABEL = re.compile(r"(?i)n/?a|#.*|-+|nan|null|none")
+
+
+def fact_tables(tables: list[Table]) -> list[Table]:
+    """Those that hold facts, with the ones that follow from others; best first."""
+    found = [table for table in with_derived(tables) if table.field.name in (*FACTS, "currency")]
+    return sorted(found, key=lambda table: table.field.rank)
+
+
+def merged(
+    known: Facts, firms: pd.Index, tables: list[Table], account: Account
+) -> tuple[Facts, list[str]]:
+    """The tables' facts over those already `known`, and the firms that the tables name."""
+    by_fact, named = _matched(tables, firms, known, account)
+    currencies = {
+        code for table in by_fact.pop("currency", []) for code in table.values.iloc[0].dropna()
+    }
+    if "sector" in by_fact:
+        by_fact["sector"] = _telling_first(by_fact["sector"], account)
+    replaced = set(by_fact) & set(AMOUNTS)
+    if replaced & {"debt", "equity", "assets", "liabilities"}:
+        replaced.add("leverage")
+    snapshot = known.snapshot.drop(columns=list(replaced), errors="ignore").reindex(firms)
+    history = {name: series for name, series in known.history.items() if name not in replaced}
+
+    kept = {*history, *snapshot.dropna(axis="columns", how="all")} & set(money.MONEY)
+    firsts = [by_fact[name][0] for name in money.MONEY if name in by_fact]
+    unit = money.common_unit(firsts, known.unit if kept else None, currencies, account)
+
+    for name, group in by_fact.items():
+        fixed: list[pd.Series] = []
+        dated: list[pd.DataFrame] = []
+        for table in _best(group):
+            table.sheet.record("facts", f"{name.replace('_', ' ')} from {quoted(table.heading)}")
+            account.note(*table.notes, about=table.sheet)
+            values = table.values if name in LABELS else table.values * money.factor(table, unit)
+            if (values.count() > 1).any():
+                dated.append(values)
+            else:  # one value for each firm is a snapshot, whatever its date
+                fixed.append(values.bfill().iloc[0].dropna())
+        if dated:
+            history[name] = pd.concat(dated, sort=False).groupby(level=0).first()
+        if fixed:
+            given = pd.concat(fixed).groupby(level=0).first().reindex(firms)
+            snapshot[name] = given.fillna(snapshot[name]) if name in snapshot else given
+    return Facts(snapshot, history, unit, known.aliases), named
+
+
+def _matched(
+    tables: list[Table], firms: pd.Index, known: Facts, account: Account
+) -> tuple[dict[str, list[Table]], list[str]]:
+    """The tables by fact, under the panel's names, and the firms matched. The rest are noted."""
+    by_fact: dict[str, list[Table]] = defaultdict(list)
+    offered: dict[str, None] = {}
+    paired: dict[str, str] = {}
+    cache: dict[tuple[str, ...], dict[str, str]] = {}
+    for table in tables:
+        own = tuple(table.values.columns)
+        if own not in cache:
+            cache[own] = names.matches(own, table.aliases, firms, known.aliases)
+        found = cache[own]
+        offered |= dict.fromkeys(own)
+        paired |= {name: firm for firm, name in found.items()}
+        values = _plausible(
+            table.values[list(found.values())].set_axis(list(found), axis="columns"), table
+        )
+        if values.notna().any(axis=None):
+            by_fact[table.field.name].append(replace(table, values=values))
+    if not paired:
+        raise InputError(
+            "No name in the facts matches a firm: the facts have "
+            f"{listed(map(quoted, offered), 3)}, "
+            f"the returns {listed(map(quoted, firms), 3)}. Use the same names in both."
+        )
+    if lacking := list(firms.difference(list(paired.values()), sort=False)):
+        account.note(
+            f"The facts do not name {counted(len(lacking), 'firm')}: {listed(lacking, 30)}."
+        )
+    if spare := [name for name in offered if name not in paired]:
+        account.note(
+            f"No firm matches {counted(len(spare), 'name')} in the facts: {listed(spare, 30)}."
+        )
+    if loose := [f"{name} as {firm}" for name, firm in paired.items() if key(name) != key(firm)]:
+        account.note(f"Facts were matched through another name or code: {listed(loose, 4)}.")
+    return by_fact, list(dict.fromkeys(paired.values()))
+
+
+def _plausible(values: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Vendors write 0 for an amount that they lack, and "n/a" for a label."""
+    name = table.field.name
+    if name in (*LABELS, "currency"):
+        labels = values.iloc[0]
+        void = [not isinstance(text, str) or bool(_NO_LABEL.fullmatch(text)) for text in labels]
+        return labels.mask(np.array(void, dtype=bool)).to_frame().T
+    if name in ("market_value", "assets"):
+        return values.where(values > 0)
+    return values.where(values != 0) if name in ("equity", "liabilities") else values
+
+
+def _telling_first(sectors: list[Table], account: Account) -> list[Table]:
+    """A sector that all firms share, such as Finance, gives way to a finer grouping."""
+    varied = [table for table in sectors if table.values.iloc[0].nunique() > 1]
+    first = sectors[0]
+    if (
+        not varied
+        or varied[0] is first
+        or first.field.rank < 0
+        or varied[0].sheet is not first.sheet
+    ):
+        return sectors
+    account.note(
+        f"All firms have the same {quoted(first.heading)}, so {quoted(varied[0].heading)} serves "
+        "as the sector."
+    )
+    return varied
+
+
+def _best(group: list[Table]) -> list[Table]:
+    """Those under each sheet's best heading."""
+    best: dict[Sheet, str] = {}
+    return [
+        table for table in group if best.setdefault(table.sheet, table.heading) == table.heading
+    ]

@@ -1,0 +1,108 @@
+"""Workbooks and Parquet files into Grids, and the choice of format by a file's first bytes."""
+
+import io
+import re
+import zipfile
+from dataclasses import replace
+from functools import reduce
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fmqr_core.errors import InputError
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.grid import TEXT, Grid
+from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.text import split_again, text_grid
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+
+
+def grids(data: bytes, options: Options) -> list[Grid]:
+    """One grid for each sheet of a plain file."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        reader, what = _workbook, "workbook"
+    elif data.startswith(b"PAR1"):
+        reader, what = _parquet, "Parquet file"
+    else:
+        return [text_grid(data, options)]
+    try:
+        return reader(data, options)
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # damage raises errors of many kinds, even Rust panics
+        raise InputError(
+            f"The {what} is damaged or locked by a password. Save it again, or as CSV."
+        ) from None
+
+
+def _workbook(data: bytes, options: Options) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    if data.startswith(b"PK"):
+        _check_extent(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    found, cells = [], 0
+    for about in book.sheets_metadata:
+        shown = about.visible == SheetVisibleEnum.Visible or about.name == options.sheet
+        if about.typ != SheetTypeEnum.WorkSheet or not shown:
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        if sheet.end is None:
+            continue
+        limits.check_cells(cells := cells + (sheet.end[0] + 1) * (sheet.end[1] + 1))
+        rows = sheet.to_python(skip_empty_area=False)
+        grid = Grid.from_rows([_spelled(cell) for cell in row] for row in rows)
+        if grid.width == 1:
+            grid = split_again(grid, options)
+        found.append(replace(grid, sheet=about.name, form="workbook"))
+    if not found:
+        raise InputError("The workbook is empty. Save it again with its data.")
+    return found
+
+
+def _check_extent(data: bytes) -> None:
+    """Calamine fills the whole rectangle up to a sheet's farthest cell, so measure that first."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+        for name in archive.namelist():
+            if "worksheets/" not in name or not name.endswith(".xml"):
+                continue
+            height = width = 0
+            with archive.open(name) as sheet:
+                while piece := sheet.read(2**22):
+                    cells = _FILLED_CELL.findall(piece)
+                    height = max([height, *(int(row) for _, row in cells[-1:])])
+                    width = max([width, *map(_column_number, {column for column, _ in cells})])
+                    limits.check_cells(height * width)
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)
+
+
+def _spelled(cell: object) -> str:
+    """A typed cell as text that reads back in only one way."""
+    if not isinstance(cell, float):
+        return str(cell)
+    text = repr(cell).removesuffix(".0")
+    return text + "0" if text[-4:-3] == "." else text  # 1.234 could be a thousand and more
+
+
+def _parquet(data: bytes, options: Options) -> list[Grid]:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    about = file.metadata
+    limits.check_cells(about.num_rows * about.num_columns)
+    groups = map(about.row_group, range(about.num_row_groups))
+    limits.check_unpacked(sum(group.total_byte_size for group in groups))
+    table = file.read(use_threads=False)
+    pieces = []
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if not pa.types.is_nested(column.type):
+            heading = None if name.startswith("__index_level") else name
+            pieces += [pa.array([heading], TEXT), pc.cast(column, TEXT).combine_chunks()]
+    cells = pa.concat_arrays(pieces)
+    cells.validate(full=True)
+    return [Grid(cells, table.num_rows + 1, len(pieces) // 2, form="Parquet")]

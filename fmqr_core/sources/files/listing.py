@@ -1,0 +1,105 @@
+"""Tables from a list of firms with one row each: a snapshot of facts."""
+
+import html
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.panel.facts import LABELS
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files import vocabulary
+from fmqr_core.sources.files.account import Sheet
+from fmqr_core.sources.files.dates import is_date
+from fmqr_core.sources.files.grid import Grid, letters, tidy
+from fmqr_core.sources.files.numbers import is_number
+from fmqr_core.sources.files.options import FACTS, Options
+from fmqr_core.sources.files.tables import Amounts, Table, snapshot, unambiguous
+from fmqr_core.sources.files.vocabulary import Field
+
+_WANTED = (*FACTS, "long_debt", "short_debt", "currency")
+
+
+def listing_tables(grid: Grid, sheet: Sheet, options: Options, dated: bool) -> list[Table]:
+    """One snapshot for each fact; none if this is no such list.
+
+    A `dated` grid is a list only if hardly a firm comes twice.
+    """
+    top = grid.texts(range(min(grid.height - 1, 20)), range(min(grid.width, 1_000)))
+    by_row = [_facts(row, options) for row in top]
+    at = max(
+        range(len(top)), key=lambda row: (len(by_row[row]), sum(map(bool, top[row]))), default=0
+    )
+    if not top or len(by_row[at]) < max(1, len(_facts(grid.probes(0, 20), options))):
+        return []  # no facts, or they run down the first column
+    header, fields = top[at], by_row[at]
+    rows = np.flatnonzero(grid.filled[:, list(fields)].any(axis=1))
+    rows = rows[rows > at]
+    naming = _name_columns(grid, rows, header, fields)
+    if not naming:
+        return []
+    cells = grid.column(naming[0], rows)
+    if dated and len(cells.unique()) < 0.7 * len(rows):
+        return []
+    firms = _texts(grid, naming[0], rows)
+    aliases = unambiguous(
+        pair
+        for column in naming[1:]
+        for pair in zip(_texts(grid, column, rows), firms, strict=True)
+    )
+
+    sheet.headings += filter(None, header)
+    sheet.record("layout", "a list, one row for each firm")
+    sheet.record("firms", f"column {quoted(header[naming[0]] or letters(naming[0]))}")
+    numeric = [column for column in fields if fields[column].name not in (*LABELS, "currency")]
+    amounts, tables = Amounts(grid, rows, numeric, sheet, options), []
+    for column, field in fields.items():
+        percent, notes = False, list(grid.notes)
+        if column in numeric:
+            read, percent, said = amounts.read([column])
+            values, notes = pd.Series(read[:, 0], firms), notes + said
+        else:
+            values = pd.Series([text or None for text in _texts(grid, column, rows)], firms, object)
+        grouped = values[values.index != ""].groupby(level=0, sort=False)
+        if (differing := grouped.nunique() > 1).any():
+            notes.append(
+                "Where a firm is listed twice, the first row counts: "
+                f"{listed(differing.index[differing])}."
+            )
+        first = grouped.first()
+        frame = snapshot(first.to_numpy(), list(first.index))
+        tables.append(
+            Table(frame, field, header[column], sheet, False, percent, aliases, tuple(notes))
+        )
+    return tables
+
+
+def _facts(row: list[str], options: Options) -> dict[int, Field]:
+    found = {
+        column: vocabulary.told_field(text, options.facts_as) or vocabulary.field_of(text)
+        for column, text in enumerate(row)
+        if text and not text[0].isdigit()
+    }
+    facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
+    return facts if any(field.name != "currency" for field in facts.values()) else {}
+
+
+def _name_columns(
+    grid: Grid, rows: np.ndarray, header: list[str], fields: dict[int, Field]
+) -> list[int]:
+    """The columns that may name the firms, best first."""
+    ranks = {}
+    for column, heading in enumerate(header):
+        rank = vocabulary.name_rank(heading)
+        if column in fields or (rank is None and column > 2):
+            continue
+        filled = rows[grid.filled[rows, column]]
+        probes = [text for (text,) in grid.texts(filled[:: max(1, len(filled) // 10)], [column])]
+        amounts = sum(is_number(text) and (rank is None or not text.isalnum()) for text in probes)
+        if probes and amounts + sum(map(is_date, probes)) <= len(probes) / 2:
+            ranks[column] = (len(filled) < 0.9 * len(rows), 999 if rank is None else rank)
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def _texts(grid: Grid, column: int, rows: np.ndarray) -> list[str]:
+    texts = (tidy(cell) for cell in grid.column(column, rows).to_pylist())
+    return [html.unescape(text) if ";" in text else text for text in texts]

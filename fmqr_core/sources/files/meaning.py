@@ -1,0 +1,183 @@
+"""Whether a table holds prices or returns, and in which unit. The numbers outrank the headings."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.panel import period_of
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files.options import Options, Question
+from fmqr_core.sources.files.tables import Table
+
+_HEADED = dict.fromkeys(("total_return_index", "adjusted", "close"), "prices")
+_HEADED |= dict.fromkeys(("log_return", "return", "change"), "returns")
+# A typical daily move below the first is a fraction, above the second a percentage.
+_FRACTION_BELOW, _PERCENT_ABOVE, _IMPLAUSIBLE = 0.08, 0.15, 25
+_SPREAD = {"day": 1, "week": 1.5, "month": 2}
+
+
+class Meaning(NamedTuple):
+    """`kind` is "prices", "returns" or "gross returns"; returns have a `unit`."""
+
+    kind: str
+    unit: str = ""
+    log: bool = False
+
+
+def meaning_among(
+    table: Table, tables: list[Table], options: Options
+) -> tuple[Meaning, list[str], list[str]]:
+    """`meaning`, where a unit in doubt is the one that the files with the same heading agree on."""
+    try:
+        return meaning(table, options)
+    except Question as question:
+        if question.option != "unit":
+            raise
+        units = set()
+        for other in [other for other in tables if other.heading == table.heading][:20]:
+            with suppress(InputError):
+                units.add(meaning(other, options)[0].unit)
+        if len(units) != 1 or not (unit := units.pop()):
+            raise
+    sense, strays, notes = meaning(table, replace(options, unit=unit))
+    return sense, strays, [*notes, f"The unit was guessed to be {unit}, as in the other files."]
+
+
+def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[str]]:
+    """What the table holds, the columns that hold something else, and notes."""
+    samples = {
+        firm: _sample(series)
+        for firm, series in zip(table.values.columns, table.values.to_numpy().T, strict=True)
+    }
+    votes = pd.Series({firm: _looks_like(sample) for firm, sample in samples.items()}, dtype=object)
+    kind, notes = _kind(table, votes, options)
+    odd = {"prices": ["returns", "signed levels"], "returns": ["prices"]}.get(kind, [])
+    strays = (
+        []
+        if options.kind
+        else [firm for firm in votes.index[votes.isin(odd)] if len(samples[firm]) >= 20]
+    )
+    if kind != "returns":
+        return Meaning(kind), strays, notes
+    moves = {
+        firm: np.abs(sample[sample != 0]) for firm, sample in samples.items() if firm not in strays
+    }
+    sizes = pd.Series(
+        {firm: np.median(size) for firm, size in moves.items() if size.size}, dtype=float
+    )
+    unit, unit_notes = _unit(table, sizes, options)
+    return Meaning(kind, unit, table.field.name == "log_return"), strays, notes + unit_notes
+
+
+def drifts(table: Table) -> bool:
+    """Whether the first series are levels, such as prices or cumulative returns."""
+    votes = [_looks_like(_sample(series)) for series in table.values.to_numpy().T[:9]]
+    return votes.count("prices") + votes.count("signed levels") > len(votes) / 2
+
+
+def _sample(series: np.ndarray) -> np.ndarray:
+    """Up to 200 values in a row, from the first move on, so that no padding is among them."""
+    known = series[~np.isnan(series)]
+    start = max((known != known[0]).argmax() - 1, 0) if known.size else 0
+    return known[start : start + 200].copy()
+
+
+def _looks_like(sample: np.ndarray) -> str:
+    """Prices stay near their last value, however small they are; returns do not, however large."""
+    moving = sample[sample != 0]
+    if moving.size < 2 or moving.min() == moving.max():
+        return ""
+    sizes = np.abs(moving)
+    steady = np.count_nonzero(np.abs(np.diff(np.log(sizes))) < 0.3) >= 0.55 * (moving.size - 1)
+    negative = np.count_nonzero(moving < 0)
+    if negative <= moving.size / 10 and steady:
+        around_one = moving.size >= 30 and abs(moving.mean() - 1) < 0.05
+        forgets = around_one and np.diff(moving).var() > 1.3 * moving.var()
+        return "gross returns" if forgets else "prices"
+    flips = np.count_nonzero(np.diff(moving < 0)) > moving.size / 5
+    thinly_traded = flips and (moving.size < 0.9 * sample.size or sizes.mean() < 0.5)
+    if steady and moving.size >= 20 and not thinly_traded:
+        return "signed levels"
+    return "returns" if negative else "erratic"
+
+
+def _kind(table: Table, votes: pd.Series, options: Options) -> tuple[str, list[str]]:
+    counts = votes[votes != ""].value_counts()
+    headed = _HEADED.get(table.field.name, "")
+    seen = counts.index[0] if len(counts) else ""
+    if options.kind:
+        if {seen, options.kind} == {"prices", "returns"}:
+            return options.kind, [
+                f"The values were read as {options.kind}, as set, but look like {seen}."
+            ]
+        return (seen if (seen, options.kind) == ("gross returns", "returns") else options.kind), []
+    if seen == "gross returns" and len(counts) > 1:
+        seen = "prices"  # one price may hover around 1
+    if counts.get("prices", 0) == counts.get("returns", -1):
+        example = {kind: quoted(votes.index[votes == kind][0]) for kind in ("prices", "returns")}
+        raise Question(
+            f"{example['prices']} looks like prices, but {example['returns']} like returns. "
+            "Keep one kind in a file, or set the kind.",
+            "kind",
+        )
+    if seen == "signed levels":
+        raise Question(
+            "The values drift as prices do, but many are negative, as in cumulative returns. Use "
+            "prices or each period's returns, or set the kind.",
+            "kind",
+        )
+    if seen in ("", "erratic"):
+        if not headed and seen == "" and (table.values.fillna(1) > 0).all(axis=None):
+            return "prices", ["The values hardly vary, and were guessed to be prices."]
+        if not headed:
+            raise Question("The values could be prices or returns. Set the kind.", "kind")
+        return headed, []
+    if seen == "gross returns":
+        return seen, ["The values scatter around 1, and were read as one plus each simple return."]
+    if headed and headed != seen:
+        return seen, [
+            f"{quoted(table.heading)} suggests {headed}, but the values are plainly {seen}, and "
+            "were read so."
+        ]
+    return seen, []
+
+
+def _unit(table: Table, sizes: pd.Series, options: Options) -> tuple[str, list[str]]:
+    """From each firm's median absolute return."""
+    if table.percent:
+        return "fraction", []  # the signs were applied as the cells were read
+    typical = float(sizes.median()) if len(sizes) else 0.0
+    daily = typical / _SPREAD[period_of(table.values.index)]
+    seen = "fraction" if daily < _FRACTION_BELOW else "percent" if daily > _PERCENT_ABOVE else ""
+    headed = "percent" if re.search(r"(?i)%|percent|pct(?!_?ch)|prozent", table.heading) else ""
+    unit = options.unit or seen or headed
+    if daily > _IMPLAUSIBLE and not options.unit:
+        raise InputError(
+            "The values change sign as returns do, but are too large even for percent. "
+            "If they are basis points or price changes, convert them."
+        )
+    if not unit:
+        raise Question(
+            f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%. Set the "
+            "unit to fraction or percent.",
+            "unit",
+        )
+    notes = []
+    if not options.unit:
+        example = "fractions (0.01 is 1%)" if unit == "fraction" else "percent (1 is 1%)"
+        notes.append(
+            f"From their size, the returns were guessed to be in {example}. If not, set the unit."
+        )
+    elif seen and seen != unit:
+        notes.append(f"The unit was set to {unit}, but the size of the returns suggests {seen}.")
+    if len(apart := sizes.index[(sizes > 25 * typical) | (sizes < typical / 25)]):
+        notes.append(
+            f"Returns are far larger or smaller than the others for {listed(apart)}. Check that "
+            "all are in one unit."
+        )
+    return unit, notes

@@ -1,0 +1,88 @@
+"""Firms' names: taken from a file's name, parted from a field's, and matched between files."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+
+from fmqr_core.panel.facts import LABELS
+from fmqr_core.sources.files import vocabulary
+from fmqr_core.sources.files.tables import unambiguous
+
+_SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip))+$")
+_STAMPS = re.compile(r" ?\(\d+\)$|(?<=[_ -])(19|20)\d\d(-?\d\d-?\d\d)?(?=$|[_ -])|_[dwm]$")
+_TICKER = re.compile(r"\^?[A-Z][A-Z0-9.=-]*|\d{4,6}(\.[A-Z]+)?")
+_VENDOR_MARKS = re.compile(r"(?i)( [A-Z]{2})? Equity$|[._]US$|\.[NOK]$|^[A-Z]+:|^@|^0+(?=\d)")
+
+
+def stem(file: str) -> str:
+    return _SUFFIXES.sub("", file)
+
+
+def firm_in(file: str) -> str:
+    """ "ACME" from "ACME Historical Data.csv" or "export_raw_ACME.csv"."""
+    whole = _STAMPS.sub("", stem(file))
+    parts = [part for part in re.split("([_ ]+)", whole) if part.strip("_ -")]
+    kept = [part for part in parts if vocabulary.key(part) not in vocabulary.NOISE]
+    tickers = [part for part in kept if _TICKER.fullmatch(part) and len(part) > 1]
+    if len(tickers) == 1 and len(kept) > 2 and sum(part != part.lower() for part in kept) <= 1:
+        return tickers[0]
+    return ("_" if "_" in whole else " ").join(kept) or stem(file) or "Firm"
+
+
+def looks_like_ticker(text: str) -> bool:
+    return bool(_TICKER.fullmatch(text) or re.fullmatch(r"(?i)\S+( \w\w)? (equity|index)", text))
+
+
+def parted(heading: str) -> tuple[str, str] | None:
+    """(firm, field) from a heading such as "ACME.Close", "ret_ACME" or "U:ACME(RI)"."""
+    if pair := re.fullmatch(r"""\(['"](.+)['"], ['"](.+)['"]\)""", heading):
+        candidates = [(pair[1], pair[2]), (pair[2], pair[1])]
+    elif coded := re.fullmatch(r"(.+?) ?\(([^()]+)\)(~.*)?", heading):
+        if vocabulary.field_of(coded[2]) and not vocabulary.field_of(coded[1], codes=False):
+            return coded[1], coded[2]
+        candidates = _cuts(heading)
+    else:
+        candidates = _cuts(heading)
+    for firm, word in candidates:
+        field = vocabulary.field_of(word, codes=False)
+        bloomberg = word.lower() == "equity" and looks_like_ticker(heading)
+        if field and field.name not in LABELS and not bloomberg:
+            return firm, word
+    return None
+
+
+def _cuts(heading: str) -> list[tuple[str, str]]:
+    """Each way to cut a heading in two, either part first, with the longest field first."""
+    marks = re.finditer(r"[ _.|:/-]+", heading[:150])
+    cuts = [(heading[: mark.start()], heading[mark.end() :]) for mark in marks]
+    return [cut for cut in (*cuts, *(cut[::-1] for cut in reversed(cuts))) if all(cut)]
+
+
+def matches(
+    names: Iterable[str],
+    aliases: Mapping[str, str],
+    firms: Iterable[str],
+    firm_aliases: Mapping[str, str],
+) -> dict[str, str]:
+    """For each of `firms` that can be told, the one of `names` that is the same firm.
+
+    Own names are tried before aliases, and strict spellings before loose ones.
+    """
+    own, theirs = {name: name for name in names}, {firm: firm for firm in firms}
+    spellings: list[Callable[[str], str]] = [
+        str,
+        lambda text: "".join(text.casefold().split()),
+        vocabulary.key,
+        lambda text: vocabulary.key(_VENDOR_MARKS.sub("", text)),
+    ]
+    found: dict[str, str] = {}
+    for left, right in ((own, theirs), (aliases, theirs), ({**aliases, **own}, firm_aliases)):
+        for spell in spellings:
+            if len(found) == len(theirs):
+                return found
+            taken = set(found.values())
+            offered = unambiguous((spell(a), name) for a, name in left.items() if name in own)
+            wanted = unambiguous((spell(a), firm) for a, firm in right.items() if firm in theirs)
+            for text, firm in wanted.items():
+                if firm not in found and text in offered and offered[text] not in taken:
+                    found[firm] = offered[text]
+    return found

@@ -1,0 +1,117 @@
+"""The best series for each firm, out of all that the files offer."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.account import Account, Sheet
+from fmqr_core.sources.files.conventions import cleaned
+from fmqr_core.sources.files.fields import CHOSEN
+from fmqr_core.sources.files.meaning import drifts
+from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.rhythm import usual_steps
+from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.vocabulary import QUOTES, Field, is_index, key
+
+
+def offered(tables: list[Table], options: Options) -> list[Table]:
+    """The tables that returns could come from, best first."""
+    if options.sheet:
+        named = [table for table in tables if key(table.sheet.name) == key(options.sheet)]
+        tables = [_as_quotes(table) for table in named] or tables
+    quotes = [table for table in tables if table.field.name in QUOTES]
+    if not quotes:  # a file named "equity" or "assets" may well hold share prices
+        quotes = [
+            _as_quotes(table)
+            for table in tables
+            if table.titled
+            and (options.kind or (table.field.name in ("equity", "assets") and _is_frequent(table)))
+        ]
+    if chosen := [table for table in quotes if table.field.rank == CHOSEN]:
+        places = {table.sheet for table in chosen}
+        others = (t for t in quotes if t.sheet not in places or is_index(t.heading))
+        return [*chosen, *(table for table in others if table not in chosen)]
+
+    def preference(table: Table) -> tuple[bool, int, int]:
+        says_returns = table.field.name in ("log_return", "return", "change")
+        if options.kind:
+            unwanted = says_returns != (options.kind == "returns")
+        else:  # a cumulative return is often headed as a return
+            unwanted = says_returns and drifts(table)
+        return unwanted, QUOTES.index(table.field.name), 0 if table.titled else table.field.rank
+
+    return sorted(quotes, key=preference)
+
+
+def selected(quotes: list[Table], tables: list[Table], account: Account) -> list[Table]:
+    """Each firm's best series, cleaned. Several tables give one firm only where they agree."""
+    sources: dict[str, list[Table]] = {}
+    chosen = []
+    for table, present in zip(quotes, _well_filled(quotes, account), strict=True):
+        firms, clashing = [], []
+        for firm in present:
+            earlier = sources.setdefault(firm, [])
+            if not all(_continues(one, table) for one in earlier):
+                continue
+            if any(_clash(one.values[firm], table.values[firm]) for one in earlier):
+                clashing.append(firm)
+            else:
+                earlier.append(table)
+                firms.append(firm)
+        if len(sources) > limits.FIRMS:
+            limits.check_firms(sum(not is_index(firm) for firm in sources))
+        if clashing and (table.titled or sources[clashing[0]][0].sheet is not table.sheet):
+            what = f" under {quoted(table.heading, 60)}" if table.heading else ""
+            note = f"Left out: a second, different series{what} for {listed(clashing, 4)}."
+            account.note(note, about=table.sheet)
+        if firms:
+            values = table.values if len(firms) == table.values.shape[1] else table.values[firms]
+            chosen.append(cleaned(replace(table, values=values), tables))
+    named = dict.fromkeys(firm for table in quotes for firm in table.values.columns.tolist())
+    if empty := [firm for firm in named if firm not in sources]:
+        account.note(f"Left out for want of numbers: {listed(empty)}.")
+    return chosen
+
+
+def _well_filled(quotes: list[Table], account: Account) -> Iterator[list[str]]:
+    """Each table's firms, but for those with far more values under another heading of its sheet."""
+    counts = [table.values.count() for table in quotes]
+    fullest: dict[tuple[Sheet, str], int] = defaultdict(int)
+    for table, count in zip(quotes, counts, strict=True):
+        for firm, number in count.items() if not table.titled else ():
+            fullest[table.sheet, firm] = max(fullest[table.sheet, firm], number)
+    for table, count in zip(quotes, counts, strict=True):
+        rivalled = not table.titled and table.field.rank != CHOSEN
+        most = np.array([fullest[table.sheet, firm] for firm in count.index]) if rivalled else 0
+        thin = count < most / 2
+        if table is quotes[0] and len(passed := count.index[thin & (count > 0)]):
+            note = (
+                f"{quoted(table.heading)} is mostly empty, and was not used, for {listed(passed)}."
+            )
+            account.note(note, about=table.sheet)
+        yield count.index[(count > 0) & ~thin].tolist()
+
+
+def _continues(first: Table, second: Table) -> bool:
+    """Whether the second could hold more dates of the first's series."""
+    unlabelled = first.titled and second.titled and first.sheet.file != second.sheet.file
+    return unlabelled or first.field.name == second.field.name
+
+
+def _as_quotes(table: Table) -> Table:
+    guessed = table.titled and table.field.name not in QUOTES and table.field.rank != CHOSEN
+    return replace(table, field=Field()) if guessed else table
+
+
+def _is_frequent(table: Table) -> bool:
+    return bool(usual_steps(table.values).median() < 10)
+
+
+def _clash(first: pd.Series, second: pd.Series) -> bool:
+    first, second = first.dropna().align(second.dropna(), join="inner")
+    return not np.allclose(first, second, rtol=1e-4, atol=0)

@@ -1,0 +1,193 @@
+"""Delimited text, in any encoding and with any separator, into a Grid."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.csv
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.grid import TEXT, Grid
+from fmqr_core.sources.files.options import Options
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# The code pages that Excel saves in, besides the Western one.
+_CODE_PAGES = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
+# In order of trust: commas and spaces also occur inside numbers and dates.
+_SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
+_OTHER_FORMATS = {
+    r"%PDF": "a PDF document",
+    r"<(!doctype|html|table|\?xml|head|meta)": "a web page or XML",
+    r"\{\s*\"|\[\s*[\[{]": "JSON",
+    r"version https://git-lfs": "a Git LFS pointer",
+}
+
+
+def text_grid(data: bytes, options: Options) -> Grid:
+    """The cells of a CSV, TSV or similar file."""
+    text, encoding, notes = _decoded(data, options.encoding)
+    for pattern, what in _OTHER_FORMATS.items():
+        if re.match(pattern, text[:200].lstrip(), re.IGNORECASE):
+            raise InputError(f"This is {what}, not a table. Save the data as CSV or Excel.")
+    grid = split(text, options)
+    if grid.width == 1:  # every line in one pair of quotes, as a spreadsheet saves unsplit lines
+        grid = split_again(grid, options)
+    form = f"{_SEPARATORS[grid.separator]}-separated text, {encoding}"
+    return replace(grid, form=form, notes=notes)
+
+
+def split(text: str, options: Options) -> Grid:
+    """Lines into cells."""
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    separator = {"tab": "\t", "space": " "}.get(options.separator or "", options.separator)
+    if declared := re.match(r'"?sep=([,;|\t])"?.*', text):
+        separator, text = separator or declared[1], text[declared.end() :]
+    separator = separator or _separator(text)
+    if separator == " ":
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if len(text) > limits.CELLS:
+        limits.check_cells(text.count(separator) + lines)
+
+    grid = _rectangle(text, separator, lines)
+    if grid is None:
+        try:
+            grid = Grid.from_rows(_rows(io.StringIO(text), separator, strict=True))
+        except csv.Error:  # a stray quote must cost its own line only
+            grid = Grid.from_rows(_line(line, separator) for line in text.split("\n"))
+    return replace(grid, separator=separator)
+
+
+def split_again(grid: Grid, options: Options) -> Grid:
+    """A grid of one column, whose cells are really whole lines."""
+    return split("\n".join(cell or "" for cell in grid.cells.to_pylist()), options)
+
+
+def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:
+    """The text, its encoding, and a note if that was a guess."""
+    encoding = told or _evident_encoding(data)
+    notes: tuple[str, ...] = ()
+    try:
+        text = data.decode(encoding)
+    except (LookupError, ValueError):
+        if encoding != "utf-8" or told:
+            raise InputError(
+                f"The text is not in the encoding {quoted(encoding)}. "
+                "Set the encoding, or save the file as UTF-8."
+            ) from None
+        encoding = _code_page(data)
+        text = data.decode(encoding, errors="replace")
+        notes = (f"The encoding was guessed to be {encoding}. If names look wrong, set it.",)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if not text or text.isspace():
+        raise InputError("The file is empty. Save it again with its data.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x1f]", start := text[:4000])) > len(start) / 100:
+        raise InputError("This is no text, Excel or Parquet file. Save the data as one of those.")
+    return text, encoding, notes
+
+
+def _evident_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if abs(even - odd) > len(data[:400]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Western, unless whole words are outside ASCII: a few accents say too little."""
+    nearly = data[:200_000].decode(errors="replace")
+    if len(re.findall("[^\\x00-\\x7f\\ufffd]", nearly)) > 2 * nearly.count("\ufffd") > 0:
+        return "utf-8"  # but for a stray byte
+    words = re.findall(
+        rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", data[:200_000].replace(b"\xa0", b" ")
+    )
+    sample = b" ".join(word for word in dict.fromkeys(words) if len(word) > 1)[:20_000]
+    if sum(byte > 127 for byte in sample) <= 0.4 * len(sample):
+        return "cp1252"
+    if not re.search("[^ -~А-яЁё]|[а-яё][А-ЯЁ]", sample.decode("cp1251", "replace")):
+        return "cp1251"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _separator(text: str) -> str:
+    """The most trusted separator that splits most of the text, by length."""
+    lines = text[:20_000].split("\n")[:60] + text[-8_000:].split("\n")[-40:]
+    for separator in _SEPARATORS:
+        parts = (line for line in lines if separator in line and _splits(line, separator))
+        if sum(map(len, parts)) > sum(map(len, lines)) / 2:
+            return separator
+    return next((mark for mark in "\t;" if mark in lines[0]), ",")
+
+
+def _splits(line: str, separator: str) -> bool:
+    cells = [cell for cell in _line(line, separator) if cell.strip()]
+    if separator == " " and re.search(r"[^\d\s][,;]|[,;][^\d\s]", line):
+        return False
+    return len(cells) > 1 and not cells[0].endswith(",")
+
+
+def _rows(lines: io.StringIO | list[str], separator: str, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _line(line: str, separator: str) -> list[str]:
+    try:
+        return next(_rows([line], separator, strict=True), [])
+    except csv.Error:
+        return [cell.strip('"') for cell in line.split(separator)]
+
+
+def _rectangle(text: str, separator: str, lines: int) -> Grid | None:
+    """The quick way, for lines of equal length without padding; None for any others."""
+    start = text[:20_000]
+    if f"{separator} " in start or f" {separator}" in start:
+        return None
+    first = text[: text.find("\n")] if lines > 1 else text
+    limits.check_columns(width := len(_line(first, separator)))
+    names = [str(column) for column in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text.encode(errors="replace")),
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=2**24, column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False,
+                column_types=dict.fromkeys(names, TEXT),
+                null_values=[""],
+                strings_can_be_null=True,
+            ),
+        )
+    except pa.ArrowException:
+        return None
+    if table.num_rows != lines or not names:
+        return None
+    cells = pa.concat_arrays([chunk for column in table.columns for chunk in column.chunks])
+    return Grid(cells, lines, len(names))

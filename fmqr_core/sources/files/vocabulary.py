@@ -1,0 +1,165 @@
+"""What headings mean. To support one more, add it to vocabulary.toml."""
+
+import html
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from fmqr_core.panel.facts import AMOUNTS, LABELS
+from fmqr_core.sources.files.numbers import CURRENCIES
+
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_CODES = set(_WORDS["codes"].split())
+_RANKED = [(word, field) for field, words in _WORDS["fields"].items() for word in words.split()]
+NOISE = set(_WORDS["noise"].split())
+
+QUOTES = ("total_return_index", "adjusted", "log_return", "return", "close", "change", "")
+"""The fields that returns can come from, best first. The last is that of an unlabelled table."""
+
+_INDEX = re.compile(
+    r"(sp|sandp|snp)(500|1500|comp|composite)|gspc|spxt?|sprtrn|[ve]wret[dx]|mkt(rf)?|market|benchmark"
+    r"|(euro|dj)?stoxx(europe)?(50|600)e?|sx5e|sxxp|ftse(100|250|350|allshare|mib)|ukx|g?dax[i]?(30|40)?"
+    r"|cac40|ibex35|nikkei(225)?|n225|topix|hangseng|russell[123]000|nasdaq(100|composite)"
+    r"|dowjones|djia|msci(world|europe|acwi|usa|em|eafe)|index"
+)
+_SCALES = {
+    "thousand": r"thousands?|000s?|k|tsd",
+    "million": r"millions?|mill?|mln|mn|mm|m|mio",
+    "billion": r"billions?|bln|bn|b|mrd",
+}
+_UNIT = re.compile(
+    rf"{CURRENCIES.lower()}|{'|'.join(_SCALES.values())}|in|x|us|pct|percent|(19|20)\d\d"
+)
+
+
+def _plain(text: str) -> str:
+    text = html.unescape(text) if ";" in text else text
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return text.casefold()
+
+
+def words(text: str) -> list[str]:
+    """The letters and digits of a text, in lower case and without accents."""
+    return re.findall(r"[^\W_]+", _plain(text[:300]))
+
+
+@lru_cache(2**13)
+def key(text: str) -> str:
+    """A text without its case, spaces, accents and punctuation."""
+    return "".join(words(text))
+
+
+class Field(NamedTuple):
+    """What a column holds. Among columns of one name, the lowest `rank` is preferred."""
+
+    name: str = ""
+    rank: int = 0
+
+
+_FIELD_OF = {key(word): Field(field, rank) for rank, (word, field) in enumerate(_RANKED)}
+_DATE_RANK = {key(word): rank for rank, word in enumerate(_WORDS["dates"].split())}
+_NAME_RANK = {key(word): rank for rank, word in enumerate(_WORDS["names"].split())}
+
+
+def field_of(heading: str, codes: bool = True) -> Field | None:
+    """The field that a heading names. A unit or remark after it does no harm."""
+    whole = key(heading)
+    if "%" in heading and whole in ("change", "chg", "var"):
+        return _FIELD_OF["pctchange"]
+    if whole in _FIELD_OF:
+        return _FIELD_OF[whole] if codes or whole not in _CODES else None
+    if glossed := re.match("(adjclose)adjusted|(close)closeprice", whole):  # Yahoo's web page
+        return _FIELD_OF[glossed[1] or glossed[2]]
+    parts = words(re.sub(r"(?<=\w)\s*(\(.*\)|\[.*\]|\.\d+)$", "", heading[:100]))
+    while len(parts) > 1 and _UNIT.fullmatch(parts[-1]):
+        parts.pop()
+    if len(parts) > 1 and parts[0] in ("avg", "average", "mean", "latest"):
+        parts.pop(0)
+    return None if (stem := "".join(parts)) in _CODES else _FIELD_OF.get(stem)
+
+
+def told_field(heading: str, facts_as: Mapping[str, str]) -> Field | None:
+    """The fact that the user says this heading, sheet or file holds."""
+    told = (fact for name, fact in facts_as.items() if key(name) == key(heading))
+    return next((Field(fact, -1) for fact in told), None)
+
+
+def field_in(title: str) -> Field | None:
+    """The field that a title, sheet name or file name mentions. Prices and returns come first."""
+    parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))
+    found, start = [], 0
+    while start < len(parts):
+        phrases = [(size, "".join(parts[start : start + size])) for size in (4, 3, 2, 1)]
+        known = ((size, text) for size, text in phrases if text in _FIELD_OF and text not in _CODES)
+        size, phrase = next(known, (1, ""))
+        if phrase and (_FIELD_OF[phrase].name in (*QUOTES, *AMOUNTS) or "volume" in phrase):
+            found.append(_FIELD_OF[phrase])
+        start += size
+    if {"log", "ln", "logarithmic"} & set(parts) and any(one.name == "return" for one in found):
+        return _FIELD_OF["logreturn"]
+    whole = field_of(title)
+    fallback = whole if whole and whole.name not in (*LABELS, "currency") else None
+    return min(found, key=lambda field: field.rank, default=fallback)
+
+
+def date_rank(heading: str) -> int:
+    """How good a date a column with this heading gives; the lower the better."""
+    return _DATE_RANK.get(key(re.sub(r"\(.*\)|\.\d+$", "", heading[:100])), len(_RANKED))
+
+
+def is_date_word(heading: str) -> bool:
+    return date_rank(heading) < len(_RANKED)
+
+
+def name_rank(heading: str) -> int | None:
+    """How good a name for firms a column with this heading gives; None if it gives none."""
+    return _NAME_RANK.get(key(heading))
+
+
+def is_index(name: str) -> bool:
+    """Whether a series is plainly a market index. Funds that track one are not."""
+    stem = re.sub(r"(?<=.)(priceindex|index|returns?|tr)$", "", key(name))
+    vendor_marked = re.fullmatch(r"\^[A-Za-z]\w+|\.[A-Z]\w+|\w+ Index", name) and not is_vix(name)
+    return bool(_INDEX.fullmatch(stem) or vendor_marked)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell only names a currency or a unit, as in a row under the header."""
+    return all(map(_UNIT.fullmatch, words(text))) or "$" in text[-1:]
+
+
+def may_be_ticker(word: str) -> bool:
+    """Whether a field's word, such as LOW, is written as a ticker would be."""
+    return word.isupper() and len(word) <= 4
+
+
+def is_vague(heading: str) -> bool:
+    """Whether a heading says only that the column holds the values."""
+    return key(heading) in ("value", "values", "wert", "valeur", "valor", "0", "x")
+
+
+def is_vix(name: str) -> bool:
+    return key(name) in ("vix", "vixindex", "vixcls", "cboevix")
+
+
+def money_unit(heading: str) -> str:
+    """ "USD million" from "Market cap (USD m)"; as much of it as the heading gives."""
+    if (whole := key(heading)) in ("shrout", "dlycap", "mthcap"):
+        return "USD thousand"  # CRSP
+    if re.fullmatch("(mkvalt|at|lt|ceq|seq|teq|dltt|dlc|csho)q?|dt", whole):
+        return "million"  # Compustat
+    if re.fullmatch(r"wc\d{5}", whole):
+        return "thousand"  # Worldscope
+    parts = words(
+        re.sub(r"(?i)(US)?\$", " usd ", heading).replace("€", " eur ").replace("£", " gbp ")
+    )[1:]
+    currency = [part.upper() for part in parts if re.fullmatch(CURRENCIES, part.upper())]
+    scale = [name for name, forms in _SCALES.items() if any(re.fullmatch(forms, p) for p in parts)]
+    return " ".join(currency[:1] + scale[:1])

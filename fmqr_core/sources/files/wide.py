@@ -1,0 +1,179 @@
+"""Tables from a block with one row for each date: a column for each firm, or for each field."""
+
+import re
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files.account import Sheet
+from fmqr_core.sources.files.blocks import Block
+from fmqr_core.sources.files.fields import implied_field, named_field
+from fmqr_core.sources.files.grid import letters
+from fmqr_core.sources.files.headings import headings
+from fmqr_core.sources.files.numbers import is_number, is_word
+from fmqr_core.sources.files.options import Options, Question
+from fmqr_core.sources.files.tables import Amounts, Table, by_date, snapshot, unambiguous
+from fmqr_core.sources.files.vocabulary import Field
+
+
+def wide_tables(block: Block, sheet: Sheet, options: Options, alone: bool) -> list[Table]:
+    """One table for each field. `alone` says that the sheet holds no other block."""
+    columns, notes = _number_columns(block)
+    if not columns:
+        return []
+    found = headings(block, columns, options)
+    if not found.firms and not found.fields and len(columns) > 1:
+        raise InputError("No header names the columns. Add a first row with the firms' names.")
+    one_firm = not found.firms or (
+        len(columns) == 1 and vocabulary.is_vague(found.firms[columns[0]])
+    )
+    firms = dict.fromkeys(columns, _only_firm(block, sheet, alone)) if one_firm else found.firms
+    if unnamed := [column for column in columns if column not in firms]:
+        notes.append(f"Left out for want of a heading: column {listed(map(letters, unnamed))}.")
+
+    groups = defaultdict(list)
+    for column in filter(firms.__contains__, columns):
+        groups[found.fields.get(column, "")].append(column)
+    fields = {heading: named_field(heading, options) for heading in groups if heading}
+    sheet.headings += [*fields, *(firms.values() if len(columns) < 30 and not fields else ())]
+    if (
+        one_firm
+        and len(set(groups) - {""}) < len(columns) > 1
+        and max(map(len, groups.values())) > 1
+    ):
+        raise InputError("The headings repeat, and no row names the firms. Add one above them.")
+    if unknown := [heading for heading, field in fields.items() if field is None]:
+        notes.append(f"Left out, since the heading names no known field: {listed(unknown)}.")
+    sheet.record("layout", _layout(block, len(set(firms.values())), alone))
+
+    aliases = unambiguous(
+        (row[at], firms[at]) for row in found.other_names for at in row if at in firms
+    )
+    amounts, tables = Amounts(block.grid, block.rows, columns, sheet, options), []
+    for heading, members in groups.items():
+        field, titled = fields.get(heading), not heading
+        if titled:
+            field, heading = implied_field(block, sheet, options, one_firm)
+        if field is None or (field.name == "other" and not titled):
+            continue
+        values, percent, number_notes = amounts.read(members)
+        if titled:
+            _check_not_one_firm(values, [firms[column] for column in members])
+        unique, name_notes = _unique_names([firms[column] for column in members])
+        frame, date_notes = by_date(values, block.dates.days, unique, field)
+        said = (*block.notes, *notes, *number_notes, *name_notes, *date_notes)
+        heading = f"{heading} {found.units}".strip() if "%" in found.units else heading
+        tables.append(Table(frame, field, heading, sheet, titled, percent, aliases, said))
+    for label, row in found.labels.items():
+        known = {firms[column]: text for column, text in row.items() if column in firms}
+        frame = snapshot(np.array(list(known.values()), dtype=object), list(known))
+        tables.append(Table(frame, Field(label), label, sheet))
+    return tables
+
+
+def _number_columns(block: Block) -> tuple[list[int], list[str]]:
+    """The columns that hold amounts, or are headed and empty; and a note on those of text."""
+    grid, header = block.grid, block.head[-1] if block.head else {}
+    filled = grid.filled[block.rows[0] : block.rows[-1] + 1]
+    others = [column for column in block.columns if column != block.date_column]
+    sample = grid.texts(block.rows[[len(block.rows) // 2, -1]], others)
+    columns, unused = [], []
+    for column, *texts in zip(others, *sample, strict=True):
+        if any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text) for text in texts):
+            columns.append(column)
+            continue
+        rows = block.rows[filled[block.rows - block.rows[0], column]]
+        probes = [text for (text,) in grid.texts(rows[:: max(1, len(rows) // 20)], [column])]
+        heading = header.get(column, "")
+        if sum(map(is_word, probes)) > sum(map(is_number, probes)):
+            unused += [heading] if heading and not vocabulary.field_of(heading) else []
+        elif (heading and not probes) or (
+            probes and not _only_counts(block, column, heading, probes)
+        ):
+            columns.append(column)
+    return columns, [f"Left out for want of numbers: {listed(unused)}."] if unused else []
+
+
+def _only_counts(block: Block, column: int, heading: str, probes: list[str]) -> bool:
+    """Whether a column numbers the rows, or repeats a part of the date."""
+    if not all(re.fullmatch(r"\d+(\.0?)?", text) for text in probes):
+        return False
+    if vocabulary.is_date_word(heading) or vocabulary.key(heading) in ("weekday", "dayofweek"):
+        return True
+    if re.fullmatch(
+        r"|unnamed\d+|index|no|nr|n|id|row|rownum(ber)?|obs|x", vocabulary.key(heading)
+    ):
+        first = block.grid.texts(block.rows[:50], [column])
+        steps = np.diff([float(text) for (text,) in first if re.fullmatch(r"\d+(\.0?)?", text)])
+        return column < block.date_column or bool((np.abs(steps) == 1).all())
+    if column > block.date_column:
+        return False
+    steps = np.diff([float(text) for text in probes])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _only_firm(block: Block, sheet: Sheet, alone: bool) -> str:
+    """The name of a table's one firm, from a title, or else the sheet's or the file's name."""
+    stated = (re.fullmatch(r"(\w+) ?[:=] ?(.+)", title) for title in block.titles)
+    for pair in filter(None, stated):
+        if vocabulary.name_rank(pair[1]) is not None:
+            return pair[2]
+    for line in reversed(block.head):
+        text = line.get(block.date_column, "")
+        heads_dates = line is block.head[-1] and vocabulary.is_date_word(text)
+        if text and not heads_dates and (names.looks_like_ticker(text) or not alone):
+            return text
+    unnamed = (
+        r"(?i)|(work)?sheet ?\d*|(tabelle|feuil|hoja|foglio|blad|planilha|arkusz|лист)\d*|data"
+    )
+    if re.fullmatch(unnamed, sheet.name) or vocabulary.field_of(sheet.name, codes=False):
+        return names.firm_in(sheet.file)
+    return names.firm_in(sheet.name)
+
+
+def _layout(block: Block, firms: int, alone: bool) -> str:
+    if not alone:
+        return "several tables"
+    if firms == 1:
+        return "one firm"
+    return f"wide, a {'row' if block.grid.flipped else 'column'} for each firm"
+
+
+def _unique_names(firms: list[str]) -> tuple[list[str], list[str]]:
+    seen: Counter[str] = Counter()
+    taken, unique = set(firms), []
+    for firm in firms:
+        seen[firm] += 1
+        name = firm
+        while seen[firm] > 1 and name in taken:
+            name = f"{firm} ({seen[firm]})" if name == firm else f"{name}'"
+        taken.add(name)
+        unique.append(name)
+    repeated = [firm for firm, count in seen.items() if count > 1]
+    note = f"Duplicate names were numbered, and each counts as a firm: {listed(repeated)}."
+    return unique, [note] if repeated else []
+
+
+def _check_not_one_firm(values: np.ndarray, headings: list[str]) -> None:
+    """Open, high, low and close in a language that is not known would pass for four firms."""
+    if not 4 <= len(headings) <= 12:
+        return
+    for start in range(len(headings) - 3):
+        four = values[:, start : start + 4]
+        four = four[(four > 0).all(axis=1)]
+        if len(four) < 20:
+            continue
+        four = np.log(four)
+        narrow = np.ptp(four, axis=1).mean() < 4 * np.abs(np.diff(four, axis=0)).mean()
+        low, first, second, high = four[:, np.argsort(four.mean(axis=0))].T
+        bounded = (high >= np.maximum(first, second)) & (low <= np.minimum(first, second))
+        if narrow and bounded.mean() > 0.97 and np.diff(first > second).mean() > 0.25:
+            raise Question(
+                f"The columns from {quoted(headings[start])} look like one firm's open, high, low "
+                "and close. Set the value column to the closing price.",
+                "value_column",
+                headings,
+            )
