@@ -7,7 +7,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 import streamlit as st
 
-from fmqr_core.analysis.settings import MULTIPLES
+from fmqr_core.factors.settings import MULTIPLES
 
 
 @st.cache_resource

@@ -10,10 +10,10 @@ import fmqr_core as fq
 from benchmarks.figures import Figure
 from benchmarks.solver import TAU, paper_returns, problem
 from benchmarks.step import seconds, step_seconds
-from fmqr_core.model.arrays import Array
-from fmqr_core.model.fista import fista_steps
-from fmqr_core.model.loss import mean_check_loss
-from fmqr_core.model.problem import Problem
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.fista import fista_steps
+from fmqr_core.solver.loss import mean_check_loss
+from fmqr_core.solver.problem import Problem
 
 _KAPPAS = (1e-7, 5e-8, 2e-7, 5e-7)
 _MOST_STEPS = 2500

@@ -13,7 +13,7 @@ import psutil
 import fmqr_core as fq
 from benchmarks.figures import Figure
 from benchmarks.step import seconds, step_seconds
-from fmqr_core.model.arrays import Array
+from fmqr_core.solver.arrays import Array
 
 TAU = 0.01
 

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from fmqr_core.model.arrays import Array
+from fmqr_core.solver.arrays import Array
 
 
 def plain_fista(X: Array, Y: Array, tau: float, lam: float, kappa: float) -> Iterator[Array]:

@@ -1,13 +1,13 @@
 """FMQR: the few factors behind the tails of many financial firms. See docs/python.md."""
 
 from fmqr_core.errors import ConvergenceWarning, InputError
-from fmqr_core.model.design import lagged_design
-from fmqr_core.model.exact import fit, fit_path
-from fmqr_core.model.fista import fit_fista
-from fmqr_core.model.pivotal import pivotal_lambda
-from fmqr_core.model.result import Fit
+from fmqr_core.factors.design import lagged_design
+from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.forecast.walk import walk_forward
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.walk import walk_forward
+from fmqr_core.solver.exact import fit, fit_path
+from fmqr_core.solver.fista import fit_fista
+from fmqr_core.solver.result import Fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 

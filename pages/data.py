@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fmqr_core.analysis import findings, tables
-from fmqr_core.analysis.settings import OWN_DATA
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.ui import parts, results, sources, state
 from fmqr_core.ui.panel_editor import panel_editor
 from fmqr_core.ui.text import plain

@@ -6,14 +6,14 @@ from math import ceil, isnan
 import pandas as pd
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.settings import Settings
+from fmqr_core.factors.models import MODELS
+from fmqr_core.factors.settings import Settings
+from fmqr_core.forecast.backtest import SIGNIFICANCE, TESTS, Backtest
+from fmqr_core.forecast.refit import as_forecaster
+from fmqr_core.forecast.walk import FORECASTERS
+from fmqr_core.forecast.windows import Forecaster, Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.risk.backtest import SIGNIFICANCE, TESTS, Backtest
-from fmqr_core.risk.models import MODELS
-from fmqr_core.risk.refit import as_forecaster
-from fmqr_core.risk.walk import FORECASTERS
-from fmqr_core.risk.windows import Forecaster, Schedule
 
 TEST_TITLES = dict(zip(TESTS, ("Kupiec", "Christoffersen", "Dynamic quantile"), strict=True))
 

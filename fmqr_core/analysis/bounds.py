@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.result import Analysis
-from fmqr_core.model.bounds import Guarantee, allowed_error
-from fmqr_core.model.exact import Solver
-from fmqr_core.model.fista import PAPER_KAPPA, PAPER_STEPS
-from fmqr_core.model.problem import Problem
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.bounds import Guarantee, allowed_error
 from fmqr_core.progress import Progress, silent
+from fmqr_core.solver.exact import Solver
+from fmqr_core.solver.fista import PAPER_KAPPA, PAPER_STEPS
+from fmqr_core.solver.problem import Problem
 
 KAPPAS = (1e-3, PAPER_KAPPA, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.result import TAILS, Analysis
-from fmqr_core.analysis.settings import Settings
-from fmqr_core.model.result import Fit
+from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
+from fmqr_core.solver.result import Fit
 
 FEWEST_IN_TAIL = 15
 

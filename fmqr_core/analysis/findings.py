@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fmqr_core.analysis import formats, tables
-from fmqr_core.analysis.result import TAILS, Analysis
+from fmqr_core.factors.analysis import TAILS, Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 

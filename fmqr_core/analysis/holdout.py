@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.path import lambda_star
-from fmqr_core.analysis.result import TAILS
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.analysis.tables import TAIL_NAMES
-from fmqr_core.model.design import Design
-from fmqr_core.model.holdout import CRITERIA, holdout_curves, split_in_time
-from fmqr_core.model.solvers import Published
+from fmqr_core.factors.analysis import TAILS
+from fmqr_core.factors.design import Design
+from fmqr_core.factors.holdout import CRITERIA, holdout_curves, split_in_time
+from fmqr_core.factors.path import lambda_star
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.solvers import Published
 
 GRID = (1.0, 0.7, 0.5, 0.4, 0.3, 0.25, 0.2, 0.16, 0.125, 0.1, 0.085, 0.07, 0.06, 0.05, 0.04, 0.03)
 """The multiples of lambda* that are tried."""

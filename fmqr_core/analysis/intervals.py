@@ -3,8 +3,8 @@
 import pandas as pd
 
 from fmqr_core.analysis.holdout import published
-from fmqr_core.analysis.result import Analysis
-from fmqr_core.model.bootstrap import LEVEL, Intervals, bootstrap, ranks
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.intervals import LEVEL, Intervals, bootstrap, ranks
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, silent
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from fmqr_core.analysis import formats
 from fmqr_core.analysis.cautions import FEWEST_IN_TAIL, wants_intercept
-from fmqr_core.analysis.result import TAILS
-from fmqr_core.analysis.rolling import Rolling, Window
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.analysis.tables import TAIL_NAMES
+from fmqr_core.factors.analysis import TAILS
+from fmqr_core.factors.rolling import Rolling, Window
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 

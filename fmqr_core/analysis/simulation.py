@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.analysis import formats
-from fmqr_core.model.design import paper_design
-from fmqr_core.model.result import Fit
-from fmqr_core.model.solvers import Published
+from fmqr_core.factors.design import paper_design
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
+from fmqr_core.solver.result import Fit
+from fmqr_core.solver.solvers import Published
 from fmqr_core.study.covariates import SparseVar, fit_sparse_var
 from fmqr_core.study.plan import Plan
 from fmqr_core.study.repetition import Case

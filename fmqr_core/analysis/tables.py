@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fmqr_core.analysis.result import TAILS, Analysis, Tail
+from fmqr_core.factors.analysis import TAILS, Analysis, Tail
 from fmqr_core.panel.panel import Panel
 
 TAIL_NAMES = {"lower": "Lower tail", "upper": "Upper tail"}

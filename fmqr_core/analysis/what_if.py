@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from fmqr_core.analysis import formats, tables
-from fmqr_core.analysis.result import Analysis, Tail
+from fmqr_core.factors.analysis import Analysis, Tail
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.risk.what_if import Scenario, WhatIf
+from fmqr_core.systemic.what_if import Scenario, WhatIf
 
 DAMAGE = "Damage spread (% points)"
 

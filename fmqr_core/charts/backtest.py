@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from fmqr_core.charts import style
 from fmqr_core.charts.labels import padded
 from fmqr_core.charts.style import NEUTRAL, axis, line
+from fmqr_core.forecast.backtest import Backtest
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.backtest import Backtest
 
 _ORDER = ("forecast", "paper", "garch", "published", "filtered", "ewma", "historical")
 _COLOURS = dict(zip(_ORDER, style.SERIES, strict=True))

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.analysis.result import Tail
 from fmqr_core.charts import style
 from fmqr_core.charts.labels import padded, point_labels
 from fmqr_core.charts.style import LOWER, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.factors.analysis import Tail
 
 NAMED = 5
 _LOADING = "Lower-tail loading"

@@ -6,10 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.result import TAILS, Analysis, Tail
 from fmqr_core.analysis.tables import TAIL_NAMES
 from fmqr_core.charts import style
 from fmqr_core.charts.style import ACCENT, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.factors.analysis import TAILS, Analysis, Tail
 
 _MOST_LINES = 12
 

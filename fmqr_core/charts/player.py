@@ -8,12 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.result import Analysis
 from fmqr_core.charts import style
 from fmqr_core.charts.exposure import diagonal, tail_points
 from fmqr_core.charts.labels import padded
 from fmqr_core.charts.series import tail_lines
 from fmqr_core.charts.style import ACCENT, NEUTRAL, Spec, axis
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
 
 

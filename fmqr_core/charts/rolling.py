@@ -8,13 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core.analysis import formats, rolling_findings
-from fmqr_core.analysis.result import TAILS
-from fmqr_core.analysis.rolling import Rolling, Window
 from fmqr_core.analysis.tables import TAIL_NAMES
 from fmqr_core.charts import exposure, style
 from fmqr_core.charts.labels import padded, point_labels
 from fmqr_core.charts.player import frame_title, player
 from fmqr_core.charts.style import LOWER, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.factors.analysis import TAILS
+from fmqr_core.factors.rolling import Rolling, Window
 from fmqr_core.panel.panel import Panel
 
 _HEIGHT, _PLOT_HEIGHT, _RANKED = 470, 286, 10

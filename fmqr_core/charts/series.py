@@ -6,10 +6,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.result import TAILS, Analysis
 from fmqr_core.analysis.tables import TAIL_NAMES, firm_band
 from fmqr_core.charts import style
 from fmqr_core.charts.style import NEUTRAL, TAIL_COLOURS, Spec, axis, line
+from fmqr_core.factors.analysis import TAILS, Analysis
 
 _PERCENT = "%{y:.1f}%"
 

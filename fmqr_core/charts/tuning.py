@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from fmqr_core.analysis import formats
 from fmqr_core.charts import style
 from fmqr_core.charts.style import ACCENT, LOWER, NEUTRAL, Spec, axis
-from fmqr_core.model.bounds import Guarantee, allowed_error
-from fmqr_core.model.fista import PAPER_KAPPA
+from fmqr_core.factors.bounds import Guarantee, allowed_error
+from fmqr_core.solver.fista import PAPER_KAPPA
 
 MULTIPLES_AXIS = axis(
     "Penalty λ, as a multiple of λ*", type="log", tickvals=(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)

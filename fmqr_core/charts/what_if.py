@@ -3,13 +3,13 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.analysis.result import Tail
 from fmqr_core.analysis.what_if import widening
 from fmqr_core.charts import style
 from fmqr_core.charts.exposure import NAMED
 from fmqr_core.charts.labels import padded, point_labels
 from fmqr_core.charts.style import NEUTRAL, TAIL_COLOURS, axis, faded
-from fmqr_core.risk.what_if import Scenario
+from fmqr_core.factors.analysis import Tail
+from fmqr_core.systemic.what_if import Scenario
 
 _HEIGHT, _FIRMS = 330, 10
 

@@ -6,15 +6,15 @@ import typer
 
 from fmqr_core.analysis import backtest as reading
 from fmqr_core.analysis import formats
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import Settings
+from fmqr_core.forecast import backtest as scoring
+from fmqr_core.forecast.walk import FORECASTERS, forecaster_named, walk
+from fmqr_core.forecast.windows import Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import part
-from fmqr_core.risk import backtest as scoring
-from fmqr_core.risk.walk import FORECASTERS, forecaster_named, walk
-from fmqr_core.risk.windows import Schedule
 
 
 def _rows(meaning: str) -> Any:

@@ -12,13 +12,13 @@ from typing import Annotated, Any
 
 import typer
 
-from fmqr_core.analysis.selection import select, selection_notes, unknown_names
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.errors import InputError
+from fmqr_core.factors.models import MODELS
+from fmqr_core.factors.selection import select, selection_notes, unknown_names
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress
-from fmqr_core.risk.models import MODELS
 
 Command = Callable[..., None]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]

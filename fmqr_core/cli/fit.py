@@ -8,16 +8,16 @@ import typer
 
 from fmqr_core.analysis import cautions, findings, formats
 from fmqr_core.analysis.holdout import best_multiple
-from fmqr_core.analysis.path import lambda_star, solver_for
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
-from fmqr_core.model.arrays import check_positive
-from fmqr_core.model.result import Fit
+from fmqr_core.factors.path import lambda_star, solver_for
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.progress import part
+from fmqr_core.solver.arrays import check_positive
+from fmqr_core.solver.result import Fit
 
 
 @common.shared(choices=common.model_flags, filters=common.filter_flags, panel=source_flags)

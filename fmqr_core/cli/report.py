@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import part
 from fmqr_core.report import summary

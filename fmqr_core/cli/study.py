@@ -9,7 +9,7 @@ from fmqr_core.analysis.export import to_csv
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
-from fmqr_core.model.design import paper_design
+from fmqr_core.factors.design import paper_design
 from fmqr_core.panel.panel import Panel
 from fmqr_core.resources import cache_dir
 from fmqr_core.study import tables

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
-from fmqr_core.analysis.path import LambdaPath
-from fmqr_core.analysis.result import Analysis, analyse, forecast_settings
-from fmqr_core.analysis.settings import Settings
+from fmqr_core.factors.analysis import Analysis, analyse, forecast_settings
+from fmqr_core.factors.path import LambdaPath
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
 

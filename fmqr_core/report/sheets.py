@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.analysis import findings, formats, tables
-from fmqr_core.analysis.result import TAILS, Analysis, Tail
 from fmqr_core.analysis.tables import TAIL_NAMES
+from fmqr_core.factors.analysis import TAILS, Analysis, Tail
 from fmqr_core.panel.wording import counted
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents

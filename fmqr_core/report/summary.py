@@ -5,7 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 import pandas as pd
 
 from fmqr_core.analysis import cautions, findings, formats, tables
-from fmqr_core.analysis.result import TAILS, Analysis
+from fmqr_core.factors.analysis import TAILS, Analysis
 from fmqr_core.panel.wording import listed
 from fmqr_core.report.contents import Contents
 

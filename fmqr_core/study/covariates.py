@@ -7,8 +7,8 @@ from scipy.linalg import toeplitz
 from scipy.special import ndtr
 
 from fmqr_core.errors import InputError
-from fmqr_core.model.arrays import Array
-from fmqr_core.model.threads import single_threaded
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.threads import single_threaded
 
 _NEIGHBOUR_CORRELATION = 0.8
 _BURN_IN = 100

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fmqr_core.model.arrays import Array
-from fmqr_core.model.bootstrap import LEVEL, bootstrap, ranks
-from fmqr_core.model.problem import Problem
-from fmqr_core.model.result import Fit
-from fmqr_core.model.solvers import Published, solver_for
+from fmqr_core.factors.intervals import LEVEL, bootstrap, ranks
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.result import Fit
+from fmqr_core.solver.solvers import Published, solver_for
 from fmqr_core.study.plan import Plan
 from fmqr_core.study.repetition import Case
 from fmqr_core.study.runner import Records, Runner

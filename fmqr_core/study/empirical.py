@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.model.arrays import Array
-from fmqr_core.model.design import paper_design
-from fmqr_core.model.pivotal import pivotal_lambda
-from fmqr_core.model.problem import Problem
-from fmqr_core.model.result import Fit
-from fmqr_core.model.solvers import Published, solver_for
+from fmqr_core.factors.design import paper_design
+from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.progress import Progress, silent
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.result import Fit
+from fmqr_core.solver.solvers import Published, solver_for
 from fmqr_core.study.plan import Plan
 
 _TAUS = (0.01,)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fmqr_core.errors import InputError
-from fmqr_core.model.arrays import check_positive, check_share
-from fmqr_core.model.pivotal import pivotal_lambda
-from fmqr_core.model.solvers import Published
-from fmqr_core.model.threads import single_threaded
+from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.solver.arrays import check_positive, check_share
+from fmqr_core.solver.solvers import Published
+from fmqr_core.solver.threads import single_threaded
 from fmqr_core.study.covariates import SparseVar, Uniforms
 from fmqr_core.study.repetition import Case
 from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC, TwoPiece

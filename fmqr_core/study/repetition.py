@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fmqr_core.model.arrays import Array
-from fmqr_core.model.holdout import held_out_errors
-from fmqr_core.model.problem import Problem
-from fmqr_core.model.result import Fit
-from fmqr_core.model.solvers import Published, solver_for
+from fmqr_core.factors.holdout import held_out_errors
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.result import Fit
+from fmqr_core.solver.solvers import Published, solver_for
 from fmqr_core.study.twopiece import TwoPiece
 
 

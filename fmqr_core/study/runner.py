@@ -15,9 +15,9 @@ import pandas as pd
 import scipy
 
 from fmqr_core.errors import InputError
-from fmqr_core.model.threads import single_threaded
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, silent
+from fmqr_core.solver.threads import single_threaded
 
 Records = list[dict[str, float]]
 

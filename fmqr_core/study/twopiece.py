@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from fmqr_core.model.arrays import Array
+from fmqr_core.solver.arrays import Array
 from fmqr_core.study.covariates import SparseVar, Uniforms
 
 SYMMETRIC, ASYMMETRIC = (2, 2), (2, 6)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fmqr_core.analysis import spelling
-from fmqr_core.analysis.settings import OWN_DATA
+from fmqr_core.factors import parameters as spelling
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, is_available
 from fmqr_core.ui import state

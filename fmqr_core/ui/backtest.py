@@ -4,13 +4,13 @@ import streamlit as st
 
 from fmqr_core.analysis import formats
 from fmqr_core.analysis.backtest import loss_change, quick_schedule, tuned
-from fmqr_core.analysis.settings import Settings
+from fmqr_core.factors.models import MODELS
+from fmqr_core.factors.settings import Settings
+from fmqr_core.forecast.backtest import Backtest, backtest
+from fmqr_core.forecast.walk import FORECASTERS, Forecasts, walk
+from fmqr_core.forecast.windows import FEWEST_ROWS, Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part
-from fmqr_core.risk.backtest import Backtest, backtest
-from fmqr_core.risk.models import MODELS
-from fmqr_core.risk.walk import FORECASTERS, Forecasts, walk
-from fmqr_core.risk.windows import FEWEST_ROWS, Schedule
 from fmqr_core.ui.parts import Headline
 from fmqr_core.ui.work import cached, computed
 

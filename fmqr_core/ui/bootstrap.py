@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from fmqr_core.analysis import intervals
-from fmqr_core.analysis.path import LambdaPath
-from fmqr_core.analysis.result import Analysis
 from fmqr_core.charts import tuning
-from fmqr_core.model.bootstrap import RESAMPLES
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.intervals import RESAMPLES
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import parts, work
 
 

@@ -5,11 +5,11 @@ from functools import partial
 import streamlit as st
 
 from fmqr_core.analysis import bounds
-from fmqr_core.analysis.path import LambdaPath
-from fmqr_core.analysis.result import Analysis
 from fmqr_core.charts import tuning
-from fmqr_core.model.bounds import Guarantee
-from fmqr_core.model.fista import PAPER_STEPS
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.bounds import Guarantee
+from fmqr_core.factors.path import LambdaPath
+from fmqr_core.solver.fista import PAPER_STEPS
 from fmqr_core.ui import parts, work
 from fmqr_core.ui.text import plain
 

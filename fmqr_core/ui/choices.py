@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fmqr_core.analysis.result import Analysis
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.ui import address, parts
 
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from fmqr_core.analysis.settings import Settings
 from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.contents import Command, gather
 from fmqr_core.ui import reproduce, results, state

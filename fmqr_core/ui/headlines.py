@@ -1,7 +1,7 @@
 """The headline figures that several pages show."""
 
 from fmqr_core.analysis import findings, formats
-from fmqr_core.analysis.result import TAILS, Analysis
+from fmqr_core.factors.analysis import TAILS, Analysis
 from fmqr_core.ui.parts import Headline
 
 

@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from fmqr_core.analysis import formats, holdout
-from fmqr_core.analysis.path import LambdaPath
-from fmqr_core.analysis.result import Analysis
 from fmqr_core.charts import style, tuning
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import parts, state, work
 from fmqr_core.ui.text import plain
 

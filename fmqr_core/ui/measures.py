@@ -3,10 +3,10 @@
 import streamlit as st
 
 from fmqr_core.analysis import measures as reading
-from fmqr_core.analysis.result import Analysis
 from fmqr_core.charts import measures as charts
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.measures import CAPITAL_RATIO, CRASH, Sensitivities, sensitivities
+from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, Sensitivities, sensitivities
 from fmqr_core.ui import parts
 
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fmqr_core.analysis.selection import selection_notes, unknown_names
 from fmqr_core.errors import InputError
+from fmqr_core.factors.selection import selection_notes, unknown_names
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.resources import ROOT

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import streamlit as st
 
-from fmqr_core.analysis import spelling
-from fmqr_core.analysis.settings import OWN_DATA
+from fmqr_core.factors import parameters as spelling
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.contents import Command
 from fmqr_core.sources.yahoo import saved

@@ -8,10 +8,10 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fmqr_core.analysis.path import Abandoned, LambdaPath
-from fmqr_core.analysis.result import Analysis, along_path, analyse, forecast_settings
-from fmqr_core.analysis.selection import select
-from fmqr_core.analysis.settings import OWN_DATA, Settings
+from fmqr_core.factors.analysis import Analysis, along_path, analyse, forecast_settings
+from fmqr_core.factors.path import Abandoned, LambdaPath
+from fmqr_core.factors.selection import select
+from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.sources.datasets.catalogue import is_available, load_dataset

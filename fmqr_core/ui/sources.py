@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fmqr_core.analysis.settings import OWN_DATA
 from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.sources.datasets.catalogue import DATASETS, download, is_available
 from fmqr_core.ui import parts, state
 from fmqr_core.ui.text import plain

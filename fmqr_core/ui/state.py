@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fmqr_core.analysis.settings import OWN_DATA, Settings
+from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 
 NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fmqr_core.analysis.result import TAILS, Tail
 from fmqr_core.analysis.tables import TAIL_NAMES
+from fmqr_core.factors.analysis import TAILS, Tail
 
 
 def tail_choice() -> Tail:

@@ -7,10 +7,10 @@ import streamlit as st
 
 from fmqr_core.analysis import formats
 from fmqr_core.analysis import what_if as reading
-from fmqr_core.analysis.path import LambdaPath
-from fmqr_core.analysis.result import Analysis, Tail
+from fmqr_core.factors.analysis import Analysis, Tail
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.what_if import Scenario, WhatIf
+from fmqr_core.systemic.what_if import Scenario, WhatIf
 from fmqr_core.ui.parts import Headline
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import cached

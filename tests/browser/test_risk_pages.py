@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.model.loss import hit_rate
+from fmqr_core.solver.loss import hit_rate
 
 SMALL = "data=demo&country=Southland&sector=Banks&from=2019-01-01"
 

@@ -1,7 +1,7 @@
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.model.loss import hit_rate, mean_check_loss
+from fmqr_core.solver.loss import hit_rate, mean_check_loss
 
 SMALL = "backtest", "demo", "--sector=Insurance", "--country=Northland", "--from=2021-01-01"
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from fmqr_core.analysis.selection import select
-from fmqr_core.analysis.settings import Settings
+from fmqr_core.factors.selection import select
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Command, gather

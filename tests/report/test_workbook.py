@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.analysis.settings import Settings
+from fmqr_core.factors.settings import Settings
 from fmqr_core.report import sheets
 from fmqr_core.report.contents import Command, gather
 from fmqr_core.report.workbook import workbook

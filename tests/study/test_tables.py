@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fmqr_core.errors import InputError
-from fmqr_core.model.exact import fit
+from fmqr_core.solver.exact import fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.study import tables
 from fmqr_core.study.covariates import SparseVar, Uniforms

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.model import exact
+from fmqr_core.solver import exact
 from fmqr_core.ui import work
 from tests.ui.visit import Visit
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.model.loss import mean_check_loss
 from fmqr_core.panel.facts import Facts
+from fmqr_core.solver.loss import mean_check_loss
 from tests.samples import AWKWARD, made_up
 from tests.ui.visit import Visit
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fmqr_core.model.design import lagged_design
-from fmqr_core.model.exact import fit_path
-from fmqr_core.model.pivotal import pivotal_lambda
+from fmqr_core.factors.design import lagged_design
+from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.panel.crises import crises
+from fmqr_core.solver.exact import fit_path
 from fmqr_core.sources.datasets.catalogue import is_available, load_dataset
 
 

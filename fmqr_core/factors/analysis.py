@@ -1,0 +1,133 @@
+"""Both tails' fits at the chosen lambda, with the dates and firms put back on."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.factors.design import Design
+from fmqr_core.factors.path import LambdaPath
+from fmqr_core.factors.settings import Settings
+from fmqr_core.panel.panel import Panel
+from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.result import Fit
+
+Tail = Literal["lower", "upper"]
+TAILS: tuple[Tail, Tail] = ("lower", "upper")
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The fit of `panel`, already cut to the settings' dates and firms. Factors count from 1."""
+
+    panel: Panel
+    settings: Settings
+    design: Design
+    lam_star: float
+    lower: Fit
+    upper: Fit
+
+    def fit(self, tail: Tail) -> Fit:
+        """That tail's fit."""
+        return self.lower if tail == "lower" else self.upper
+
+    @property
+    def rank(self) -> int:
+        """The number of factors of the tail that has more."""
+        return max(self.lower.rank, self.upper.rank)
+
+    @property
+    def converged(self) -> bool:
+        """Whether both tails' fits are proven optimal."""
+        return self.lower.converged and self.upper.converged
+
+    def tails_with(self, number: int) -> list[Tail]:
+        """The tails that have a factor of that number."""
+        return [tail for tail in TAILS if self.fit(tail).rank >= number]
+
+    @property
+    def returns(self) -> pd.DataFrame:
+        """The returns that have a fitted quantile: all rows but the first."""
+        return self.panel.returns.iloc[1:]
+
+    def breach_rate(self, tail: Tail) -> float:
+        """The share of returns beyond that tail's quantile. Its target is `settings.tail_share`."""
+        return self.fit(tail).breach_rate
+
+    def factor(self, number: int = 1) -> pd.DataFrame:
+        """Dates x tails, dated by the return that it predicts. NaN for a tail that lacks it."""
+        X, tails = self.design.X, self.tails_with(number)
+        series = {tail: X @ self.fit(tail).weights[:, number - 1] for tail in tails}
+        return pd.DataFrame(series, self.returns.index).reindex(columns=TAILS)
+
+    def loadings(self, number: int = 1) -> pd.DataFrame:
+        """Firms x tails. NaN for a tail that lacks the factor."""
+        loadings = {
+            tail: self.fit(tail).loadings[:, number - 1] for tail in self.tails_with(number)
+        }
+        return pd.DataFrame(loadings, self.returns.columns).reindex(columns=TAILS)
+
+    def quantiles(self, tail: Tail) -> pd.DataFrame:
+        """Fitted quantiles in percent, labelled like `returns`, and NaN where the return is."""
+        return self._quantiles[tail]
+
+    def next_quantiles(self, tail: Tail) -> pd.Series:
+        """By firm, the quantile in percent of the return after the last row.
+
+        NaN for a firm with no return in the last ten rows, which has stopped trading.
+        """
+        values = self.fit(tail).predict(self.design.covariates[-1])[0] * self.design.next_scale[-1]
+        return pd.Series(values, self.returns.columns).where(self.returns.tail(10).count() > 0)
+
+    def breaches(self, tail: Tail) -> pd.DataFrame:
+        """True where a return lies beyond that tail's quantile, labelled like `returns`."""
+        quantiles = self.quantiles(tail)
+        return self.returns < quantiles if tail == "lower" else self.returns > quantiles
+
+    @cached_property
+    def crossings(self) -> pd.Series:
+        """By firm, in how many rows the lower quantile lies above the upper one."""
+        return (self.quantiles("lower") > self.quantiles("upper")).sum()
+
+    @cached_property
+    def _quantiles(self) -> dict[Tail, pd.DataFrame]:
+        scale = np.where(self.returns.isna(), np.nan, self.design.next_scale[:-1])
+        values = {tail: self.fit(tail).predict(self.design.X) * scale for tail in TAILS}
+        labels = self.returns.index, self.returns.columns
+        return {tail: pd.DataFrame(values[tail], *labels, copy=False) for tail in TAILS}
+
+
+def analyse(
+    panel: Panel, settings: Settings, path: LambdaPath | None = None, progress: Progress = silent
+) -> Analysis:
+    """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved."""
+    if path is None:
+        path, progress = LambdaPath(panel, settings, part(progress, 0, 2)), part(progress, 1, 2)
+    multiple = settings.lam_multiple
+    path.solve([multiple], progress)
+    lower, upper = path.lower.fits[multiple], path.upper.fits[multiple]
+    return Analysis(panel, settings, path.design, path.lam_star, lower, upper)
+
+
+def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:
+    """`analysis` at each lambda that `path` has solved for both tails, largest first."""
+    upper = path.upper.fits
+    return [
+        replace(
+            analysis,
+            settings=replace(analysis.settings, multiple=multiple),
+            lower=lower,
+            upper=upper[multiple],
+        )
+        for multiple, lower in path.lower.fits.items()
+        if multiple in upper
+    ]
+
+
+def forecast_settings(settings: Settings) -> Settings:
+    """The settings behind the next day's value at risk: these, or the forecast model's own."""
+    if settings.model == "forecast":
+        return settings
+    return replace(settings, model="forecast", multiple=None)

@@ -1,0 +1,79 @@
+"""The models that an analyst can choose between."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from fmqr_core.errors import InputError
+from fmqr_core.factors.design import Design, paper_design
+from fmqr_core.factors.standardised import forecast_design
+from fmqr_core.solver.arrays import Array
+
+
+@dataclass(frozen=True)
+class Model:
+    """A design and a solver, with the words that explain them.
+
+    `design` takes T x m returns in percent, NaN where missing. `intercept` is None where the user
+    chooses. `multiple` is the model's own lambda, as a multiple of lambda*. `exact` is False for
+    Algorithm A.1. `meaning` says what its factors and loadings are, and `factor_unit` their unit.
+    """
+
+    name: str
+    title: str
+    summary: str
+    meaning: str
+    factor_unit: str
+    design: Callable[[Array], Design]
+    intercept: bool | None = None
+    multiple: float = 1.0
+    exact: bool = True
+
+
+_PAPER_MEANING = (
+    "A factor is a weighted sum of the size of every firm's last move. A firm's loading says how "
+    "far its own tail shifts when the factor does."
+)
+
+_MODELS = (
+    Model(
+        name="paper",
+        title="Paper, solved exactly",
+        summary="The paper's model, solved to a proven optimum.",
+        meaning=_PAPER_MEANING,
+        factor_unit="% return",
+        design=paper_design,
+    ),
+    Model(
+        name="forecast",
+        title="Forecast model",
+        summary="The same estimator on returns measured against each firm's own volatility. "
+        "Use it for value at risk.",
+        meaning="A factor is a weighted sum of every firm's recent surprises: moves measured "
+        "against its own volatility. A firm's loading says how far its tail shifts, in units of "
+        "its own volatility, when the factor does.",
+        factor_unit="volatilities",
+        design=forecast_design,
+        intercept=True,
+        multiple=0.35,
+    ),
+    Model(
+        name="published",
+        title="Published algorithm",
+        summary="The paper's model through its own Algorithm A.1. For replication only.",
+        meaning=_PAPER_MEANING,
+        factor_unit="% return",
+        design=paper_design,
+        intercept=False,
+        exact=False,
+    ),
+)
+
+MODELS: Mapping[str, Model] = MappingProxyType({model.name: model for model in _MODELS})
+
+
+def model_named(name: str) -> Model:
+    """The model of that name."""
+    if name not in MODELS:
+        raise InputError(f"There is no model {name!r}. Choose one of: {', '.join(MODELS)}.")
+    return MODELS[name]

@@ -1,0 +1,136 @@
+"""The fits of one panel at any lambda: each is solved once, and threads may share them."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from fmqr_core.factors.design import Design
+from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.factors.settings import MULTIPLES, Settings
+from fmqr_core.panel.panel import Panel
+from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.exact import Solver
+from fmqr_core.solver.fista import solve_fista
+from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.result import Fit, aligned
+
+# Each fit starts from the one before: down from lambda*, and then the easy ones above it.
+_SOLVING_ORDER = sorted(MULTIPLES, key=lambda multiple: (multiple > 1, max(multiple, 1 / multiple)))
+
+
+class Abandoned(Exception):
+    """Raised by a progress callback to stop work that is no longer wanted."""
+
+
+def lambda_star(design: Design, settings: Settings, progress: Progress = silent) -> float:
+    """lambda* under these settings. It is the same for both tails."""
+    return pivotal_lambda(
+        design.X,
+        design.Y,
+        settings.tau,
+        settings.seed,
+        intercept=settings.has_intercept,
+        eta=settings.eta,
+        constant=settings.constant,
+        progress=progress,
+    )
+
+
+def solver_for(design: Design, tau: float, settings: Settings) -> Callable[[float, Progress], Fit]:
+    """The model's solver at level `tau`, as a function of lambda. It gives no warning."""
+    problem = Problem(design.X, design.Y, tau, settings.has_intercept)
+    if not settings.spec.exact:
+        return lambda lam, progress: solve_fista(problem, lam, progress=progress)
+    solver = Solver(problem)
+    return lambda lam, progress: solver.solve(lam, progress=progress)
+
+
+class TailPath:
+    """One quantile level's fits, by multiple of lambda*."""
+
+    def __init__(self, design: Design, tau: float, settings: Settings, lam_star: float) -> None:
+        self._problem, self._lam_star = (design, tau, settings), lam_star
+        self._fits: dict[float, Fit] = {}
+        self._solver: Callable[[float, Progress], Fit] | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def fits(self) -> dict[float, Fit]:
+        """The fits so far, largest multiple first. A factor keeps its sign from one to the next."""
+        fits, previous = {}, None
+        for multiple, fit in sorted(self._fits.copy().items(), reverse=True):
+            previous = fits[multiple] = aligned(fit, previous)
+        return fits
+
+    def missing(self, multiples: Sequence[float]) -> list[float]:
+        """Those of `multiples` that are not yet solved."""
+        return [multiple for multiple in multiples if multiple not in self._fits]
+
+    def solve(self, multiples: Sequence[float], progress: Progress = silent) -> None:
+        """Solve those of `multiples` that are missing. Abandoning it keeps the finished ones."""
+        missing = self.missing(multiples)
+        for index, multiple in enumerate(missing):
+            with self._lock:
+                if multiple not in self._fits:
+                    self._solver = self._solver or solver_for(*self._problem)
+                    report = part(progress, index, len(missing))
+                    self._fits[multiple] = self._solver(multiple * self._lam_star, report)
+                if not self.missing(MULTIPLES):
+                    self._solver = None  # it holds several copies of the panel
+
+
+class LambdaPath:
+    """The design, lambda* and both tails' fits. It holds numbers only: no name, note or fact."""
+
+    def __init__(self, panel: Panel, settings: Settings, progress: Progress = silent) -> None:
+        self.design = settings.spec.design(panel.returns.to_numpy(dtype=float))
+        self.lam_star = lambda_star(self.design, settings, progress)
+        self.lower, self.upper = (
+            TailPath(self.design, tau, settings, self.lam_star)
+            for tau in (settings.tail_share, 1 - settings.tail_share)
+        )
+
+    @staticmethod
+    def key(panel: Panel, settings: Settings) -> tuple[object, ...]:
+        """All that a path depends on."""
+        model = settings.model, settings.has_intercept, settings.tail_share
+        return panel.digest, *model, settings.eta, settings.constant, settings.seed
+
+    def has(self, multiples: Sequence[float] = MULTIPLES) -> bool:
+        """Whether both tails are solved at all of `multiples`."""
+        return not (self.lower.missing(multiples) or self.upper.missing(multiples))
+
+    def solve(self, multiples: Sequence[float], progress: Progress = silent) -> None:
+        """Solve both tails, each in a thread. `progress` is called in the caller's thread."""
+        if self.has(multiples):
+            return
+        shares, abandoned = {self.lower: 0.0, self.upper: 0.0}, threading.Event()
+        activity = "Fitting both tails" + (" along the λ path" if len(multiples) > 1 else "")
+
+        def work(tail: TailPath) -> None:
+            def report(share: float, _: str) -> None:
+                if abandoned.is_set():
+                    raise Abandoned
+                shares[tail] = share
+
+            tail.solve(multiples, report)
+
+        with ThreadPoolExecutor(len(shares)) as pool:
+            jobs = [pool.submit(work, tail) for tail in shares]
+            try:
+                while wait(jobs, timeout=0.05).not_done:
+                    progress(sum(shares.values()) / len(shares), activity)
+            finally:
+                abandoned.set()
+        for job in jobs:
+            job.result()
+
+    def complete(self, progress: Progress = silent) -> None:
+        """Solve both tails at every stop of the slider."""
+        self.solve(_SOLVING_ORDER, progress)
+
+    def complete_gently(self, progress: Progress) -> None:
+        """`complete` on one core, for work that nobody is waiting for yet."""
+        for multiple in _SOLVING_ORDER:
+            for tail in (self.lower, self.upper):
+                tail.solve([multiple], progress)

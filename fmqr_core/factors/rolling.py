@@ -1,0 +1,133 @@
+"""Fits on windows that slide through the dates. Each sees its own rows only, and has its own λ*."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.analysis.findings import worst_gap
+from fmqr_core.errors import InputError
+from fmqr_core.factors.analysis import TAILS, Tail, analyse
+from fmqr_core.factors.selection import FEWEST_RETURNS
+from fmqr_core.factors.settings import Settings
+from fmqr_core.panel.crises import crises
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted
+from fmqr_core.progress import Progress, part, silent
+
+WHOLE_SPAN = "Whole span"
+
+_MOST_WINDOWS = 20
+_ROWS_A_YEAR = {"day": 250, "week": 52, "month": 12}
+_YEARS = {"6 months": 0.5} | {counted(years, "year"): years for years in (1, 2, 3, 6, 10)}
+_USUAL_ROWS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1."""
+
+    first: pd.Timestamp
+    last: pd.Timestamp
+    loadings: pd.DataFrame
+    lam_star: float
+    factors: Mapping[Tail, int]
+    breached: Mapping[Tail, float]
+    gap: float
+    converged: bool
+
+    def firms(self, panel: Panel) -> pd.DataFrame:
+        """The facts of its firms, each series averaged over its dates."""
+        observed = panel.returns.loc[self.first : self.last, self.loadings.index].notna()
+        return panel.facts.averaged(observed)
+
+
+@dataclass(frozen=True, eq=False)
+class Rolling:
+    """`windows` of `length` rows, oldest first. `unfitted` are the last dates of any others."""
+
+    length: int
+    windows: Sequence[Window]
+    unfitted: Sequence[pd.Timestamp]
+
+    @property
+    def exposure(self) -> pd.DataFrame:
+        """Last dates x firms: the lower-tail loading; NaN where the firm or factor is absent."""
+        return pd.DataFrame({window.last: window.loadings["lower"] for window in self.windows}).T
+
+
+def lengths(panel: Panel) -> dict[str, int]:
+    """The window lengths in rows that leave room to slide, by name, shortest first."""
+    rows, a_year = len(panel.returns), _ROWS_A_YEAR[panel.period]
+    fewest = FEWEST_RETURNS + 1  # the first row only predicts
+    if rows < fewest + 5:
+        raise InputError(
+            f"Sliding windows need at least {counted(fewest + 5, panel.period)}, and there are "
+            f"{rows}. Widen the dates, or load a longer history."
+        )
+    named = {name: int(years * a_year) for name, years in _YEARS.items()}
+    half = max(rows // 2, fewest)
+    usable = {name: length for name, length in named.items() if fewest <= length <= 0.75 * rows}
+    return usable or {counted(half, panel.period): half}
+
+
+def usual_length(panel: Panel) -> str:
+    """The longest of `lengths` that is at most 500 rows and half the panel, or else the first."""
+    options, most = lengths(panel), min(_USUAL_ROWS, len(panel.returns) / 2)
+    short = [name for name, length in options.items() if length <= most]
+    return short[-1] if short else next(iter(options))
+
+
+def periods(panel: Panel, length: int) -> dict[str, tuple[int, ...]]:
+    """By period, the whole span or a crisis, the rows at which its windows end.
+
+    Those of a crisis begin a little before it and end a little after.
+    """
+    dates = panel.returns.index
+    earliest, latest = length - 1, len(dates) - 1
+    spans = {WHOLE_SPAN: (earliest, latest)}
+    for crisis in crises(panel):
+        start, end = dates.searchsorted([crisis.start, crisis.end])
+        margin = max((end - start) // 6, _ROWS_A_YEAR[panel.period] // 6)
+        if end > earliest:
+            spans[crisis.name] = max(start - margin, earliest), min(end + margin, latest)
+    return {
+        name: tuple(np.unique(np.linspace(*span, _MOST_WINDOWS).round().astype(int)).tolist())
+        for name, span in spans.items()
+    }
+
+
+def roll(
+    panel: Panel, settings: Settings, length: int, ends: Sequence[int], progress: Progress = silent
+) -> Rolling:
+    """Fit the `length` rows up to each of the rows `ends`."""
+    windows, unfitted = [], []
+    for index, end in enumerate(ends):
+        report = part(progress, index, len(ends), f"Fitting window {index + 1} of {len(ends)}")
+        try:
+            windows.append(_fit(panel.returns.iloc[end + 1 - length : end + 1], settings, report))
+        except InputError:
+            unfitted.append(panel.returns.index[end])
+    if not windows:
+        raise InputError("No window holds enough returns that move. Choose a longer window.")
+    return Rolling(length, windows, unfitted)
+
+
+def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Window:
+    # A firm that is there for a few rows only could top the ranking by chance.
+    counts = returns.count()
+    present = counts >= max(counts.max() / 2, FEWEST_RETURNS)
+    if not present.any():
+        raise InputError("No firm has enough returns in this window.")
+    analysis = analyse(Panel(returns.loc[:, present]), settings, progress=progress)
+    return Window(
+        returns.index[0],
+        returns.index[-1],
+        analysis.loadings(),
+        analysis.lam_star,
+        {tail: analysis.fit(tail).rank for tail in TAILS},
+        {tail: analysis.breach_rate(tail) for tail in TAILS},
+        worst_gap(analysis),
+        analysis.converged,
+    )

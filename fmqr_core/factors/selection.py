@@ -1,0 +1,55 @@
+"""The part of a panel that the settings ask for, and that can be fitted."""
+
+from dataclasses import replace
+
+from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import Settings
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted, listed
+
+FEWEST_RETURNS = 20
+
+
+def select(panel: Panel, settings: Settings) -> Panel:
+    """`panel` within the settings' dates and filters. Firms with too few returns go, in a note."""
+    if settings.start and settings.end and settings.start > settings.end:
+        raise InputError("The first date is after the last. Swap them.")
+    chosen = panel.select(
+        settings.start, settings.end, settings.sectors, settings.countries, settings.exclude
+    )
+    too_short = chosen.returns.columns[chosen.returns.count() < FEWEST_RETURNS]
+    if len(too_short) == chosen.returns.shape[1]:
+        raise InputError(
+            f"No firm has the {FEWEST_RETURNS} returns that a fit needs between these dates. "
+            "Widen the window, or load a longer history."
+        )
+    if too_short.empty:
+        return chosen
+    note = (
+        f"Left out of the fit, with fewer than {FEWEST_RETURNS} returns between the chosen dates "
+        f"({counted(len(too_short), 'firm')}): {listed(too_short)}."
+    )
+    return replace(chosen.select(exclude=too_short), notes=(note, *chosen.notes))
+
+
+def selection_notes(panel: Panel, selected: Panel) -> tuple[str, ...]:
+    """The notes that `select` added to those of `panel`."""
+    return selected.notes[: len(selected.notes) - len(panel.notes)]
+
+
+def unknown_names(panel: Panel, settings: Settings) -> dict[str, list[str]]:
+    """By field of Settings, the sectors, countries and excluded firms that `panel` lacks."""
+    unknown = {
+        field: [name for name in getattr(settings, field) if name not in known]
+        for field, known in filter_options(panel).items()
+    }
+    return {field: names for field, names in unknown.items() if names}
+
+
+def filter_options(panel: Panel) -> dict[str, list[str]]:
+    """By field of Settings, the names that it can hold for `panel`."""
+    return {
+        "sectors": sorted(panel.firms["sector"].dropna().unique()),
+        "countries": sorted(panel.firms["country"].dropna().unique()),
+        "exclude": sorted(panel.returns.columns),
+    }

@@ -1,0 +1,1 @@
+"""The forecast model, its baselines, the walk forward, coverage tests and portfolios."""

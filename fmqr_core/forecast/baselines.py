@@ -1,0 +1,98 @@
+"""The usual forecasts of a quantile, each made firm by firm. A missing return is skipped."""
+
+import warnings
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.forecast.windows import FEWEST_ROWS, Forecaster, Window, WindowForecast
+from fmqr_core.solver.arrays import Array
+
+_HISTORY = 250
+_DECAY = 0.94
+_RUN_IN = 10  # returns before an exponentially weighted volatility counts
+_FEWEST_FOR_GARCH = 100
+
+
+def historical(window: Window, taus: Sequence[float]) -> WindowForecast:
+    """The quantile of the last 250 rows."""
+    known = pd.DataFrame(window.returns[max(window.start - _HISTORY, 0) : -1])
+    recent, rows = known.rolling(_HISTORY, FEWEST_ROWS), len(window.returns) - window.start
+    return WindowForecast(np.stack([recent.quantile(tau).to_numpy()[-rows:] for tau in taus]))
+
+
+def ewma(window: Window, taus: Sequence[float]) -> WindowForecast:
+    """A normal quantile, with RiskMetrics' exponentially weighted volatility."""
+    scale = _ewma_volatility(window.returns)[window.start :]
+    return WindowForecast(np.stack([NormalDist().inv_cdf(tau) * scale for tau in taus]))
+
+
+def filtered(window: Window, taus: Sequence[float]) -> WindowForecast:
+    """The training rows' quantile of return over EWMA volatility, times the latest volatility."""
+    scale = _ewma_volatility(window.returns)
+    past = pd.DataFrame(scale[window.first : window.start])
+    surprises = window.training / past.where(past > 0)
+    levels = surprises.quantile(list(taus)).to_numpy()
+    enough = surprises.count().to_numpy() >= FEWEST_ROWS - _RUN_IN
+    return WindowForecast(np.where(enough, levels, np.nan)[:, None] * scale[window.start :])
+
+
+def _ewma_volatility(returns: Array) -> Array:
+    """Each row's volatility, from the rows before it."""
+    squares = pd.DataFrame(returns**2).ewm(alpha=1 - _DECAY, ignore_na=True, min_periods=_RUN_IN)
+    return np.sqrt(squares.mean().shift().to_numpy())
+
+
+def garch(window: Window, taus: Sequence[float]) -> WindowForecast:
+    """GJR-GARCH(1,1) with a constant mean and Student t errors. A failed firm gets no forecast."""
+    later = window.returns[window.start :]
+    quantiles = np.full((len(taus), *later.shape), np.nan)
+    troubles = []
+    for firm, (training, returns) in enumerate(zip(window.training.T, later.T, strict=True)):
+        training, observed = training[~np.isnan(training)], ~np.isnan(returns)
+        if np.count_nonzero(training) < _FEWEST_FOR_GARCH:
+            continue
+        try:
+            forecasts = _garch_quantiles(training, returns[observed], taus)
+        except (ArithmeticError, RuntimeError, ValueError):
+            troubles.append((firm, "could not be fitted"))
+        else:
+            quantiles[:, :, firm] = forecasts[:, np.cumsum(observed) - observed]
+    return WindowForecast(quantiles, tuple(troubles))
+
+
+def _garch_quantiles(training: Array, later: Array, taus: Sequence[float]) -> Array:
+    """Levels x (len(later) + 1): the quantile after the training returns, and after each later."""
+    from arch import arch_model
+    from scipy import signal, stats
+
+    if not np.ptp(training):
+        raise ArithmeticError("The returns never vary.")
+    unit = training.std()
+    model = arch_model(training / unit, p=1, o=1, q=1, dist="t", rescale=False)
+    with warnings.catch_warnings(action="ignore"):
+        fit = model.fit(disp="off", show_warning=False)
+    # On stale prices the optimiser can report success at absurd values. The model all but contains
+    # plain normal noise, so a true optimum cannot fit much worse than that.
+    plain = -len(training) * (stats.norm.entropy() + 0.01)
+    if fit.convergence_flag or not fit.loglikelihood > plain:
+        raise ArithmeticError("The optimiser found no optimum.")
+    mean, omega, alpha, gamma, beta, freedom = fit.params
+
+    # arch's own forecast bounds the variance by figures of the whole series, future included.
+    errors = np.append(training[-1], later) / unit - mean
+    news = omega + (alpha + gamma * (errors < 0)) * errors**2
+    carried = [beta * fit.conditional_volatility[-1] ** 2]
+    variance, _ = signal.lfilter([1.0], [1.0, -beta], news, zi=carried)
+    levels = stats.t.ppf(taus, freedom) * np.sqrt(1 - 2 / freedom)
+    return unit * (mean + np.outer(levels, np.sqrt(variance.clip(0))))
+
+
+BASELINES = (
+    Forecaster("historical", "Historical simulation", historical),
+    Forecaster("ewma", "EWMA", ewma),
+    Forecaster("filtered", "Filtered historical simulation", filtered),
+    Forecaster("garch", "GJR-GARCH-t", garch, slow=True),
+)

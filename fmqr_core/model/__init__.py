@@ -1,1 +1,0 @@
-"""Arrays in, Fit out: covariates, solvers and the choice of lambda."""

@@ -1,1 +1,0 @@
-"""Forecasts, baselines, back-tests, what-if and the standard measures."""

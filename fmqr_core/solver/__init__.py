@@ -1,0 +1,1 @@
+"""Arrays in, a certified Fit out. It knows nothing of firms or dates."""

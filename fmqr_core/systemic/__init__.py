@@ -1,0 +1,1 @@
+"""The exposure ranking, the standard measures, stress tests and the network."""

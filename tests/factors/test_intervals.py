@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy.stats import rankdata
+
+from fmqr_core.errors import InputError
+from fmqr_core.factors.intervals import block_length, bootstrap, ranks
+from fmqr_core.solver.exact import fit
+
+SCALES = np.array([1.0, 2.0, 2.0, 4.0, 8.0])
+
+
+def sample(rows=400, seed=0):
+    rng = np.random.default_rng(seed)
+    X = rng.random((rows, 3))
+    return X, rng.standard_normal((rows, 5)) * X.sum(axis=1, keepdims=True) * SCALES
+
+
+def intervals(X, Y, lam=0.02, **options):
+    options = {"resamples": 40, "workers": 1} | options
+    return bootstrap(X, Y, fit(X, Y, 0.1, lam), **options)
+
+
+def test_distinct_firms_keep_their_rank_and_equal_ones_share_theirs():
+    found = intervals(*sample(), resamples=100)
+    assert found.rank.tolist() == [[5, 5], [3, 4], [3, 4], [2, 2], [1, 1]]
+
+
+def test_intervals_narrow_with_the_root_of_the_rows():
+    short, long = (np.diff(intervals(*sample(rows)).loading).mean() for rows in (200, 3200))
+    assert 2.8 < short / long < 5.5
+
+
+def test_the_seed_decides_the_intervals_and_the_workers_do_not():
+    X, Y = sample()
+    first = intervals(X, Y).loading
+    assert np.array_equal(first, intervals(X, Y, workers=2).loading)
+    assert not np.array_equal(first, intervals(X, Y, seed=1).loading)
+
+
+def test_blocks_grow_when_breaches_come_in_spells():
+    X, Y = sample(1000)
+    stormy = Y * np.repeat(np.random.default_rng(1).choice([1, 6], 20), 50)[:, None]
+    calm, clustered = (block_length(X, y, fit(X, y, 0.1, 0.02)) for y in (Y, stormy))
+    assert calm <= 3 and clustered >= 15
+
+
+def test_a_firm_that_some_resamples_miss_still_gets_an_interval():
+    X, Y = sample()
+    Y[1:, 0] = np.nan
+    found = intervals(X, Y)
+    assert np.isfinite(found.loading).all() and np.isfinite(found.rank).all()
+
+
+def test_resamples_that_lose_the_factor_are_counted():
+    X, Y = sample()
+    pull = np.linalg.norm(X.T @ (0.1 - (Y < 0)), 2) / Y.size
+    assert 0 < intervals(X, Y, lam=0.94 * pull).lost < 20
+    with pytest.raises(InputError, match="no factor 1"):
+        intervals(X, Y, lam=2 * pull)
+
+
+def test_ranks_agree_with_scipy():
+    values = np.random.default_rng(0).integers(5, size=(10, 8)).astype(float)
+    assert np.array_equal(ranks(values), rankdata(-values, "min", axis=1))
