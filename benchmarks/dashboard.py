@@ -12,10 +12,12 @@ from playwright.sync_api import Browser, Page
 import fmqr_core as fq
 from benchmarks.browser import Server, chromium, dashboard, drag_slider, settle
 from benchmarks.figures import Figure
-from fmqr_core.charts import exposure, path, series
 from fmqr_core.factors.analysis import along_path, analyse
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
+from fmqr_core.views.factors import loading_charts as exposure
+from fmqr_core.views.factors import path_charts as path
+from fmqr_core.views.factors import series_charts as series
 
 # Resolves with the milliseconds from the next release of the mouse until all charts are redrawn.
 _TIME_REDRAW = """() => {

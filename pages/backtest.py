@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import backtest as reading
-from fmqr_core.charts import backtest as charts
 from fmqr_core.ui import backtest, parts, results, state
 from fmqr_core.ui.tail import tail_choice
+from fmqr_core.views.backtest import charts
+from fmqr_core.views.backtest import findings as reading
 
 panel, settings = results.panel(), state.settings()
 sentence = st.container()

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import findings, tables
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.ui import parts, results, sources, state
 from fmqr_core.ui.panel_editor import panel_editor
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.upload import upload_form
 from fmqr_core.ui.yahoo import yahoo_form
+from fmqr_core.views.factors import findings, tables
 
 panel = results.source_panel()
 if panel is not None:

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import findings, tables
-from fmqr_core.charts import exposure, series
 from fmqr_core.ui import choices, headlines, parts, results
+from fmqr_core.views.factors import findings, tables
+from fmqr_core.views.factors import loading_charts as exposure
+from fmqr_core.views.factors import series_charts as series
 
 analysis = results.analysis()
 number = choices.lead_with_factor(analysis, findings.factor_peak)

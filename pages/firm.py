@@ -1,8 +1,9 @@
 """One firm's returns inside its fitted band."""
 
-from fmqr_core.analysis import cautions, findings, formats, tables
-from fmqr_core.charts import series
 from fmqr_core.ui import choices, parts, results
+from fmqr_core.views import formats
+from fmqr_core.views.factors import cautions, findings, tables
+from fmqr_core.views.factors import series_charts as series
 
 analysis = results.analysis()
 ranking, period = tables.ranking(analysis), analysis.panel.period

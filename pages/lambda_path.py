@@ -2,10 +2,13 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import cautions, findings, formats, tables
-from fmqr_core.charts import exposure, path, player, series
 from fmqr_core.ui import choices, headlines, parts, results
 from fmqr_core.ui.holdout import holdout_curves
+from fmqr_core.views import formats
+from fmqr_core.views.factors import cautions, findings, player, tables
+from fmqr_core.views.factors import loading_charts as exposure
+from fmqr_core.views.factors import path_charts as path
+from fmqr_core.views.factors import series_charts as series
 
 analysis = results.analysis()
 chosen = analysis.settings.lam_multiple

@@ -2,9 +2,11 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import cautions, findings, formats, tables
-from fmqr_core.charts import exposure, series
 from fmqr_core.ui import headlines, parts, results
+from fmqr_core.views import formats
+from fmqr_core.views.factors import cautions, findings, tables
+from fmqr_core.views.factors import loading_charts as exposure
+from fmqr_core.views.factors import series_charts as series
 
 analysis = results.analysis()
 now, period = findings.standing(analysis), analysis.panel.period

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import formats
-from fmqr_core.analysis import simulation as words
-from fmqr_core.charts import simulation as charts
 from fmqr_core.study import tables
 from fmqr_core.ui import choices, parts, simulation
+from fmqr_core.views import formats
+from fmqr_core.views.simulation import charts
+from fmqr_core.views.simulation import findings as words
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     controls = st.container(horizontal=True, vertical_alignment="bottom")

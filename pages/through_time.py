@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import formats
-from fmqr_core.analysis import rolling_findings as findings
-from fmqr_core.charts import rolling as charts
 from fmqr_core.factors import rolling
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import address, choices, parts, results, state, work
+from fmqr_core.views import formats
+from fmqr_core.views.through_time import charts, findings
 
 panel, settings = results.panel(), state.settings()
 

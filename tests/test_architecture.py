@@ -54,8 +54,8 @@ def test_a_layer_imports_only_those_above_it():
     ("library", "layers"),
     [
         ("streamlit", {"ui", "pages"}),
-        ("plotly", {"charts", "report", "ui"}),
-        ("yfinance", {"panel"}),
+        ("plotly", {"views", "report", "ui"}),
+        ("yfinance", {"sources"}),
     ],
 )
 def test_a_library_stays_in_its_layers(library, layers):
@@ -65,7 +65,7 @@ def test_a_library_stays_in_its_layers(library, layers):
 
 
 def test_pages_have_nothing_to_compute_with():
-    tools = ("numpy", "pandas", "scipy", "fmqr_core.model")
+    tools = ("numpy", "pandas", "scipy", "fmqr_core.solver")
     pages = [path for path in SOURCES if layer_of(path) == "pages"]
     assert not [(p.name, name) for p in pages for name in imports(p) if name.startswith(tools)]
 
@@ -73,5 +73,5 @@ def test_pages_have_nothing_to_compute_with():
 def test_importing_the_package_loads_no_heavy_library():
     script = "import sys, fmqr_core; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
-    assert "fmqr_core.model.exact" in loaded
+    assert "fmqr_core.solver.exact" in loaded
     assert not {"streamlit", "yfinance", "plotly", "arch", "sklearn"} & set(loaded)

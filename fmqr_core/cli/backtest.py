@@ -4,8 +4,6 @@ from typing import Annotated, Any
 
 import typer
 
-from fmqr_core.analysis import backtest as reading
-from fmqr_core.analysis import formats
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
@@ -15,6 +13,8 @@ from fmqr_core.forecast.walk import FORECASTERS, forecaster_named, walk
 from fmqr_core.forecast.windows import Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import part
+from fmqr_core.views import formats
+from fmqr_core.views.backtest import findings as reading
 
 
 def _rows(meaning: str) -> Any:

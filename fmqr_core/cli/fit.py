@@ -6,8 +6,6 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from fmqr_core.analysis import cautions, findings, formats
-from fmqr_core.analysis.holdout import best_multiple
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
@@ -18,6 +16,9 @@ from fmqr_core.panel.wording import quoted
 from fmqr_core.progress import part
 from fmqr_core.solver.arrays import check_positive
 from fmqr_core.solver.result import Fit
+from fmqr_core.views import formats
+from fmqr_core.views.factors import cautions, findings
+from fmqr_core.views.tuning.holdout import best_multiple
 
 
 @common.shared(choices=common.model_flags, filters=common.filter_flags, panel=source_flags)

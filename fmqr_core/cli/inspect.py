@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 import typer
 
-from fmqr_core.analysis import findings, tables
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import Request, request_flags
 from fmqr_core.panel import quality
@@ -14,6 +13,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.sources.files.account import Account
 from fmqr_core.sources.files.read import OnlyFacts
+from fmqr_core.views.factors import findings, tables
 
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
 

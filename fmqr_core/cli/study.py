@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 import typer
 
-from fmqr_core.analysis.export import to_csv
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
@@ -18,6 +17,7 @@ from fmqr_core.study.coverage import coverage
 from fmqr_core.study.empirical import empirical
 from fmqr_core.study.plan import AR1_PERSISTENCE, Design, Plan
 from fmqr_core.study.runner import Runner
+from fmqr_core.views.export import to_csv
 
 Name = Literal["errors", "factors", "tuning", "loadings", "coverage", "empirical"]
 

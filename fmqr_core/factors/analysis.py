@@ -43,6 +43,11 @@ class Analysis:
         """Whether both tails' fits are proven optimal."""
         return self.lower.converged and self.upper.converged
 
+    @property
+    def gap(self) -> float:
+        """The larger of the two tails' duality gaps."""
+        return max(self.lower.gap, self.upper.gap)
+
     def tails_with(self, number: int) -> list[Tail]:
         """The tails that have a factor of that number."""
         return [tail for tail in TAILS if self.fit(tail).rank >= number]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fmqr_core.analysis.findings import worst_gap
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import TAILS, Tail, analyse
 from fmqr_core.factors.selection import FEWEST_RETURNS
@@ -128,6 +127,6 @@ def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Windo
         analysis.lam_star,
         {tail: analysis.fit(tail).rank for tail in TAILS},
         {tail: analysis.breach_rate(tail) for tail in TAILS},
-        worst_gap(analysis),
+        analysis.gap,
         analysis.converged,
     )

@@ -8,10 +8,13 @@ import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from fmqr_core.analysis import cautions, findings, formats, tables
-from fmqr_core.charts import exposure, path, series, style
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
+from fmqr_core.views import formats, style
+from fmqr_core.views.factors import cautions, findings, tables
+from fmqr_core.views.factors import loading_charts as exposure
+from fmqr_core.views.factors import path_charts as path
+from fmqr_core.views.factors import series_charts as series
 
 _GRID = {"gridcolor": "#E8EBEF", "zerolinecolor": "#C5CCD4", "title": {"standoff": 8}}
 _THEME = {

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fmqr_core.analysis import findings, formats, tables
-from fmqr_core.analysis.tables import TAIL_NAMES
 from fmqr_core.factors.analysis import TAILS, Analysis, Tail
 from fmqr_core.panel.wording import counted
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
+from fmqr_core.views import formats
+from fmqr_core.views.factors import findings, tables
+from fmqr_core.views.factors.tables import TAIL_NAMES
 
 MOST_CELLS = 2_000_000
 """Of one sheet. Beyond that a workbook takes minutes to write, and to open."""

@@ -4,10 +4,11 @@ from importlib.metadata import PackageNotFoundError, version
 
 import pandas as pd
 
-from fmqr_core.analysis import cautions, findings, formats, tables
 from fmqr_core.factors.analysis import TAILS, Analysis
 from fmqr_core.panel.wording import listed
 from fmqr_core.report.contents import Contents
+from fmqr_core.views import formats
+from fmqr_core.views.factors import cautions, findings, tables
 
 TITLE = "Systemic tail risk"
 SIMULATED = "Simulated data. No firm or figure here is real."

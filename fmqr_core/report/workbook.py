@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from fmqr_core.analysis import findings
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
 from fmqr_core.report.sheets import Sheet, sheets
+from fmqr_core.views.factors import findings
 
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#0B7A75"},

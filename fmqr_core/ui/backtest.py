@@ -2,8 +2,6 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import formats
-from fmqr_core.analysis.backtest import loss_change, quick_schedule, tuned
 from fmqr_core.factors.models import MODELS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.forecast.backtest import Backtest, backtest
@@ -13,6 +11,8 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part
 from fmqr_core.ui.parts import Headline
 from fmqr_core.ui.work import cached, computed
+from fmqr_core.views import formats
+from fmqr_core.views.backtest.findings import loss_change, quick_schedule, tuned
 
 
 def schedule_choice(panel: Panel) -> Schedule:

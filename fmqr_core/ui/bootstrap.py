@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from fmqr_core.analysis import intervals
-from fmqr_core.charts import tuning
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.intervals import RESAMPLES
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import parts, work
+from fmqr_core.views.tuning import charts as tuning
+from fmqr_core.views.tuning import intervals
 
 
 def ranking_intervals(analysis: Analysis) -> None:

@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from fmqr_core.analysis import bounds
-from fmqr_core.charts import tuning
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.bounds import Guarantee
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.solver.fista import PAPER_STEPS
 from fmqr_core.ui import parts, work
 from fmqr_core.ui.text import plain
+from fmqr_core.views.tuning import bounds
+from fmqr_core.views.tuning import charts as tuning
 
 _FORMATS = {"Smoothing κ": "%.1e", "Steps T": "%,d", "True error": "%.3g", "Error at most": "%.3g"}
 

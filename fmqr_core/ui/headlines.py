@@ -1,8 +1,9 @@
 """The headline figures that several pages show."""
 
-from fmqr_core.analysis import findings, formats
 from fmqr_core.factors.analysis import TAILS, Analysis
 from fmqr_core.ui.parts import Headline
+from fmqr_core.views import formats
+from fmqr_core.views.factors import findings
 
 
 def factors(analysis: Analysis) -> Headline:
@@ -63,7 +64,7 @@ def proof(analysis: Analysis) -> Headline:
     return Headline(
         "Best possible fit",
         "Proven" if analysis.converged else "Not proven",
-        f"gap {formats.gap(findings.worst_gap(analysis))}",
+        f"gap {formats.gap(analysis.gap)}",
         "No fit of this model can score better by more than the gap. Up to "
         f"{formats.gap(analysis.lower.tol)} counts as proven.",
     )

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from fmqr_core.analysis import formats, holdout
-from fmqr_core.charts import style, tuning
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import parts, state, work
 from fmqr_core.ui.text import plain
+from fmqr_core.views import formats, style
+from fmqr_core.views.tuning import charts as tuning
+from fmqr_core.views.tuning import holdout
 
 _MEANINGS = {
     "penalised_error": "The paper's rule: the held-out loss, plus the penalty that the fit pays.",

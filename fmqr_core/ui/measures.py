@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from fmqr_core.analysis import measures as reading
-from fmqr_core.charts import measures as charts
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, Sensitivities, sensitivities
 from fmqr_core.ui import parts
+from fmqr_core.views.ranking import measure_charts as charts
+from fmqr_core.views.ranking import measures as reading
 
 
 def standard_measures(analysis: Analysis) -> None:

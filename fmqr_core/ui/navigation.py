@@ -17,12 +17,12 @@ PAGES = {
         ("data", "Data", "data"),
         ("lambda_path", "Lambda", "lambda"),
         ("factors", "Factors", "factors"),
-        ("exposure", "Exposure", "exposure"),
+        ("loadings", "Exposure", "exposure"),
         ("firm", "Firm", "firm"),
     ],
     "Stress and forecasts": [
         ("through_time", "Through time", "through-time"),
-        ("what_if", "What-if", "what-if"),
+        ("contagion", "What-if", "what-if"),
         ("backtest", "Back-test", "backtest"),
     ],
     "About": [

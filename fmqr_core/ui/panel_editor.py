@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from fmqr_core.charts.coverage import coverage
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.files.account import Account
@@ -13,6 +12,7 @@ from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.upload import FACTS_HELP, uploaded
 from fmqr_core.ui.work import cached
+from fmqr_core.views.data.charts import coverage
 
 
 def panel_editor(panel: Panel) -> None:

@@ -9,13 +9,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fmqr_core.analysis import cautions, findings
-from fmqr_core.analysis.export import to_csv
-from fmqr_core.charts import style
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.resources import ROOT
 from fmqr_core.ui import state
 from fmqr_core.ui.text import plain
+from fmqr_core.views import style
+from fmqr_core.views.export import to_csv
+from fmqr_core.views.factors import cautions, findings
 
 
 @dataclass(frozen=True)

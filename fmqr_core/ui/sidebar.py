@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from fmqr_core.analysis import formats
 from fmqr_core.factors.models import MODELS
 from fmqr_core.factors.selection import filter_options
 from fmqr_core.factors.settings import MULTIPLES, OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.ui import state
+from fmqr_core.views import formats
 
 
 def source_choice() -> None:

@@ -10,14 +10,15 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fmqr_core.analysis import formats, simulation
-from fmqr_core.analysis.simulation import COVARIATES, FIRMS, ROWS, Example
 from fmqr_core.errors import InputError
 from fmqr_core.study.covariates import SparseVar, Uniforms
 from fmqr_core.study.plan import AR1_PERSISTENCE, Plan
 from fmqr_core.study.runner import Runner
 from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC
 from fmqr_core.ui import parts, results, work
+from fmqr_core.views import formats
+from fmqr_core.views.simulation import findings as simulation
+from fmqr_core.views.simulation.findings import COVARIATES, FIRMS, ROWS, Example
 
 _DESIGNS = {
     "uniform": "Independent days",

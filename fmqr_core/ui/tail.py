@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fmqr_core.analysis.tables import TAIL_NAMES
 from fmqr_core.factors.analysis import TAILS, Tail
+from fmqr_core.views.factors.tables import TAIL_NAMES
 
 
 def tail_choice() -> Tail:

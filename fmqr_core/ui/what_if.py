@@ -5,8 +5,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from fmqr_core.analysis import formats
-from fmqr_core.analysis import what_if as reading
 from fmqr_core.factors.analysis import Analysis, Tail
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.panel.panel import Panel
@@ -14,6 +12,8 @@ from fmqr_core.systemic.what_if import Scenario, WhatIf
 from fmqr_core.ui.parts import Headline
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import cached
+from fmqr_core.views import formats
+from fmqr_core.views.contagion import findings as reading
 
 _FIRST_SHOCK = -10.0
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.analysis import rolling_findings as findings
-from fmqr_core.charts.rolling import map_player, tail_player
 from fmqr_core.factors.rolling import WHOLE_SPAN, lengths, periods, roll, usual_length
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
+from fmqr_core.views.through_time import findings
+from fmqr_core.views.through_time.charts import map_player, tail_player
 from tests.samples import made_up
 
 SETTINGS, LENGTH, ENDS = Settings(tau=0.1, multiple=0.5), 200, (199, 399, 599)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fmqr_core.analysis import bounds, holdout, intervals
-from fmqr_core.charts import tuning
 from fmqr_core.factors.analysis import analyse
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.views.tuning import bounds, holdout, intervals
+from fmqr_core.views.tuning import charts as tuning
 
 
 def panel(rows=300, firms=6):

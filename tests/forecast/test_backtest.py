@@ -4,10 +4,10 @@ import pytest
 from sklearn.metrics import mean_pinball_loss
 
 import fmqr_core as fq
-from fmqr_core.analysis.backtest import verdict
 from fmqr_core.forecast.backtest import backtest
 from fmqr_core.forecast.walk import FORECASTERS, Forecasts, walk
 from fmqr_core.forecast.windows import Schedule
+from fmqr_core.views.backtest.findings import verdict
 
 
 def flat(name, returns, quantile, tau=0.01):

@@ -5,7 +5,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fmqr_core.charts.labels import point_labels
+from fmqr_core.views.labels import point_labels
 
 
 @given(st.integers(0, 1000), st.floats(0.001, 0.3), st.sampled_from([380, 620, 1100]))

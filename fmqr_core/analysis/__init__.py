@@ -1,1 +1,0 @@
-"""A Panel and the Settings in; fits, tables and plain sentences out."""

@@ -1,0 +1,1 @@
+"""Did the forecasts hold on days that they never saw?"""

@@ -1,0 +1,55 @@
+"""Charts of a back-test."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from fmqr_core.forecast.backtest import Backtest
+from fmqr_core.panel.panel import Panel
+from fmqr_core.views import style
+from fmqr_core.views.labels import padded
+from fmqr_core.views.style import NEUTRAL, axis, line
+
+_ORDER = ("forecast", "paper", "garch", "published", "filtered", "ewma", "historical")
+_COLOURS = dict(zip(_ORDER, style.SERIES, strict=True))
+_FAR_BEHIND = 1.15
+
+
+def cumulative_loss(result: Backtest, panel: Panel) -> go.Figure:
+    """Each forecaster's running total of loss, less the benchmark's.
+
+    Those far behind run off the top, so that the close race stays readable.
+    """
+    totals = pd.DataFrame({name: result.excess_loss(name).cumsum() for name in result.scores})
+    close = [name for name in totals if not result.relative_loss(name) > _FAR_BEHIND]
+    traces = []
+    for name, score in result.scores.items():
+        look = {"color": _COLOURS.get(name, NEUTRAL), "width": 2.2 if name == "forecast" else 1.2}
+        look["dash"] = "dash" if name == result.benchmark else "solid"
+        traces.append(line(totals[name], score.title, NEUTRAL, line=look))
+    span = padded(totals[close if len(close) > 1 else list(totals)].stack())
+    yaxis = axis("Extra loss so far (% points)", range=span, zeroline=False)
+    return style.figure(traces, 380, yaxis=yaxis, **_over_forecasts(result, panel))
+
+
+def breach_share(result: Backtest, name: str, panel: Panel) -> go.Figure:
+    """The share of firms that breached that forecaster's quantile, by date, with its target."""
+    shares = 100 * result.scores[name].daily["breach_rate"]
+    target = pd.Series(np.full(2, 100 * result.level), shares.index[[0, -1]])
+    colour = style.LOWER if result.tau <= 0.5 else style.UPPER
+    dashed = {"line": {"color": NEUTRAL, "width": 1.5, "dash": "dash"}, "hoverinfo": "skip"}
+    traces = [
+        line(shares, "Firms breached", colour, "%{y:.1f}%"),
+        line(target, "Target on average", NEUTRAL, "", **dashed),
+    ]
+    yaxis = axis("Firms breached (%)", rangemode="tozero")
+    # The chart beside this one names the crises, for which there is no room here.
+    layout: style.Spec = _over_forecasts(result, panel) | {"annotations": []}
+    return style.figure(traces, 380, yaxis=yaxis, **layout)
+
+
+def _over_forecasts(result: Backtest, panel: Panel) -> style.Spec:
+    dates = result.scores[result.winner].daily.index
+    return style.over_time(replace(panel, returns=panel.returns.loc[dates]))

@@ -1,0 +1,1 @@
+"""If this firm falls, who falls with it?"""

@@ -1,0 +1,1 @@
+"""How many factors are there, what are they, and who loads on them?"""

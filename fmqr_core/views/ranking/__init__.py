@@ -1,0 +1,1 @@
+"""Who is most at risk on this date?"""

@@ -1,0 +1,1 @@
+"""Does the method find a truth that is known?"""

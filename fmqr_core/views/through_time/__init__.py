@@ -1,0 +1,1 @@
+"""How do the loadings move from window to window?"""

@@ -1,0 +1,1 @@
+"""Which lambda does best, and how sure is the fit?"""
