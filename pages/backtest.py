@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from fmqr_core.tails import level_of
 from fmqr_core.ui import backtest, parts, results, state
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.views.backtest import charts
@@ -15,7 +16,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     schedule = backtest.schedule_choice(panel)
     names = backtest.forecaster_choice(panel, settings, schedule)
 
-tau = settings.tail_share if tail == "lower" else 1 - settings.tail_share
+tau = level_of(tail, settings.tail_share)
 result = backtest.result(panel, settings, names, tau, schedule)
 with sentence:
     parts.lead(reading.verdict(result))

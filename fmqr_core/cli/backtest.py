@@ -13,6 +13,7 @@ from fmqr_core.forecast.walk import FORECASTERS, forecaster_named, walk
 from fmqr_core.forecast.windows import Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import part
+from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
 from fmqr_core.views.backtest import findings as reading
 
@@ -74,7 +75,9 @@ def _summary(result: scoring.Backtest, schedule: Schedule) -> dict[str, Any]:
             "loss": score.loss,
             "relative_loss": result.relative_loss(name),
             "diebold_mariano_p": result.compare(name).p_value,
-            "hit_rate": score.breach_rate if result.tau <= 0.5 else 1 - score.breach_rate,
+            "hit_rate": score.breach_rate
+            if tail_of(result.tau) == "lower"
+            else 1 - score.breach_rate,
             "breach_rate": score.breach_rate,
             "passing": {test: score.passing(test) for test in scoring.TESTS},
             "basel": score.zones,

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,7 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.result import Fit
-
-Tail = Literal["lower", "upper"]
-TAILS: tuple[Tail, Tail] = ("lower", "upper")
+from fmqr_core.tails import TAILS, Tail, beyond
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +85,7 @@ class Analysis:
 
     def breaches(self, tail: Tail) -> pd.DataFrame:
         """True where a return lies beyond that tail's quantile, labelled like `returns`."""
-        quantiles = self.quantiles(tail)
-        return self.returns < quantiles if tail == "lower" else self.returns > quantiles
+        return beyond(self.returns, self.quantiles(tail), tail)
 
     @cached_property
     def crossings(self) -> pd.Series:

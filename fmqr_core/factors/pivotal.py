@@ -12,6 +12,7 @@ from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.threads import single_threaded
+from fmqr_core.tails import share_of
 
 ETA = 0.1
 CONSTANT = 2.0
@@ -46,7 +47,7 @@ def pivotal_lambda(
         raise InputError("The covariates never vary, so lambda* is 0. Use returns that move.")
 
     rng = np.random.default_rng(seed)
-    chance = float(f"{min(problem.tau, 1 - problem.tau):.10g}")
+    chance = share_of(problem.tau)
     covariates = np.multiply(problem.X, 1 / unit, out=np.empty(problem.X.shape, np.float32))
     batch = max(1, int(_HITS_AT_ONCE / (chance * problem.Y.size + len(problem.Y))))
     norms: list[float] = []

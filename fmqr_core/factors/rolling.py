@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.analysis import TAILS, Tail, analyse
+from fmqr_core.factors.analysis import analyse
 from fmqr_core.factors.selection import FEWEST_RETURNS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.tails import TAILS, Tail
 
 WHOLE_SPAN = "Whole span"
 

@@ -7,6 +7,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.models import Model, model_named
 from fmqr_core.factors.pivotal import CONSTANT, ETA
 from fmqr_core.solver.arrays import check_positive, check_share
+from fmqr_core.tails import share_of
 
 OWN_DATA = "own"
 """The source that stands for the user's files or a Yahoo download."""
@@ -57,7 +58,7 @@ class Settings:
     @property
     def tail_share(self) -> float:
         """The lower of tau and 1 - tau."""
-        return self.tau if self.tau <= 0.5 else float(f"{1 - self.tau:.12g}")
+        return share_of(self.tau)
 
     @property
     def has_intercept(self) -> bool:

@@ -15,6 +15,7 @@ from fmqr_core.panel.panel import period_of
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.loss import check_loss
+from fmqr_core.tails import beyond, share_of, tail_of
 
 TESTS = ("kupiec", "christoffersen", "dynamic_quantile")
 SIGNIFICANCE = 0.05
@@ -68,7 +69,7 @@ class Backtest:
     @property
     def level(self) -> float:
         """The promised rate of breaches."""
-        return _level(self.tau)
+        return share_of(self.tau)
 
     @property
     def winner(self) -> str:
@@ -128,7 +129,7 @@ def _score(returns: pd.DataFrame, forecasts: Forecasts) -> Score:
     quantiles, tau = forecasts.quantiles, forecasts.tau
     residuals = (returns - quantiles).to_numpy()
     scored, losses = ~np.isnan(residuals), check_loss(residuals, tau)
-    breaches, level = residuals < 0 if tau <= 0.5 else residuals > 0, _level(tau)
+    breaches, level = beyond(residuals, 0, tail_of(tau)), share_of(tau)
     basel = level == coverage.BASEL_LEVEL and period_of(returns.index) == "day"
     columns = zip(returns, scored.T, breaches.T, losses.T, quantiles.to_numpy().T, strict=True)
     firms = {
@@ -160,7 +161,3 @@ def _firm(
     last_year = breaches[-coverage.BASEL_DAYS :]
     applies = basel and len(last_year) == coverage.BASEL_DAYS
     return row | {"basel": coverage.basel_zone(int(last_year.sum())) if applies else None}
-
-
-def _level(tau: float) -> float:
-    return round(min(tau, 1 - tau), 12)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS, Analysis, Tail
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
+from fmqr_core.tails import TAILS, Tail
 from fmqr_core.views import formats
 from fmqr_core.views.factors import findings, tables
 from fmqr_core.views.factors.tables import TAIL_NAMES

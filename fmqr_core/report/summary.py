@@ -4,9 +4,10 @@ from importlib.metadata import PackageNotFoundError, version
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import listed
 from fmqr_core.report.contents import Contents
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 from fmqr_core.views.factors import cautions, findings, tables
 

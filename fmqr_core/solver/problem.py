@@ -7,6 +7,7 @@ from scipy import sparse
 from fmqr_core.errors import InputError
 from fmqr_core.solver.arrays import Array, as_matrix, check_share
 from fmqr_core.solver.result import Fit, oriented
+from fmqr_core.tails import beyond, tail_of
 
 # The sparse product takes this many columns of X at a time, which then stay in the CPU's cache.
 _COLUMNS = 128
@@ -21,6 +22,7 @@ class Problem:
 
     def __init__(self, X: ArrayLike, Y: ArrayLike, tau: float, intercept: bool = False) -> None:
         self.tau = check_share(tau, "tau")
+        self.tail = tail_of(self.tau)
         self.has_intercept = bool(intercept)
         self.X = as_matrix(X, "X")
         self.Y = as_matrix(Y, "Y", missing_allowed=True)
@@ -80,8 +82,6 @@ class Problem:
         """The Fit with coef = U diag(s) V' and this intercept (for centred X), as yet unproven."""
         residuals = self.residuals(self.X @ (U * s), V, intercept)
         directions, loadings = oriented(U, V)
-        below = np.count_nonzero(residuals < 0)
-        beyond = below if self.tau <= 0.5 else np.count_nonzero(residuals > 0)
         return Fit(
             tau=self.tau,
             lam=lam,
@@ -92,8 +92,10 @@ class Problem:
             objective=self.loss(residuals) + lam * float(s.sum()),
             gap=1.0,
             tol=tol,
-            hit_rate=float(below / self.counts.sum()),
-            breach_rate=float(beyond / self.counts.sum()),
+            hit_rate=float(np.count_nonzero(residuals < 0) / self.counts.sum()),
+            breach_rate=float(
+                np.count_nonzero(beyond(residuals, 0, self.tail)) / self.counts.sum()
+            ),
             iterations=0,
         )
 
@@ -113,7 +115,7 @@ class Problem:
     def pull(self, theta: Array) -> Array:
         """X' (weights * theta), p x m, for theta (n x m) in [tau - 1, tau]."""
         # In a tail nearly all of theta sits on one bound, and the rest is a sparse matrix.
-        usual = self.tau if self.tau <= 0.5 else self.tau - 1
+        usual = self.tau if self.tail == "lower" else self.tau - 1
         unusual = theta != usual
         if np.count_nonzero(unusual) > 0.08 * theta.size:
             return self.X.T @ theta * self.weights

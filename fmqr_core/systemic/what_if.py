@@ -11,6 +11,7 @@ from fmqr_core.factors.design import Design
 from fmqr_core.factors.models import Model
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.result import Fit
+from fmqr_core.tails import OUTWARD, tail_of
 
 BAD_DAY = 0.01
 _ROWS_UNTIL_GONE = 10
@@ -92,7 +93,7 @@ class WhatIf:
         reach = self.fit.loadings * (self.design.next_scale[-1] * trading)[:, None]
         others = (reach.sum(axis=0) - reach) / max(trading.sum() - 1, 1)
         shift = (self._causes(ordinary, fallen) * others).sum(axis=1)
-        outwards = -1 if self.fit.tau <= 0.5 else 1
+        outwards = OUTWARD[tail_of(self.fit.tau)]
         return pd.DataFrame({"fall": falls, "damage": outwards * shift})[trading]
 
     def _had_it_been(self, today: pd.Series) -> _State:

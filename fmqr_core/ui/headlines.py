@@ -1,6 +1,7 @@
 """The headline figures that several pages show."""
 
-from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.tails import TAILS
 from fmqr_core.ui.parts import Headline
 from fmqr_core.views import formats
 from fmqr_core.views.factors import findings

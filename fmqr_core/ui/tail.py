@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fmqr_core.factors.analysis import TAILS, Tail
+from fmqr_core.tails import TAILS, Tail
 from fmqr_core.views.factors.tables import TAIL_NAMES
 
 

@@ -5,10 +5,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from fmqr_core.factors.analysis import Analysis, Tail
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.what_if import Scenario, WhatIf
+from fmqr_core.tails import Tail
 from fmqr_core.ui.parts import Headline
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import cached

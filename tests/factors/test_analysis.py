@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.factors.analysis import TAILS, along_path, analyse
+from fmqr_core.factors.analysis import along_path, analyse
 from fmqr_core.factors.path import Abandoned, LambdaPath
 from fmqr_core.factors.settings import MULTIPLES, Settings
 from fmqr_core.solver import exact
+from fmqr_core.tails import TAILS
 from fmqr_core.views.export import to_csv
 from fmqr_core.views.factors import cautions, tables
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.factors.analysis import Tail
 from fmqr_core.systemic.what_if import Scenario
+from fmqr_core.tails import Tail
 from fmqr_core.views import style
 from fmqr_core.views.contagion.findings import widening
 from fmqr_core.views.factors.loading_charts import NAMED

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import Analysis, Tail
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.systemic.what_if import Scenario, WhatIf
+from fmqr_core.tails import Tail
 from fmqr_core.views import formats
 from fmqr_core.views.factors import tables
 

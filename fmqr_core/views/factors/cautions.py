@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.solver.result import Fit
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 
 FEWEST_IN_TAIL = 15

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 from fmqr_core.views.factors import tables
 

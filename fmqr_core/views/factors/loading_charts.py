@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.factors.analysis import Tail
+from fmqr_core.tails import Tail
 from fmqr_core.views import style
 from fmqr_core.views.labels import padded, point_labels
 from fmqr_core.views.style import LOWER, NEUTRAL, TAIL_COLOURS, Spec, axis

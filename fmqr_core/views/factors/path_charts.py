@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from fmqr_core.factors.analysis import TAILS, Analysis, Tail
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.tails import TAILS, Tail
 from fmqr_core.views import formats, style
 from fmqr_core.views.factors.tables import TAIL_NAMES
 from fmqr_core.views.style import ACCENT, NEUTRAL, TAIL_COLOURS, Spec, axis

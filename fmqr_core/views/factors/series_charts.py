@@ -5,7 +5,8 @@ from dataclasses import replace
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.factors.analysis import TAILS, Analysis
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats, style
 from fmqr_core.views.factors.tables import TAIL_NAMES, firm_band
 from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis, line

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS, Analysis, Tail
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
+from fmqr_core.tails import TAILS, Tail
 
 TAIL_NAMES = {"lower": "Lower tail", "upper": "Upper tail"}
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.factors.analysis import TAILS
 from fmqr_core.factors.rolling import Rolling, Window
 from fmqr_core.panel.panel import Panel
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats, style
 from fmqr_core.views.factors import loading_charts as exposure
 from fmqr_core.views.factors.player import frame_title, player

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS
 from fmqr_core.factors.rolling import Rolling, Window
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 from fmqr_core.views.factors.cautions import FEWEST_IN_TAIL, wants_intercept
 from fmqr_core.views.factors.tables import TAIL_NAMES

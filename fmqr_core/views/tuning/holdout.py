@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import TAILS
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.holdout import CRITERIA, holdout_curves, split_in_time
 from fmqr_core.factors.path import lambda_star
@@ -14,6 +13,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.solvers import Published
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 from fmqr_core.views.factors.tables import TAIL_NAMES
 
