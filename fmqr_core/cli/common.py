@@ -19,6 +19,8 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress
+from fmqr_core.views import formats
+from fmqr_core.views.section import Section, number_format
 
 Command = Callable[..., None]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
@@ -26,13 +28,16 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, a
 _DEFAULT = Settings()
 
 
-def _day(flag: str, meaning: str) -> Any:
-    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=meaning)
+def day_flag(meaning: str, *flags: str) -> Any:
+    """An option that takes a date."""
+    return typer.Option(*flags, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=meaning)
 
 
 def filter_flags(
-    first: Annotated[datetime | None, _day("--from", "The first date to use.")] = None,
-    last: Annotated[datetime | None, _day("--to", "The last date to use.")] = None,
+    first: Annotated[datetime | None, day_flag("The first date to use.", "--from")] = None,
+    last: Annotated[
+        datetime | None, day_flag("Use only what was known that evening.", "--as-of", "--to")
+    ] = None,
     sector: Annotated[list[str] | None, typer.Option(help="Only this sector; may repeat.")] = None,
     country: Annotated[list[str] | None, typer.Option(help="Only this one; may repeat.")] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="A firm to omit; may repeat.")] = None,
@@ -131,6 +136,24 @@ def tell(messages: Iterable[str]) -> None:
     """Print notes and warnings on standard error."""
     for message in messages:
         typer.echo(message, err=True)
+
+
+def print_section(section: Section, panel: Panel, most: int = 20) -> None:
+    """Print an answer: its sentence, headline figures and the top of each table."""
+    lines = ["Simulated data. No firm or figure here is real."] * panel.simulated + [section.lead]
+    lines += [
+        f"  {one.label}: {one.value}" + (f" ({one.detail})" if one.detail else "")
+        for one in section.headlines
+    ]
+    for table in section.tables:
+        rows = table.named(panel).head(most).rename_axis(None)
+        chosen = {name: table.formats.get(name) or number_format(rows[name]) for name in rows}
+        writers = {name: functools.partial(formats.printf, f) for name, f in chosen.items() if f}
+        lines += ["", table.title, rows.to_string(formatters=writers, na_rep="–")]
+        lines += [f"These are the first {most}; --json gives all."] * (len(table.rows) > most)
+        lines += [table.caption] * bool(table.caption)
+    typer.echo("\n".join([*lines, *filter(None, section.notes)]))
+    tell(f"Warning: {caution}" for caution in section.cautions if caution)
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -16,21 +15,32 @@ from fmqr_core.ui.text import plain
 from fmqr_core.views import style
 from fmqr_core.views.export import to_csv
 from fmqr_core.views.factors import cautions, findings
-
-
-@dataclass(frozen=True)
-class Headline:
-    """A headline figure. `detail` stands under the value, and `help` opens on hover."""
-
-    label: str
-    value: str
-    detail: str = ""
-    help: str = ""
+from fmqr_core.views.section import Headline, Section, Table, number_format
 
 
 def page_file(name: str) -> str:
     """The path by which Streamlit knows the page pages/`name`.py."""
     return str(ROOT / "pages" / f"{name}.py")
+
+
+def show(section: Section) -> None:
+    """A whole answer: its sentence, cautions, headline figures, charts in pairs, then tables."""
+    if section.lead:
+        lead(section.lead)
+    warn(section.cautions)
+    if section.headlines:
+        headlines(*section.headlines)
+    waiting = list(section.charts)
+    while waiting:
+        count = 1 if any(one.wide for one in waiting[:2]) else min(len(waiting), 2)
+        for column in st.columns(count):
+            one = waiting.pop(0)
+            with column:
+                chart(one.figure, one.title, one.caption, firms=one.firms)
+    for each in section.tables:
+        table(each.rows, each.title, each.caption, formats=each.formats, firms=each.firms)
+    for words in section.notes:
+        note(words)
 
 
 def lead(sentence: str) -> None:
@@ -131,9 +141,11 @@ def table(
 ) -> None:
     """A sortable table in a card, with its CSV. With `firms`, a click on a name opens that firm.
 
-    `formats` gives printf formats by column. Without one, a column with "(%" in its name has two
-    decimals, a loading three, and other numbers two or, if they are large, none.
+    `formats` gives printf formats by column, where `number_format` would not do.
     """
+    keys, panel = rows.index, state.panels().get(state.settings().source)
+    if panel is not None:
+        rows = Table(rows, title, firms=firms).named(panel)
     name, shown = _file_name(title), rows.reset_index()
     columns = {key: _column(shown[key], (formats or {}).get(key)) for key in shown}
     clicks: dict[str, Any] = (
@@ -165,7 +177,7 @@ def table(
         note(caption)
     for row, column in event.selection.cells if firms else ():
         if column == shown.columns[0]:
-            open_firm(rows.index[row])
+            open_firm(keys[row])
 
 
 def open_firm(firm: str) -> None:
@@ -180,10 +192,7 @@ def _file_name(title: str) -> str:
 
 
 def _column(values: pd.Series, chosen: str | None) -> Any:
-    name = str(values.name)
     if pd.api.types.is_datetime64_any_dtype(values):
         return st.column_config.DateColumn(format="D MMM YYYY")
-    if chosen is None and pd.api.types.is_float_dtype(values):
-        large = "(%" not in name and values.abs().median() >= 1000
-        chosen = "%.3f" if "loading" in name.lower() else "%,.0f" if large else "%.2f"
+    chosen = chosen or number_format(values)
     return st.column_config.NumberColumn(format=chosen) if chosen else st.column_config.Column()

@@ -1,7 +1,10 @@
 """How numbers and dates are written, wherever they are shown."""
 
 from datetime import date
-from math import isnan
+from math import isnan, prod
+
+_SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
+_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
 
 
 def share(value: float) -> str:
@@ -15,8 +18,8 @@ def level(tau: float) -> str:
 
 
 def percent(value: float) -> str:
-    """A return that is in percent already, as "−4.2%"."""
-    return f"{value:.1f}%".replace("-", "−")
+    """A figure in ordinary percent, as "−4.2%"; a dash for NaN. See `units` for log returns."""
+    return "–" if isnan(value) else f"{value:z.1f}%".replace("-", "−")
 
 
 def loading(value: float) -> str:
@@ -42,3 +45,24 @@ def multiple(value: float) -> str:
 def day(when: date) -> str:
     """A date, as "6 Aug 2010"."""
     return f"{when.day} {when:%b %Y}"
+
+
+def money(value: float, unit: str) -> str:
+    """`value` in a panel's `unit`, such as "USD million", as "$57.9bn" or "1.2bn SEK"."""
+    if isnan(value):
+        return "–"
+    words = unit.split()
+    size = abs(value) * prod(_SCALES.get(word.lower().removesuffix("s"), 1) for word in words)
+    currency = " ".join(word for word in words if word.lower().removesuffix("s") not in _SCALES)
+    steps = (1e12, "tn"), (1e9, "bn"), (1e6, "m")
+    # Without a unit the figures may be in millions already, so they get no suffix.
+    step, suffix = next((one for one in steps if unit and size >= 0.9995 * one[0]), (1, ""))
+    figure = amount(size / step) + suffix
+    written = _SIGNS[currency] + figure if currency in _SIGNS else f"{figure} {currency}".strip()
+    return "−" * int(value < 0) + written
+
+
+def printf(pattern: str, value: float) -> str:
+    """`value` in a table's format, such as "%.2f", where "%,.0f" parts the thousands."""
+    grouped = f"{value:{pattern[1:].replace('d', '.0f')}}" if pattern.startswith("%,") else ""
+    return (grouped or pattern % value).replace("-", "−")

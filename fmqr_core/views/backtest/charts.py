@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from fmqr_core.forecast.backtest import Backtest
 from fmqr_core.panel.panel import Panel
+from fmqr_core.tails import tail_of
 from fmqr_core.views import style
 from fmqr_core.views.labels import padded
 from fmqr_core.views.style import NEUTRAL, axis, line
@@ -38,7 +39,7 @@ def breach_share(result: Backtest, name: str, panel: Panel) -> go.Figure:
     """The share of firms that breached that forecaster's quantile, by date, with its target."""
     shares = 100 * result.scores[name].daily["breach_rate"]
     target = pd.Series(np.full(2, 100 * result.level), shares.index[[0, -1]])
-    colour = style.LOWER if result.tau <= 0.5 else style.UPPER
+    colour = style.TAIL_COLOURS[tail_of(result.tau)]
     dashed = {"line": {"color": NEUTRAL, "width": 1.5, "dash": "dash"}, "hoverinfo": "skip"}
     traces = [
         line(shares, "Firms breached", colour, "%{y:.1f}%"),

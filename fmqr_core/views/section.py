@@ -1,0 +1,78 @@
+"""One answer, ready for a page, the report, a slide or the terminal. All its text is plain."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fmqr_core.panel.panel import Panel
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A headline figure. `detail` stands under the value, and `help` opens on hover."""
+
+    label: str
+    value: str
+    detail: str = ""
+    help: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """With `firms`, its points tell their firm. A `wide` one shares its row with no other."""
+
+    figure: "go.Figure"
+    title: str
+    caption: str = ""
+    firms: bool = False
+    wide: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` is headed as the user reads it. With `firms`, its index holds columns of the panel.
+
+    `formats` gives printf formats by heading, where `number_format` would not do.
+    """
+
+    rows: pd.DataFrame
+    title: str
+    caption: str = ""
+    formats: Mapping[str, str] = field(default_factory=dict)
+    firms: bool = False
+
+    def named(self, panel: Panel) -> pd.DataFrame:
+        """`rows`, with the firms' names in place of their tickers, which move to a column."""
+        rows = self.rows
+        if not self.firms or all(panel.label(firm) == str(firm) for firm in rows.index):
+            return rows
+        return rows.assign(Ticker=rows.index)[["Ticker", *rows.columns]].rename(index=panel.label)
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """`lead` is the answer in a sentence or two. `notes` are small print, such as the method."""
+
+    lead: str
+    cautions: Sequence[str] = ()
+    headlines: Sequence[Headline] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+
+
+def number_format(values: pd.Series) -> str | None:
+    """The printf format of a column of floats, from its heading and its size; else None.
+
+    Percentages have two decimals, a loading three, and others two or, if they are large, none.
+    """
+    if not pd.api.types.is_float_dtype(values):
+        return None
+    heading = str(values.name)
+    large = "(%" not in heading and values.abs().median() >= 1000
+    return "%.3f" if "loading" in heading.lower() else "%,.0f" if large else "%.2f"
