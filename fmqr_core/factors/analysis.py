@@ -78,10 +78,12 @@ class Analysis:
     def next_quantiles(self, tail: Tail) -> pd.Series:
         """By firm, the quantile in percent of the return after the last row.
 
-        NaN for a firm with no return in the last ten rows, which has stopped trading.
+        NaN for a firm that no longer trades.
         """
         values = self.fit(tail).predict(self.design.covariates[-1])[0] * self.design.next_scale[-1]
-        return pd.Series(values, self.returns.columns).where(self.returns.tail(10).count() > 0)
+        return pd.Series(values, self.returns.columns).where(
+            self.returns.columns.isin(self.panel.trading)
+        )
 
     def breaches(self, tail: Tail) -> pd.DataFrame:
         """True where a return lies beyond that tail's quantile, labelled like `returns`."""

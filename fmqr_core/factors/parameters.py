@@ -13,7 +13,7 @@ _YES_NO = {"true": True, "1": True, "false": False, "0": False}
 _SINGLE: dict[str, tuple[str, Callable[[str], Any]]] = {
     "data": ("source", str),
     "from": ("start", date.fromisoformat),
-    "to": ("end", date.fromisoformat),
+    "as-of": ("end", date.fromisoformat),
     "tau": ("tau", float),
     "model": ("model", str),
     "intercept": ("intercept", lambda text: _YES_NO[text.lower()]),
@@ -21,13 +21,16 @@ _SINGLE: dict[str, tuple[str, Callable[[str], Any]]] = {
     "eta": ("eta", float),
     "constant": ("constant", float),
     "seed": ("seed", int),
+    "replay": ("replay", date.fromisoformat),
+    "portfolio": ("portfolio", str),
 }
-_LISTS = {"sector": "sectors", "country": "countries", "exclude": "exclude"}
+_LISTS = {"sector": "sectors", "country": "countries", "exclude": "exclude", "shock": "shocks"}
+_SYNONYMS = {"to": "as-of"}
 
-NAMES = (*_SINGLE, *_LISTS)
+NAMES = (*_SINGLE, *_LISTS, *_SYNONYMS)
 
 
-def spelled(settings: Settings) -> dict[str, list[str]]:
+def to_parameters(settings: Settings) -> dict[str, list[str]]:
     """The source, and every other setting that differs from its default, by name."""
     default, words = Settings(source=""), {}
     for name, (field, _) in _SINGLE.items():
@@ -37,8 +40,8 @@ def spelled(settings: Settings) -> dict[str, list[str]]:
     return words | {name: values for name, values in lists.items() if values}
 
 
-def parsed(words: Mapping[str, Sequence[str]], source: str) -> tuple[Settings, list[str]]:
-    """The settings that `words` spell, and the names of those that made no sense.
+def from_parameters(words: Mapping[str, Sequence[str]], source: str) -> tuple[Settings, list[str]]:
+    """The settings that `words` give, and the names of those that made no sense.
 
     These keep their defaults. `source` serves where `words` name none.
     """
@@ -46,7 +49,8 @@ def parsed(words: Mapping[str, Sequence[str]], source: str) -> tuple[Settings, l
         field: tuple(dict.fromkeys(words.get(name, ()))) for name, field in _LISTS.items()
     }
     settings, nonsense = Settings(source, **lists), []
-    for name, (field, read) in _SINGLE.items():
+    for name in (*_SYNONYMS, *_SINGLE):
+        field, read = _SINGLE[_SYNONYMS.get(name, name)]
         try:
             if words.get(name):
                 settings = replace(settings, **{field: read(words[name][-1])})
@@ -55,11 +59,13 @@ def parsed(words: Mapping[str, Sequence[str]], source: str) -> tuple[Settings, l
     return settings, nonsense
 
 
-def flags(settings: Settings) -> list[str]:
+def to_flags(settings: Settings) -> list[str]:
     """The command-line flags that give these settings, without the source."""
+    # The sidebar remembers an intercept even while the model has none, which the command refuses.
+    usable = replace(settings, intercept=settings.intercept and settings.has_intercept)
     return [
         f"--{name}" if name == "intercept" else f"--{name}={value}"
-        for name, values in spelled(settings).items()
+        for name, values in to_parameters(usable).items()
         for value in values
         if name != "data"
     ]

@@ -11,7 +11,7 @@ from fmqr_core.factors.analysis import analyse
 from fmqr_core.factors.selection import FEWEST_RETURNS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
-from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.tails import TAILS, Tail
@@ -19,7 +19,6 @@ from fmqr_core.tails import TAILS, Tail
 WHOLE_SPAN = "Whole span"
 
 _MOST_WINDOWS = 20
-_ROWS_A_YEAR = {"day": 250, "week": 52, "month": 12}
 _YEARS = {"6 months": 0.5} | {counted(years, "year"): years for years in (1, 2, 3, 6, 10)}
 _USUAL_ROWS = 500
 
@@ -59,7 +58,7 @@ class Rolling:
 
 def lengths(panel: Panel) -> dict[str, int]:
     """The window lengths in rows that leave room to slide, by name, shortest first."""
-    rows, a_year = len(panel.returns), _ROWS_A_YEAR[panel.period]
+    rows, a_year = len(panel.returns), ROWS_A_YEAR[panel.period]
     fewest = FEWEST_RETURNS + 1  # the first row only predicts
     if rows < fewest + 5:
         raise InputError(
@@ -89,7 +88,7 @@ def periods(panel: Panel, length: int) -> dict[str, tuple[int, ...]]:
     spans = {WHOLE_SPAN: (earliest, latest)}
     for crisis in crises(panel):
         start, end = dates.searchsorted([crisis.start, crisis.end])
-        margin = max((end - start) // 6, _ROWS_A_YEAR[panel.period] // 6)
+        margin = max((end - start) // 6, ROWS_A_YEAR[panel.period] // 6)
         if end > earliest:
             spans[crisis.name] = max(start - margin, earliest), min(end + margin, latest)
     return {

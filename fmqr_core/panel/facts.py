@@ -1,13 +1,19 @@
 """What is known about firms besides their returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 LABELS = ("sector", "country")
 AMOUNTS = ("market_value", "assets", "liabilities", "equity", "debt", "leverage")
+ACCOUNTS = (*AMOUNTS[1:], "separate_accounts")
+"""What a balance sheet holds. Separate accounts are assets that an insurer keeps for clients."""
+
+REPORTING_LAG = pd.Timedelta(days=45)
+"""How long after its date a balance sheet counts as public, unless the data say when it was."""
 
 # An annual report, published late, still counts; an older one says little about the firm.
 _SHELF_LIFE = pd.Timedelta(days=550)
@@ -24,15 +30,19 @@ _LEVERAGE = {
 class Facts:
     """Firm facts, as one snapshot, as series, or both; a series wins where it has a value.
 
-    `snapshot` is firms x any of LABELS and AMOUNTS. `history` maps names in AMOUNTS to tables of
-    ascending dates x firms. Money is in one `unit`, such as "USD million"; empty if unknown.
-    `aliases` maps other names of firms, such as tickers, to those in use, to match further facts.
+    `snapshot` is firms x any of LABELS and AMOUNTS, and speaks of the panel's last date. `history`
+    maps market_value and names in ACCOUNTS to tables of ascending dates x firms, with accounts
+    under the end of their period. `published` is those dates x firms: when each became public,
+    NaT where unknown. Money is in one `unit`, such as "USD million"; empty if unknown. `aliases`
+    maps other names of firms to those in use, and `names` those in use to names for display.
     """
 
     snapshot: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     unit: str = ""
     aliases: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)
+    published: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def averaged(self, observed: pd.DataFrame) -> pd.DataFrame:
         """Facts by firm, each series averaged over the days that `observed` (dates x firms) marks.
@@ -42,10 +52,68 @@ class Facts:
         """
         table = self.snapshot.reindex(index=observed.columns, columns=[*LABELS, *AMOUNTS])
         table = table.astype(dict.fromkeys(LABELS, "str") | dict.fromkeys(AMOUNTS, float))
-        for name, series in self.history.items():
-            means = _carried_to(series, observed).where(observed).mean()
+        for name in self.history.keys() & AMOUNTS:
+            means = _carried_to(self.history[name], observed).where(observed).mean()
             table[name] = means.fillna(table[name])
+        return self._completed(table)
 
+    def known(self, growth: pd.DataFrame, dates: pd.Index) -> dict[str, pd.DataFrame]:
+        """Market value and ACCOUNTS as known on the evening of each of `dates`: dates x firms.
+
+        `growth` is each firm's price index over all of the panel's dates. It carries a market
+        value on from the day when it was noted.
+        """
+        firms, tables = growth.columns, {}
+        for name in ("market_value", *ACCOUNTS):
+            table = pd.DataFrame(np.nan, dates, firms)
+            if name in self.history and name in ACCOUNTS:
+                table = self._once_public(self.history[name].reindex(columns=firms), dates)
+            elif name in self.history:
+                values = self.history[name].reindex(columns=firms)
+                shares = values.where(values > 0) / growth.reindex(
+                    values.index, method="ffill", fill_value=1.0
+                )
+                table = _carried_to(shares, table) * growth.loc[dates]
+            if name in self.snapshot and (last := growth.index[-1]) in dates:
+                undated = self.snapshot[name].reindex(firms).astype(float)
+                table.loc[last] = table.loc[last].fillna(undated)
+            tables[name] = table
+        return self._completed(tables)
+
+    def as_of(self, day: pd.Timestamp) -> "Facts":
+        """The labels, and the series as far as they were public on `day`. Undated amounts go."""
+        history = {}
+        for name, series in self.history.items():
+            series = series.loc[:day]
+            if name in ACCOUNTS:
+                series = series.where(self._public_from(series) <= day)
+            if series.notna().any(axis=None):
+                history[name] = series.dropna(how="all")
+        published = self.published.where(self.published <= day).dropna(how="all")
+        labels = self.snapshot.filter(LABELS, axis="columns")
+        return replace(self, snapshot=labels, history=history, published=published)
+
+    def _public_from(self, series: pd.DataFrame) -> pd.DataFrame:
+        usual = (series.index + REPORTING_LAG).as_unit("s").to_numpy()[:, None]
+        told = self.published.reindex_like(series).to_numpy("datetime64[s]", na_value=None)
+        return pd.DataFrame(np.where(np.isnat(told), usual, told), series.index, series.columns)
+
+    def _once_public(self, series: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
+        """Each firm's newest accounts that were public on each of `dates`, while they are fresh."""
+        known = np.full((series.shape[1], len(dates)), np.nan)
+        days, periods = dates.to_numpy(), series.index.to_numpy()
+        columns = series.to_numpy(float).T, self._public_from(series).to_numpy().T
+        for out, values, public in zip(known, *columns, strict=True):
+            if len(rows := np.flatnonzero(~np.isnan(values))):
+                # A report that comes out after a newer one is never the newest.
+                public = np.minimum.accumulate(public[rows][::-1])[::-1]
+                place = np.searchsorted(public, days, side="right") - 1
+                usable = (place >= 0) & (days - periods[rows[place]] <= _SHELF_LIFE)
+                out[usable] = values[rows[place]][usable]
+        return pd.DataFrame(known.T, dates, series.columns)
+
+    def _completed(self, table: Any) -> Any:
+        """`table`, by name of amount, with those filled in that follow from the others."""
         table["equity"] = table["equity"].fillna(table["assets"] - table["liabilities"])
         table["liabilities"] = table["liabilities"].fillna(table["assets"] - table["equity"])
         table["market_value"] = table["market_value"].where(table["market_value"] > 0)

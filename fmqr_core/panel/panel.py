@@ -1,27 +1,52 @@
 """The one shape that every source of data ends in."""
 
 import hashlib
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.facts import Facts
-from fmqr_core.panel.wording import quoted
+from fmqr_core.panel.checks import checked_returns
+from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
+from fmqr_core.panel.wording import counted, listed, quoted
+
+ROWS_A_YEAR = {"day": 250, "week": 52, "month": 12}
+
+# A firm whose price has not moved for this many rows no longer trades. Holidays are shorter.
+_ROWS_UNTIL_GONE = {"day": 10, "week": 4, "month": 2}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Panel:
-    """Returns of many firms, with what else is known of them.
+    """Returns of many firms, with what else is known of them. Its text may come from a user.
 
-    `returns` is ascending, unique, zone-free dates x uniquely named firms: log returns in
-    percent, NaN where unknown. `market` holds a market index's returns likewise, and `vix` the
-    level of that index; both are named Series by date. `notes` says in plain words what was
-    assumed, dropped or looks wrong. All of its text may come from a user.
+    Parameters
+    ----------
+    returns : DataFrame
+        Dates x firms: log returns in percent, NaN where unknown. It is sorted by date. Text,
+        prices, and a repeated date or firm raise InputError.
+    facts : Facts
+        Sectors, countries, market values and accounts.
+    notes : tuple of str
+        What was assumed, dropped or looks wrong, in plain words.
+    name, credit : str
+        What the data are called, and whose they are.
+    simulated : bool
+        Whether the data are invented. Every result then says so.
+    market, vix : Series, optional
+        By date: a market index's log returns in percent, and the level of the VIX.
+
+    Examples
+    --------
+    >>> panel = fq.load_dataset("demo").as_of("2019-12-31")
+    >>> panel.returns.shape
+    (1457, 120)
     """
 
     returns: pd.DataFrame
@@ -33,10 +58,84 @@ class Panel:
     market: pd.Series | None = None
     vix: pd.Series | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "returns", checked_returns(self.returns))
+
+    def __repr__(self) -> str:
+        (rows, firms), dates = (
+            self.returns.shape,
+            self.returns.index[:: max(len(self.returns) - 1, 1)],
+        )
+        known = self.firms.dropna(axis="columns", how="all").columns
+        return (
+            f"Panel {self.name!r}{' (simulated)' * self.simulated}: {counted(firms, 'firm')}, "
+            f"{counted(rows, self.period)}, {' to '.join(dates.astype(str))}\n"
+            f"  facts: {', '.join(known) or 'none'}\n"
+            f"  market: {getattr(self.market, 'name', 'none')}; {counted(len(self.notes), 'note')}"
+        )
+
     @cached_property
     def firms(self) -> pd.DataFrame:
-        """By firm: sector, country, market_value, leverage and its parts; NaN where unknown."""
+        """By firm: sector, country, market_value, leverage and its parts; NaN where unknown.
+
+        A series is averaged over the firm's dates. `latest` has the figures of the last date.
+        """
         return self.facts.averaged(self.returns.notna())
+
+    @cached_property
+    def latest(self) -> pd.DataFrame:
+        """As `firms`, but as known on the evening of the last date, and with separate_accounts."""
+        amounts = {
+            name: table.iloc[0] for name, table in self.known(self.returns.index[-1:]).items()
+        }
+        return (
+            self.facts.snapshot.reindex(self.returns.columns, columns=LABELS)
+            .astype("str")
+            .assign(**amounts)
+        )
+
+    def known(self, dates: pd.Index) -> dict[str, pd.DataFrame]:
+        """By name of amount, `dates` x firms as known on each evening. `dates` are the panel's.
+
+        Accounts count from their publication, or else from 45 days after their date.
+        """
+        growth = np.exp((self.returns.fillna(0).cumsum() / 100).clip(-300, 300))
+        return self.facts.known(growth, dates)
+
+    @cached_property
+    def trading(self) -> pd.Index:
+        """The firms that still trade on the last date: their price has moved lately."""
+        recent = self.returns.tail(_ROWS_UNTIL_GONE[self.period])
+        return self.returns.columns[(recent.abs() > 0).any()]
+
+    def label(self, firm: Hashable) -> str:
+        """The name under which people see that firm. No two firms share one."""
+        return self._labels.get(firm) or str(firm)
+
+    @cached_property
+    def _labels(self) -> dict[Hashable, str]:
+        names = {firm: self.facts.names.get(firm, str(firm)) for firm in self.returns.columns}
+        counts = Counter(names.values())
+        return {
+            firm: name if counts[name] == 1 or name == firm else f"{name} ({firm})"
+            for firm, name in names.items()
+        }
+
+    def firm_named(self, name: Hashable) -> Hashable:
+        """The column of `returns` that `name` means: itself, its label or an alias, in any case."""
+        if name in self.returns.columns:
+            return name
+        spellings = [
+            *self.facts.aliases.items(),
+            *((label, firm) for firm, label in self._labels.items()),
+        ]
+        spellings += [(str(firm), firm) for firm in self.returns.columns]
+        firms = {text.casefold(): firm for text, firm in spellings if firm in self.returns.columns}
+        if (wanted := str(name).strip().casefold()) in firms:
+            return firms[wanted]
+        near = get_close_matches(wanted, firms, 1)
+        hint = f"Did you mean {quoted(firms[near[0]])}?" if near else "Check the spelling."
+        raise InputError(f"These data have no firm {quoted(name)}. {hint}")
 
     @cached_property
     def period(self) -> str:
@@ -47,9 +146,76 @@ class Panel:
     def digest(self) -> str:
         """A fingerprint of the returns, their dates and their firms: all that a fit depends on."""
         digest = hashlib.sha256(repr(list(self.returns.columns)).encode())
-        digest.update(self.returns.index.as_unit("s").asi8.tobytes())
+        index = self.returns.index
+        stamps = (
+            index.as_unit("s").asi8 if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
+        )
+        digest.update(stamps.tobytes())
         digest.update(np.ascontiguousarray(self.returns.to_numpy(dtype=float)).data)
         return digest.hexdigest()
+
+    @cached_property
+    def full_digest(self) -> str:
+        """A fingerprint of all that a result can depend on: `digest`, facts and market."""
+        facts = self.facts
+        words = (
+            self.digest,
+            self.simulated,
+            facts.unit,
+            sorted(self._labels.values()),
+            [*facts.history],
+        )
+        digest = hashlib.sha256(repr(words).encode())
+        for table in (
+            facts.snapshot,
+            facts.published,
+            *facts.history.values(),
+            self.market,
+            self.vix,
+        ):
+            frame = pd.DataFrame(table)
+            digest.update(repr(list(frame.columns)).encode())
+            for values in (frame.index.to_numpy(), frame.to_numpy().ravel()):
+                digest.update(pd.util.hash_array(values).tobytes())
+        return digest.hexdigest()
+
+    def as_of(self, day: date | str) -> "Panel":
+        """The panel as it was known on the evening of `day`, or of its last date before that.
+
+        Later returns, firms not yet listed and accounts not yet public are gone. So are amounts
+        that have no date, since they speak of the panel's last day.
+        """
+        try:
+            evening = pd.Timestamp(day).tz_localize(None).normalize() + pd.Timedelta(days=1)
+            returns = self.returns[self.returns.index < evening]
+        except (AttributeError, TypeError, ValueError):
+            raise InputError(
+                f"{quoted(day)} is no date of these data. Write it as 2008-09-12."
+            ) from None
+        if len(returns) == len(self.returns):
+            known = self.facts.as_of(returns.index[-1])
+            return replace(self, facts=replace(known, snapshot=self.facts.snapshot))
+        returns = returns.dropna(axis="columns", how="all")
+        if returns.empty:
+            raise InputError(
+                f"These data begin on {self.returns.index[0]:%Y-%m-%d}, so nothing was known on "
+                f"{pd.Timestamp(day):%Y-%m-%d}. Choose a later date."
+            )
+        last, notes = returns.index[-1], self.notes
+        undated = self.facts.snapshot.filter(AMOUNTS, axis="columns").dropna(
+            axis="columns", how="all"
+        )
+        if lost := [name.replace("_", " ") for name in undated if name not in self.facts.history]:
+            notes = (
+                f"The firms' {', '.join(lost)} carry no date, so they are not used as of "
+                f"{last:%Y-%m-%d}. Add them as series by date to see them here.",
+                *notes,
+            )
+        market, vix = (
+            None if one is None else one[one.index <= last] for one in (self.market, self.vix)
+        )
+        facts = self.facts.as_of(last)
+        return replace(self, returns=returns, facts=facts, notes=notes, market=market, vix=vix)
 
     def select(
         self,
@@ -90,9 +256,22 @@ class Panel:
         return replace(self, returns=returns, market=market, notes=(*self.notes, note))
 
 
-def period_of(dates: pd.DatetimeIndex) -> str:
+def as_panel(data: Panel | pd.DataFrame) -> Panel:
+    """What a public function takes as `data`: a Panel, or a DataFrame of returns."""
+    panel = data if isinstance(data, Panel) else Panel(data)
+    if not panel.returns.count().any():
+        raise InputError("These data hold no returns.")
+    if (endless := np.isinf(panel.returns).any()).any():
+        raise InputError(
+            f"The returns of {listed(endless.index[endless])} hold an infinity, as a price of zero "
+            "gives. Replace it with NaN."
+        )
+    return panel
+
+
+def period_of(dates: pd.Index) -> str:
     """ "day", "week" or "month", from the usual distance between ascending dates."""
-    if len(dates) < 2:
+    if len(dates) < 2 or not isinstance(dates, pd.DatetimeIndex):
         return "day"
     days = np.median(np.diff(dates.as_unit("s").asi8)) / 86_400
     return "day" if days < 5 else "week" if days < 20 else "month"

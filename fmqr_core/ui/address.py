@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fmqr_core.factors import parameters as spelling
+from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, is_available
@@ -20,7 +20,7 @@ def read() -> None:
     if not arriving and (not words or words == st.session_state.get("address")):
         return
     default = "paper" if is_available("paper") else "demo"
-    settings, nonsense = spelling.parsed(words, default)
+    settings, nonsense = parameters.from_parameters(words, default)
     if settings.source not in (*DATASETS, OWN_DATA):
         settings, nonsense = replace(settings, source=default), ["data", *nonsense]
     st.session_state["settings"] = replace(settings, tau=settings.tail_share)
@@ -30,7 +30,7 @@ def read() -> None:
 
 def write() -> None:
     """Put the current settings in the address, and leave a page's own parameters alone."""
-    wanted = st.session_state["address"] = spelling.spelled(state.settings())
+    wanted = st.session_state["address"] = parameters.to_parameters(state.settings())
     present = _words()
     for name in present.keys() - wanted.keys():
         del st.query_params[name]
@@ -50,7 +50,7 @@ def page_value(name: str, options: Collection[object]) -> str | None:
 
 def _words() -> dict[str, list[str]]:
     return {
-        name: st.query_params.get_all(name) for name in spelling.NAMES if name in st.query_params
+        name: st.query_params.get_all(name) for name in parameters.NAMES if name in st.query_params
     }
 
 

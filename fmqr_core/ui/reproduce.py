@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import streamlit as st
 
-from fmqr_core.factors import parameters as spelling
+from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.contents import Command
@@ -39,7 +39,7 @@ def command(panel: Panel, out: str) -> Command:
         words += _arguments(edit)
     elif edit:
         proviso = _FORGOTTEN
-    return Command([*words, *spelling.flags(settings), f"--out={out}"], proviso)
+    return Command([*words, *parameters.to_flags(settings), f"--out={out}"], proviso)
 
 
 def _gave_its_panel(reading: Reading) -> bool:

@@ -1,11 +1,13 @@
 """What one browser has chosen and loaded. No other browser sees it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from fmqr_core.factors.settings import OWN_DATA, Settings
+from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 
 NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(
@@ -56,3 +58,23 @@ def notify(message: str) -> None:
 def take_notices() -> list[str]:
     """The notices not yet shown."""
     return st.session_state.pop("notices", [])
+
+
+def holdings() -> Holdings | None:
+    """The user's own portfolio, if they have given one."""
+    return st.session_state.get("holdings")
+
+
+def set_holdings(new: Holdings | None) -> None:
+    """Replace the user's own portfolio."""
+    st.session_state["holdings"] = new
+
+
+def scenarios() -> Mapping[str, tuple[str, ...]]:
+    """The scenarios that the user has saved, by name, each as `Settings.shocks` holds it."""
+    return st.session_state.get("scenarios", {})
+
+
+def set_scenarios(new: Mapping[str, tuple[str, ...]]) -> None:
+    """Replace the saved scenarios."""
+    st.session_state["scenarios"] = dict(new)
