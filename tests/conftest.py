@@ -4,8 +4,37 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.command import Command
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# A test that uses one of these fixtures gets its marker, and runs only with --all.
+SLOW = {
+    "browser": "browser",
+    "dask_scheduler": "cluster",
+    "real_data": "real_data",
+    "wheel": "wheel",
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all",
+        action="store_true",
+        help="also run the browser, cluster, real-data and wheel tests",
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        for fixture in SLOW.keys() & set(getattr(item, "fixturenames", ())):
+            item.add_marker(SLOW[fixture])
+    if not (config.getoption("--all") or config.getoption("markexpr")):
+        slow = {item for item in items if any(map(item.get_closest_marker, SLOW.values()))}
+        config.hook.pytest_deselected(items=list(slow))
+        items[:] = [item for item in items if item not in slow]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,3 +70,9 @@ def dask_scheduler():
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     ) as cluster:
         yield cluster.scheduler_address
+
+
+@pytest.fixture(scope="session")
+def fmqr():
+    """fmqr("fit", "demo") runs that command; see `Command`."""
+    return Command()

@@ -3,8 +3,6 @@
 import os
 import re
 import shlex
-import subprocess
-import sys
 import zipfile
 from html.parser import HTMLParser
 from io import BytesIO
@@ -16,7 +14,7 @@ from python_calamine import CalamineWorkbook
 
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.resources import ROOT
+from tests.command import Command
 
 AWKWARD = [
     "</script><script>window.broken=1</script>",
@@ -80,8 +78,8 @@ class Page(HTMLParser):
 
 def same_figures(page, folder):
     """Run the report's command in `folder`, and compare all that the two reports say."""
-    command = [sys.executable, "-m", "fmqr_core.cli", *page.arguments]
-    subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(ROOT)}, check=True)
+    done = Command()(*page.arguments, folder=folder)
+    assert done.returncode == 0, done.stderr
     again = Page((folder / "fmqr-report.html").read_bytes())
     # The data's name and notes tell where they came from, which may differ.
     for part in ("Typical firm.*? The data ", "Fingerprint.* Made "):
