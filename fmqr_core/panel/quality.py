@@ -1,13 +1,13 @@
 """What looks wrong in a table of returns. Nothing here changes the data."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel.panel import period_of
+from fmqr_core.panel.panel import Panel, period_of
 from fmqr_core.panel.wording import counted, listed
 
 _SHORT = {"day": 250, "week": 104, "month": 36}
@@ -120,3 +120,14 @@ def _duplicates(values: np.ndarray) -> Iterator[tuple[int, int, int]]:
                 break
         else:
             candidates.append(column)
+
+
+def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
+    """The sentence for a headline about these firms, if it rests on a flagged figure; or ""."""
+    own = panel.returns.loc[:, panel.returns.columns.isin(list(firms))]
+    cases = [
+        f"{panel.label(one.firm)} ({one.detail} {one.date:%Y-%m-%d})"
+        for one in (findings(own) if isinstance(own.index, pd.DatetimeIndex) else ())
+        if one.problem == "Possible wrong price"
+    ]
+    return f"This rests on a possible wrong price: {listed(cases, 3)}." if cases else ""
