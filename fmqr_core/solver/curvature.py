@@ -36,11 +36,11 @@ class Curvature:
 
     def __init__(self, loss: SmoothedLoss) -> None:
         self._loss = loss
-        bends = loss.bends()
-        n, m = bends.shape
-        # Few cells bend, so each count is a noisy guide: lean it on the average.
-        rows = bends @ np.ones(m, bends.dtype) + 0.02
-        firms = np.ones(n, bends.dtype) @ bends + 0.02 * n / m
+        curved = loss.curved()
+        n, m = curved.shape
+        # Few cells are curved, so each count is a noisy guide: lean it on the average.
+        rows = curved @ np.ones(m, curved.dtype) + 0.02
+        firms = np.ones(n, curved.dtype) @ curved + 0.02 * n / m
         counts = loss.problem.counts
         expected = firms.sum() * counts / counts.sum()
         self.by_row = rows.astype(float) / rows.sum()

@@ -17,15 +17,15 @@ from fmqr_core.solver.curvature import Curvature, Spectrum
 from fmqr_core.solver.lbfgs import Lbfgs
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import TOLERANCE, Fit, aligned, warn_unless_converged
-from fmqr_core.solver.scout import Scout
 from fmqr_core.solver.smoothed import SmoothedLoss
+from fmqr_core.solver.subspace import SubspaceIteration
 from fmqr_core.solver.threads import single_threaded
 
 MAX_ROUNDS = 300
 
 # Smoothing bands, in units of each firm's mean absolute return.
 _WIDEST, _USUAL, _NARROWEST = 1.5, 0.15, 1e-4
-_ANCHOR_MOVES = 3
+_MULTIPLIER_UPDATES = 3
 # Single precision and a shallow spectrum are fast and nearly always enough. After this many
 # rounds the solver stops economising.
 _PATIENCE = 15
@@ -75,7 +75,7 @@ def fit_path(
 
 @dataclass(frozen=True)
 class _Effort:
-    """How the next round works: its smoothing band, and its L-BFGS steps for each anchor."""
+    """How the next round works: its smoothing band, and its L-BFGS steps for each multiplier update."""
 
     band: float
     steps: int = 8
@@ -105,7 +105,7 @@ class Solver:
         self._s: Array = np.zeros(0)
         self._V: Array = np.zeros((m, 0))
         self._intercept: Array = np.zeros(m)
-        self._scout = Scout(p, m)
+        self._subspace = SubspaceIteration(p, m)
         self._last_lam: float | None = None
 
     def solve(self, lam: float, tol: float = TOLERANCE, progress: Progress = silent) -> Fit:
@@ -127,7 +127,7 @@ class Solver:
             if descended := len(self._s) > 0:
                 self._descend(lam, effort)
                 self._drop_factors(lam)
-            fit, norm = self._judge(lam, tol, must_prove=rounds == MAX_ROUNDS)
+            fit, norm = self._certify(lam, tol, last=rounds == MAX_ROUNDS)
             self._last_lam, gap = lam, fit.gap
             if fit.converged:
                 break
@@ -159,8 +159,8 @@ class Solver:
         penalty = lam * penalised
         search = Lbfgs(gradient, lambda vector: _joined(*scale(*split(vector))), penalised)
         point = search.descend(_joined(A, B), effort.steps)
-        for _ in range(_ANCHOR_MOVES - 1 if effort.band <= _USUAL else 0):
-            self._loss.move_anchor()
+        for _ in range(_MULTIPLIER_UPDATES - 1 if effort.band <= _USUAL else 0):
+            self._loss.update_multipliers()
             point = search.descend(point, effort.steps)
 
         A, B = split(point)
@@ -174,46 +174,46 @@ class Solver:
         """Drop each factor that a Newton step on its size would take to zero."""
         factors, theta = self._loss.factors(self._U), self._loss.theta
         weighted = (self._V * self.problem.weights[:, None]).astype(theta.dtype)
-        pull = (factors * (theta @ weighted)).sum(axis=0)
+        score = (factors * (theta @ weighted)).sum(axis=0)
         stiffness = Curvature(self._loss).along(factors, self._V)
-        bands = self._s / self._reach(factors, self._V)
-        keep = (bands > 1) | ((self._s * stiffness > lam - pull) & (bands > 1e-9))
+        bands = self._s / self._trust_radius(factors, self._V)
+        keep = (bands > 1) | ((self._s * stiffness > lam - score) & (bands > 1e-9))
         self._U, self._s, self._V = self._U[:, keep], self._s[keep], self._V[:, keep]
 
     def _add_factors(self, lam: float) -> None:
-        """Add the new directions that pull harder than lambda, at most doubling the rank."""
+        """Add the new directions whose score exceeds lambda, at most doubling the rank."""
         room = min(max(len(self._s), 1), min(len(self._U), len(self._V)) - len(self._s))
-        found = self._scout.new_directions(self._U, self._V, lam)
+        found = self._subspace.new_directions(self._U, self._V, lam)
         U, strength, V = (array[..., :room] for array in found)
         if len(strength):
             factors = self._loss.factors(U)
             newton = (strength - lam) / Curvature(self._loss).along(factors, V)
-            s = np.minimum(newton, self._reach(factors, V))
+            s = np.minimum(newton, self._trust_radius(factors, V))
             self._U, self._V = np.hstack([self._U, U]), np.hstack([self._V, V])
             self._s = np.concatenate([self._s, s])
 
-    def _reach(self, factors: Array, loadings: Array) -> Array:
+    def _trust_radius(self, factors: Array, loadings: Array) -> Array:
         """The size at which each factor moves the fit by a band. Curvature says nothing beyond."""
         moves = (factors**2).mean(axis=0) * ((loadings.T / self._loss.band) ** 2).mean(axis=1)
         return 1 / np.sqrt(moves + np.finfo(float).tiny)
 
-    def _judge(self, lam: float, tol: float, must_prove: bool) -> tuple[Fit, float]:
-        """The current fit with its gap, and the norm of its pull.
+    def _certify(self, lam: float, tol: float, last: bool) -> tuple[Fit, float]:
+        """The current fit with its gap, and the norm of its score.
 
-        The scout's estimate serves until it says that the gap is within `tol`. Then comes the
-        proof: for the true problem, on all cells, in double precision.
+        An estimate of that norm serves until it says that the gap is within `tol`. Then comes the
+        certificate: for the true problem, on all cells, in double precision.
         """
         problem, theta = self.problem, self._loss.dual_point()
         if not len(self._s):
             self._intercept, theta = problem.without_factors(theta)
             self._loss.theta[:] = theta
-        fit = problem.scored(self._U, self._s, self._V, self._intercept, lam, tol)
-        theta, norm = problem.balanced(theta), self._scout.look(self._loss, self._V)
-        if must_prove or problem.gap(fit, theta, norm) <= tol:
-            pull = problem.pull(theta)
-            norm = spectral_norm(pull)
+        fit = problem.evaluated(self._U, self._s, self._V, self._intercept, lam, tol)
+        theta, norm = problem.balanced(theta), self._subspace.update(self._loss, self._V)
+        if last or problem.gap(fit, theta, norm) <= tol:
+            score = problem.score(theta)
+            norm = spectral_norm(score)
             if problem.gap(fit, theta, norm) > tol:
-                self._scout.hint(*leading_singular(pull, 0.9 * lam))
+                self._subspace.restart(*leading_singular(score, 0.9 * lam))
         return replace(fit, gap=problem.gap(fit, theta, norm)), norm
 
 

@@ -66,8 +66,8 @@ def solve_fista(
                     break
                 previous = objective
         keep, theta = s > _SMALLEST_FACTOR, _slopes(problem, residuals, kappa)
-        fit = problem.scored(U[:, keep], s[keep], V[:, keep], np.zeros(len(V)), lam, TOLERANCE)
-        gap = problem.gap(fit, theta, spectral_norm(problem.pull(theta)))
+        fit = problem.evaluated(U[:, keep], s[keep], V[:, keep], np.zeros(len(V)), lam, TOLERANCE)
+        gap = problem.gap(fit, theta, spectral_norm(problem.score(theta)))
     return replace(fit, gap=gap, iterations=step)
 
 
@@ -81,8 +81,8 @@ def fista_steps(
     residuals = lookahead_residuals = Y
     momentum = 1.0
     while True:
-        pull = problem.pull(_slopes(problem, lookahead_residuals, kappa))
-        U, s, V = leading_singular(lookahead + pull / lipschitz, lam / lipschitz)
+        score = problem.score(_slopes(problem, lookahead_residuals, kappa))
+        U, s, V = leading_singular(lookahead + score / lipschitz, lam / lipschitz)
         s = s - lam / lipschitz
         new_coef, new_residuals = U * s @ V.T, problem.residuals(X @ (U * s), V, np.zeros(len(V)))
         yield U, s, V, new_residuals

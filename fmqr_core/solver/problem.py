@@ -78,8 +78,10 @@ class Problem:
         theta[on_fit] = guess[on_fit].clip(*np.nextafter([self.tau - 1, self.tau], 0))
         return intercept, self.masked(theta)
 
-    def scored(self, U: Array, s: Array, V: Array, intercept: Array, lam: float, tol: float) -> Fit:
-        """The Fit with coef = U diag(s) V' and this intercept (for centred X), as yet unproven."""
+    def evaluated(
+        self, U: Array, s: Array, V: Array, intercept: Array, lam: float, tol: float
+    ) -> Fit:
+        """The Fit with coef = U diag(s) V' and this intercept (for centred X), but no gap yet."""
         residuals = self.residuals(self.X @ (U * s), V, intercept)
         directions, loadings = oriented(U, V)
         return Fit(
@@ -112,8 +114,8 @@ class Problem:
         by_firm = self.tau * residuals.sum(axis=0) - np.minimum(residuals, 0).sum(axis=0)
         return float(by_firm @ self.weights)
 
-    def pull(self, theta: Array) -> Array:
-        """X' (weights * theta), p x m, for theta (n x m) in [tau - 1, tau]."""
+    def score(self, theta: Array) -> Array:
+        """Minus a subgradient of the loss: X' (weights * theta), p x m, for a dual point (n x m)."""
         # In a tail nearly all of theta sits on one bound, and the rest is a sparse matrix.
         usual = self.tau if self.tail == "lower" else self.tau - 1
         unusual = theta != usual
@@ -124,13 +126,13 @@ class Problem:
             (theta.ravel()[cells] - usual, np.divmod(cells, theta.shape[1])), shape=theta.shape
         )
         starts = range(0, self.X.shape[1], _COLUMNS)
-        pull = np.vstack([(rest.T @ self.X[:, start : start + _COLUMNS]).T for start in starts])
-        pull += usual * self._column_sums[:, None]
-        pull *= self.weights
-        return pull
+        score = np.vstack([(rest.T @ self.X[:, start : start + _COLUMNS]).T for start in starts])
+        score += usual * self._column_sums[:, None]
+        score *= self.weights
+        return score
 
     def gap(self, fit: Fit, theta: Array, norm: float) -> float:
-        """(objective - dual bound) / objective, for a `balanced` theta whose pull has this norm.
+        """(objective - dual bound) / objective, for a `balanced` theta whose score has this norm.
 
         The dual needs a norm of at most lambda. Scaling theta down gives it that.
         """

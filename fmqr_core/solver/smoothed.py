@@ -14,8 +14,8 @@ class SmoothedLoss:
     """The check loss smoothed around a dual point: the method of multipliers' inner problem.
 
     The fit is X A B' + intercept. The loss's slope in each cell is
-    theta = clip(anchor + residual / band, tau - 1, tau), where `band` (m) is in the unit of Y.
-    Moving the anchor to theta again and again removes the smoothing's bias at any band.
+    theta = clip(multiplier + residual / band, tau - 1, tau), with `band` (m) in the unit of Y.
+    Setting the multipliers to theta again and again removes the smoothing's bias at any band.
     """
 
     def __init__(self, problem: Problem, dtype: DTypeLike) -> None:
@@ -34,9 +34,9 @@ class SmoothedLoss:
         """Smooth over this many units of return, for each firm, around the current theta."""
         self.band = band
         np.multiply(self.problem.Y, 1 / band, out=self._scaled_returns, casting="same_kind")
-        self.move_anchor()
+        self.update_multipliers()
 
-    def move_anchor(self) -> None:
+    def update_multipliers(self) -> None:
         """Smooth around the theta of the last evaluation."""
         np.add(self._scaled_returns, self.theta, out=self._target)
 
@@ -49,7 +49,7 @@ class SmoothedLoss:
         covariate_weights = np.ascontiguousarray(A.T, dtype)
         scaled_loadings = np.ascontiguousarray(B.T / self.band, dtype)
         weighted_loadings = np.ascontiguousarray((B[:, :rank] * weights).T, dtype)
-        pull_a, pull_b = np.zeros(A.T.shape, dtype), np.zeros(B.T.shape)
+        score_a, score_b = np.zeros(A.T.shape, dtype), np.zeros(B.T.shape)
         all_factors = np.ones((B.shape[1], len(self.X)), dtype)
         for rows in self._blocks:
             X, theta, factors = self.X[rows], self.theta[rows], all_factors[:, rows]
@@ -59,16 +59,16 @@ class SmoothedLoss:
             theta.clip(self._low, self._high, out=theta)
             if self._observed is not None:
                 theta *= self._observed[rows]
-            pull_a += _times(_times(weighted_loadings, theta.T), X)
-            pull_b += _times(factors, theta)
-        return -pull_a.T.astype(float), -pull_b.T * weights
+            score_a += _times(_times(weighted_loadings, theta.T), X)
+            score_b += _times(factors, theta)
+        return -score_a.T.astype(float), -score_b.T * weights
 
-    def pull(self, V: Array) -> Array:
+    def score(self, V: Array) -> Array:
         """X' (weights * theta) V, for V of m x k."""
         weighted = (V * self.problem.weights[:, None]).astype(self.X.dtype)
         return ((self.theta @ weighted).T @ self.X).T.astype(float)
 
-    def pull_back(self, U: Array) -> Array:
+    def score_transposed(self, U: Array) -> Array:
         """(weights * theta)' X U, for U of p x k."""
         return ((self.X @ U.astype(self.X.dtype)).T @ self.theta * self.problem.weights).T
 
@@ -76,7 +76,7 @@ class SmoothedLoss:
         """X A in the working precision, as doubles."""
         return (self.X @ A.astype(self.X.dtype)).astype(float)
 
-    def bends(self) -> Array:
+    def curved(self) -> Array:
         """1 in the cells where the smoothed loss is curved, and 0 elsewhere."""
         inside = ((self.theta > self._low) & (self.theta < self._high)).astype(self.theta.dtype)
         return inside if self._observed is None else inside * self._observed

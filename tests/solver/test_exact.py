@@ -14,7 +14,7 @@ from fmqr_core.solver import exact
 from fmqr_core.solver.arrays import spectral_norm
 from fmqr_core.solver.loss import mean_check_loss
 from fmqr_core.solver.problem import Problem
-from fmqr_core.solver.scout import Scout
+from fmqr_core.solver.subspace import SubspaceIteration
 
 
 def sample(n=60, p=6, m=5, missing=0.0, seed=0):
@@ -69,8 +69,8 @@ def test_collinear_and_constant_columns_agree_with_cvxpy(intercept):
     assert_optimal(X, Y, 0.1, 0.01, intercept)
 
 
-def test_a_scout_that_sees_nothing_cannot_fake_a_proof(monkeypatch):
-    monkeypatch.setattr(Scout, "look", lambda *_: 0.0)
+def test_an_estimate_that_sees_nothing_cannot_fake_a_certificate(monkeypatch):
+    monkeypatch.setattr(SubspaceIteration, "update", lambda *_: 0.0)
     assert assert_optimal(*sample(), 0.2, 0.005, True).rank > 1
 
 
