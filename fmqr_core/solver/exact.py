@@ -43,8 +43,35 @@ def fit(
 ) -> Fit:
     """Minimise the mean check loss at `tau` plus `lam` times the coefficients' nuclear norm.
 
-    X is n x p and finite; Y is n x m, NaN where missing. Stops once the relative duality gap is at
-    most `tol`, and warns with ConvergenceWarning if it cannot get there.
+    Parameters
+    ----------
+    X : array or DataFrame, n x p
+        Finite covariates, such as those of `lagged_design`.
+    Y : array or DataFrame, n x m
+        Returns in any one unit, NaN where missing. If both are labelled, rows are matched by
+        label, and other dates in X than in Y raise InputError.
+    tau : float
+        The quantile level, strictly between 0 and 1: 0.01 is a lower tail and 0.99 an upper.
+    lam : float
+        The penalty, above 0 and in the unit of X. `pivotal_lambda` gives the paper's choice.
+    intercept : bool
+        Whether each firm gets a constant, which is not penalised.
+    tol : float
+        Stop once the objective is certain to be within this share of its minimum.
+    progress : callable
+        Called with the share done and a few words. Raising in it abandons the fit.
+
+    Returns
+    -------
+    Fit
+        With a ConvergenceWarning if it could not reach `tol`.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[-500:, :6])
+    >>> fit = fq.fit(X, Y, tau=0.05, lam=fq.pivotal_lambda(X, Y, 0.05))
+    >>> fit.rank, fit.converged
+    (1, True)
     """
     return warn_unless_converged(Solver(Problem(X, Y, tau, intercept)).solve(lam, tol, progress))
 
@@ -59,9 +86,26 @@ def fit_path(
     *,
     progress: Progress = silent,
 ) -> list[Fit]:
-    """One `fit` for each of `lams`, in their order, each warm-started from the next larger.
+    """One `fit` for each of `lams`, each warm-started from the next larger.
 
-    A factor keeps its sign along the path, even where the sum of its loadings passes zero.
+    Parameters
+    ----------
+    X, Y, tau, intercept, tol, progress
+        As in `fit`.
+    lams : iterable of float
+        The penalties, in any order.
+
+    Returns
+    -------
+    list of Fit
+        In the order of `lams`. A factor keeps its sign along the path, even where the sum of its
+        loadings passes zero.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[-500:, :6])
+    >>> [fit.rank for fit in fq.fit_path(X, Y, tau=0.05, lams=[1.0, 0.02])]
+    [0, 1]
     """
     values = [check_positive(lam, "lambda") for lam in lams]
     solver = Solver(Problem(X, Y, tau, intercept))
@@ -75,7 +119,7 @@ def fit_path(
 
 @dataclass(frozen=True)
 class _Effort:
-    """How the next round works: its smoothing band, and its L-BFGS steps for each multiplier update."""
+    """How the next round works: its band, and its L-BFGS steps between multiplier updates."""
 
     band: float
     steps: int = 8

@@ -33,11 +33,33 @@ def fit_fista(
     *,
     progress: Progress = silent,
 ) -> Fit:
-    """Algorithm A.1 as printed, from zero and without an intercept.
+    """The paper's Algorithm A.1 as printed, from zero and without an intercept.
 
-    Stops when the objective changes by less than `tol`, or after `max_iter` steps. The result's
-    objective and gap are those of the unsmoothed problem, and it warns with ConvergenceWarning
-    if that gap exceeds 1e-4, as it does at the paper's kappa.
+    Parameters
+    ----------
+    X, Y, tau, lam, progress
+        As in `fit`.
+    kappa : float
+        The smoothing. The loss is quadratic over a band of `kappa` n m units of return.
+    max_iter : int
+        The most steps to take.
+    tol : float
+        Stop when the objective changes by less than this, in the unit of the returns.
+
+    Returns
+    -------
+    Fit
+        Its objective and gap are those of the unsmoothed problem. It comes with a
+        ConvergenceWarning if that gap exceeds 1e-4, as it does at the paper's `kappa`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[-500:, :6])
+    >>> with warnings.catch_warnings(action="ignore", category=fq.ConvergenceWarning):
+    ...     published = fq.fit_fista(X, Y, tau=0.05, lam=0.02, max_iter=50)
+    >>> published.converged, published.objective > fq.fit(X, Y, 0.05, 0.02).objective
+    (False, True)
     """
     fit = solve_fista(Problem(X, Y, tau), lam, kappa, max_iter, tol, progress)
     return warn_unless_converged(fit)

@@ -1,11 +1,13 @@
 """The unsmoothed problem and its dual: what every solver is judged by."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fmqr_core.errors import InputError
 from fmqr_core.solver.arrays import Array, as_matrix, check_share
+from fmqr_core.solver.labels import rows_like
 from fmqr_core.solver.result import Fit, oriented
 from fmqr_core.tails import beyond, tail_of
 
@@ -28,6 +30,9 @@ class Problem:
         self.Y = as_matrix(Y, "Y", missing_allowed=True)
         if len(self.X) != len(self.Y):
             raise InputError(f"X has {len(self.X)} rows and Y has {len(self.Y)}; they must match.")
+        if (in_order := rows_like(X, Y)) is not X:
+            self.X = as_matrix(in_order, "X")
+        self.covariates = X.columns if isinstance(X, pd.DataFrame) else None
 
         missing = np.isnan(self.Y)
         self.observed = ~missing if missing.any() else None
@@ -99,6 +104,7 @@ class Problem:
                 np.count_nonzero(beyond(residuals, 0, self.tail)) / self.counts.sum()
             ),
             iterations=0,
+            covariates=self.covariates,
         )
 
     def residuals(self, factors: Array, loadings: Array, intercept: Array) -> Array:
@@ -115,7 +121,7 @@ class Problem:
         return float(by_firm @ self.weights)
 
     def score(self, theta: Array) -> Array:
-        """Minus a subgradient of the loss: X' (weights * theta), p x m, for a dual point (n x m)."""
+        """Minus a subgradient of the loss: X' (weights * theta), p x m, for theta of n x m."""
         # In a tail nearly all of theta sits on one bound, and the rest is a sparse matrix.
         usual = self.tau if self.tail == "lower" else self.tau - 1
         unusual = theta != usual

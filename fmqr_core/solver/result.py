@@ -4,23 +4,57 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fmqr_core.errors import ConvergenceWarning, InputError
+from fmqr_core.panel.wording import counted, listed
 from fmqr_core.solver.arrays import Array, as_matrix
+from fmqr_core.solver.labels import columns_like
 
 TOLERANCE = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """One quantile level's fit of m firms on p covariates: coef = U diag(s) V'.
 
-    `directions` is U (p x rank), `singular_values` is s (largest first) and `loadings` is V
-    (m x rank), signed to sum to a positive number. `intercept` (m) is zero without one. `gap`
-    bounds how far `objective` lies above the true minimum, as a share of it. `hit_rate` is the
-    share of observed returns below their fitted quantile, and `breach_rate` the share beyond it:
-    below for a tau up to 0.5, and above otherwise.
+    `predict`, `factors` and `contributions` take X (n x p, or one row) and return arrays. If the
+    fit was made from a DataFrame, they find the columns of a DataFrame by name.
+
+    Attributes
+    ----------
+    tau, lam : float
+        The quantile level and the penalty.
+    directions : ndarray, p x rank
+        U, with orthonormal columns.
+    singular_values : ndarray, rank
+        s, largest first.
+    loadings : ndarray, m x rank
+        V, with orthonormal columns that are signed to sum to a positive number.
+    intercept : ndarray, m
+        In the unit of the returns, and zero for a fit without one.
+    objective : float
+        The mean check loss plus the penalty, in the unit of the returns.
+    gap, tol : float
+        The most that `objective` can lie above the true minimum, as a share of it, and the most
+        that was asked for.
+    hit_rate, breach_rate : float
+        The shares of observed returns below their fitted quantile, and beyond it: below for a
+        `tau` up to 0.5, and above otherwise.
+    iterations : int
+        Rounds of the exact solver, or steps of Algorithm A.1.
+    covariates : pandas.Index or None
+        The names of X's columns, if it had any.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[-500:, :6])
+    >>> fit = fq.fit(X, Y, tau=0.05, lam=0.02)
+    >>> fit.coef.shape, fit.predict(X).shape
+    ((12, 6), (499, 6))
+    >>> np.array_equal(fit.predict(X[X.columns[::-1]]), fit.predict(X))
+    True
     """
 
     tau: float
@@ -35,6 +69,20 @@ class Fit:
     hit_rate: float
     breach_rate: float
     iterations: int
+    covariates: pd.Index | None = None
+
+    def __repr__(self) -> str:
+        sizes = [f"{size:.3g}" for size in self.singular_values]
+        verdict = "solved exactly" if self.converged else "NOT CONVERGED"
+        return (
+            f"Fit of {counted(len(self.loadings), 'firm')} on "
+            f"{counted(len(self.directions), 'covariate')} at tau={self.tau:g}, "
+            f"lam={self.lam:.3g}\n"
+            f"  {counted(self.rank, 'factor')}{': singular values ' if sizes else ''}"
+            f"{listed(sizes, 5)}\n"
+            f"  {self.breach_rate:.2%} of returns beyond their quantile\n"
+            f"  objective {self.objective:.6g}, {verdict} (gap {self.gap:.1e}, tol {self.tol:.1e})"
+        )
 
     @property
     def rank(self) -> int:
@@ -43,7 +91,7 @@ class Fit:
 
     @property
     def converged(self) -> bool:
-        """Whether the gap proves the fit optimal to within `tol`."""
+        """Whether the fit is solved exactly: its `gap` is at most `tol`."""
         return bool(self.gap <= self.tol)
 
     @property
@@ -69,7 +117,7 @@ class Fit:
         return self._covariates(X).mean(axis=0)[:, None] * self.weights
 
     def _covariates(self, X: ArrayLike) -> Array:
-        expected = len(self.directions)
+        X, expected = columns_like(X, self.covariates), len(self.directions)
         is_one_row = np.shape(X) == (expected,)
         matrix = as_matrix(np.reshape(X, (1, -1)) if is_one_row else X, "X")
         if matrix.shape[1] != expected:
