@@ -1,7 +1,7 @@
 """Set FMQR up in .venv, and run it. Needs nothing but Python 3.11 or later.
 
 python run.py             opens the dashboard
-python run.py test        runs the tests; further words go to pytest
+python run.py test        runs the quick tests, or with --all every test; words go to pytest
 python run.py check       runs Ruff and mypy
 python run.py benchmark   prints the benchmarks
 python run.py ...         is `fmqr ...`, as in: python run.py fit demo
@@ -20,7 +20,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 TASKS = {
-    "test": [["pytest"]],
+    "test": [["pytest", "--numprocesses=auto", "--maxprocesses=8", "--dist=loadfile"]],
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]],
     "benchmark": [["benchmarks"]],
     "screenshots": [["benchmarks.screenshots"]],

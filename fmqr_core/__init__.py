@@ -11,6 +11,8 @@ from fmqr_core.solver.result import Fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 
+__version__ = "0.2.0"
+
 __all__ = [
     "ConvergenceWarning",
     "Fit",

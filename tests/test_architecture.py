@@ -44,7 +44,7 @@ def test_a_layer_imports_only_those_above_it():
         for path in SOURCES
         for name in imports(path)
         if name.startswith("fmqr_core.")
-        and (used := name.split(".")[1]) != layer_of(path)
+        and (used := name.split(".")[1]) not in (layer_of(path), "__version__")
         and DEPTH.get(used, len(DEPTH)) >= DEPTH[layer_of(path)]
     ]
     assert not wrong

@@ -20,7 +20,7 @@ def give_up(share, activity):
         raise Abandoned
 
 
-@pytest.fixture(params=["serial", "cores", "cluster"])
+@pytest.fixture(params=["serial", "cores", pytest.param("cluster", marks=pytest.mark.cluster)])
 def where(request):
     if request.param == "cluster":
         return {"scheduler": request.getfixturevalue("dask_scheduler")}

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fmqr_core import __version__
 from fmqr_core.cli.backtest import backtest
 from fmqr_core.cli.dashboard import open_dashboard
 from fmqr_core.cli.fit import fit
@@ -26,8 +27,12 @@ def dashboard(
         int | None, typer.Option(min=1, max=65535, help="Without it, the first free one from 8501.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """The few factors behind the tails of many financial firms. Alone, opens the dashboard."""
+    if version:
+        typer.echo(f"fmqr {__version__}")
+        raise typer.Exit
     if context.invoked_subcommand is None:
         open_dashboard(port, browser=not no_browser)
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
 
 from fmqr_core.factors import parameters
-from fmqr_core.factors.settings import OWN_DATA
+from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, is_available
 from fmqr_core.ui import state
+
+_PIN = "a"
 
 
 def read() -> None:
@@ -24,6 +27,11 @@ def read() -> None:
     if settings.source not in (*DATASETS, OWN_DATA):
         settings, nonsense = replace(settings, source=default), ["data", *nonsense]
     st.session_state["settings"] = replace(settings, tau=settings.tail_share)
+    pin(None)
+    if _PIN in words:
+        other, unusable = parameters.from_parameters(parse_qs(words[_PIN][-1]), settings.source)
+        pin(None if unusable else replace(other, tau=other.tail_share))
+        nonsense += [_PIN] * bool(unusable)
     if nonsense:
         _fall_back(listed(f"{name} {quoted(words[name][-1])}" for name in nonsense))
 
@@ -31,11 +39,24 @@ def read() -> None:
 def write() -> None:
     """Put the current settings in the address, and leave a page's own parameters alone."""
     wanted = st.session_state["address"] = parameters.to_parameters(state.settings())
+    if (other := pinned()) is not None:
+        wanted[_PIN] = [urlencode(parameters.to_parameters(other), doseq=True)]
     present = _words()
     for name in present.keys() - wanted.keys():
         del st.query_params[name]
     if changed := {name: words for name, words in wanted.items() if present.get(name) != words}:
         st.query_params.update(changed)
+
+
+def pinned() -> Settings | None:
+    """The view that was pinned as A, if it is of the data in use."""
+    other = st.session_state.get("pinned")
+    return other if other is not None and other.source == state.settings().source else None
+
+
+def pin(settings: Settings | None) -> None:
+    """Keep `settings` as view A, or with None let it go."""
+    st.session_state["pinned"] = settings
 
 
 def page_value(name: str, options: Collection[object]) -> str | None:
@@ -49,9 +70,8 @@ def page_value(name: str, options: Collection[object]) -> str | None:
 
 
 def _words() -> dict[str, list[str]]:
-    return {
-        name: st.query_params.get_all(name) for name in parameters.NAMES if name in st.query_params
-    }
+    names = *parameters.NAMES, _PIN
+    return {name: st.query_params.get_all(name) for name in names if name in st.query_params}
 
 
 def _fall_back(what: str) -> None:

@@ -104,11 +104,14 @@ def chart(
 ) -> None:
     """A chart in a card. With `firms`, a click on one of its `style.firm_points` opens that firm.
 
-    A chart of a simulated panel is marked so. Titles must differ within a page.
+    A chart of a simulated panel is marked so, and a saved one carries its title and source.
+    Titles must differ within a page.
     """
     panel = state.panels().get(state.settings().source)
-    if of_panel and panel is not None and panel.simulated:
-        figure = style.marked_simulated(figure)
+    if of_panel and panel is not None:
+        figure = style.stamped(figure, title, source_line(), panel.simulated)
+    else:
+        figure = style.stamped(figure, title, "Simulated data.")
     name = _file_name(title)
     config = style.toolbar(name, st.session_state.get("image_format", "PNG").lower())
     with card(title, caption):
@@ -119,6 +122,18 @@ def chart(
     for point in event.selection.points if firms else ():
         if "customdata" in point:
             open_firm(point["customdata"][0])
+
+
+def source_line() -> str:
+    """The data, date and method of the open page, as a saved chart gives them."""
+    settings = state.settings()
+    panel = state.panels()[settings.source]
+    return style.source_line(panel, st.session_state.get("method", ""), settings)
+
+
+def stamp_saved_charts() -> None:
+    """Let a chart's camera add the title and source to the picture that it saves."""
+    st.html(f"<script>{style.stamp_script()}</script>", unsafe_allow_javascript=True)
 
 
 def preload_charts(place: Any) -> None:

@@ -1,18 +1,17 @@
 """The settings, as widgets. `state` holds the truth, and each widget mirrors one field of it."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 import streamlit as st
 
 from fmqr_core.factors.models import MODELS
 from fmqr_core.factors.selection import filter_options
-from fmqr_core.factors.settings import MULTIPLES, OWN_DATA, Settings
+from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.ui import state
-from fmqr_core.views import formats
+from fmqr_core.ui.menu import Entry
 
 
 def source_choice() -> None:
@@ -23,31 +22,32 @@ def source_choice() -> None:
     st.selectbox("Data", titles, format_func=titles.__getitem__, **mirror)
 
 
-def model_choices() -> None:
-    """lambda, the tail probability, the model and its intercept."""
+def choices(panel: Panel | None, page: Entry) -> None:
+    """The other settings that the open page uses."""
+    if page.settings == "model":
+        _model()
+    if page.settings in ("model", "tau"):
+        meaning = "1% asks for the loss that is exceeded on one day in a hundred."
+        _number("Tail probability (%)", "tau", (0.01, 50.0, 0.5), meaning, scale=100)
+    if panel is not None:
+        _filters(panel)
+    with st.expander("Expert settings", icon=":material/tune:"):
+        if page.settings == "model":
+            chance = "λ\\* rests on the 1 − η quantile of pure chance."
+            _number("η", "eta", (0.001, 0.999, 0.01), chance)
+            _number("Constant", "constant", (0.1, 100.0, 0.1), "λ\\* is that quantile times this.")
+            _number("Seed", "seed", (0, 2**32 - 1, 1), "Of the random draws behind λ\\*.")
+        st.radio("A chart's camera saves", ("PNG", "SVG"), key="image_format", horizontal=True)
+
+
+def _model() -> None:
     settings = state.settings()
-    st.select_slider(
-        "Penalty λ (lower: more factors)",
-        sorted({*MULTIPLES, settings.lam_multiple}),
-        format_func=formats.multiple,
-        help="To the left, more factors and a closer fit; to the right, fewer. λ\\* is the paper's "
-        "choice: strong enough to keep out factors that arise by chance.",
-        **_mirror("multiple", settings.lam_multiple),
-    )
     st.selectbox(
         "Model",
         MODELS,
         format_func=lambda name: MODELS[name].title,
         help="\n\n".join(f"**{model.title}.** {model.summary}" for model in MODELS.values()),
         **_mirror("model", settings.model, lambda name: state.change(model=name, multiple=None)),
-    )
-    _number(
-        "Tail probability τ (%)",
-        "tau",
-        (0.01, 50.0, 0.5),
-        "1% asks for the loss that is exceeded on one day in a hundred. The upper tail is fitted "
-        "with it.",
-        scale=100,
     )
     st.toggle(
         "Intercept",
@@ -58,41 +58,28 @@ def model_choices() -> None:
     )
 
 
-def filter_choices(panel: Panel) -> None:
-    """The dates and the firms."""
+def _filters(panel: Panel) -> None:
     settings, options = state.settings(), filter_options(panel)
-    active = any(getattr(settings, field) for field in state.NO_FILTERS)
-    first, last = (when.date() for when in panel.returns.index[[0, -1]])
+    cleared = {field: value for field, value in state.NO_FILTERS.items() if field != "end"}
+    active = any(getattr(settings, field) for field in cleared)
     opened = st.session_state.setdefault("filters_opened", active)
     with st.expander("Dates and firms", opened, icon=":material/filter_list:"):
-        _date("From", "start", first, (first, last))
-        _date("To", "end", last, (first, last))
-        for field, label, empty in (
-            ("sectors", "Sectors", "All sectors"),
-            ("countries", "Countries", "All countries"),
-            ("exclude", "Leave out", "No firm"),
+        date_choice("From", "start", panel, 0)
+        for field, label, empty, named in (
+            ("sectors", "Sectors", "All sectors", str),
+            ("countries", "Countries", "All countries", str),
+            ("exclude", "Leave out", "No firm", panel.label),
         ):
             if options[field]:
                 mirror = _mirror(field, list(getattr(settings, field)), _as_tuple(field))
-                st.multiselect(label, options[field], placeholder=empty, **mirror)
+                st.multiselect(label, options[field], None, named, placeholder=empty, **mirror)
     if active:
         st.button(
             "Show all dates and firms",
-            on_click=lambda: state.change(**state.NO_FILTERS),
+            on_click=lambda: state.change(**cleared),
             type="tertiary",
             icon=":material/filter_list_off:",
         )
-
-
-def expert_choices() -> None:
-    """How lambda* is simulated, and how charts are saved."""
-    with st.expander("Expert settings", icon=":material/tune:"):
-        _number(
-            "η", "eta", (0.001, 0.999, 0.01), "λ\\* rests on the 1 − η quantile of pure chance."
-        )
-        _number("Constant", "constant", (0.1, 100.0, 0.1), "λ\\* is that quantile times this.")
-        _number("Seed", "seed", (0, 2**32 - 1, 1), "Of the random draws behind λ\\*.")
-        st.radio("A chart's camera saves", ("PNG", "SVG"), key="image_format", horizontal=True)
 
 
 def _number(
@@ -119,13 +106,17 @@ def _number(
     )
 
 
-def _date(label: str, field: str, default: date, span: tuple[date, date]) -> None:
+def date_choice(label: str, field: str, panel: Panel, end: int, **looks: Any) -> None:
+    """An input of that date, which is by default the panel's first (`end` 0) or last (-1)."""
+    span = [when.date() for when in panel.returns.index[[0, -1]]]
+    default = span[end]
     chosen = getattr(state.settings(), field) or default
     st.date_input(
         label,
         min_value=min(span[0], chosen),
         max_value=max(span[1], chosen),
         format="YYYY-MM-DD",
+        **looks,
         **_mirror(
             field, chosen, lambda day: state.change(**{field: None if day == default else day})
         ),

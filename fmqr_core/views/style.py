@@ -1,15 +1,20 @@
 """What all charts share. The colours read on light and dark grounds, also for the colour-blind."""
 
 import html
+import textwrap
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
 from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted, listed
+from fmqr_core.views import formats
 
 LOWER, UPPER = "#D6402B", "#2F7FD1"
 TAIL_COLOURS = {"lower": LOWER, "upper": UPPER}
@@ -160,3 +165,31 @@ def marked_simulated(chart: go.Figure) -> go.Figure:
     spec = chart.to_dict()
     spec["layout"]["annotations"] = [*spec["layout"].get("annotations", ()), mark | corner]
     return go.Figure(spec, _validate=False)
+
+
+def source_line(panel: Panel, method: str, settings: Settings | None = None) -> str:
+    """What a chart must say once it has left its page: its data, its date and its method."""
+    settings = settings or Settings()
+    dates = panel.returns.loc[: settings.end and pd.Timestamp(settings.end)].index
+    part = [*settings.sectors, *settings.countries]
+    part += [f"from {formats.day(settings.start)}"] if settings.start else []
+    part += [f"{counted(len(settings.exclude), 'firm')} left out"] * bool(settings.exclude)
+    return (
+        f"Data: {panel.name}{f' ({listed(part)})' if part else ''}"
+        + (f", as of {formats.day(dates[-1])}." if len(dates) else ".")
+        + f" Method: {method}." * bool(method)
+        + " Simulated data." * panel.simulated
+    )
+
+
+def stamped(chart: go.Figure, title: str, source: str, simulated: bool = False) -> go.Figure:
+    """`chart`, holding the `title` and `source` that `stamp_script` puts on a saved picture."""
+    spec = (marked_simulated(chart) if simulated else chart).to_dict()
+    lines = "<br>".join(literals(textwrap.wrap(source, 150)))
+    spec["layout"]["meta"] = {"title": literal(title, 90), "source": lines}
+    return go.Figure(spec, _validate=False)
+
+
+def stamp_script() -> str:
+    """The JavaScript that a page with `stamped` charts runs once."""
+    return files("fmqr_core.views").joinpath("stamp.js").read_text(encoding="utf-8")

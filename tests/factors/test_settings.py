@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fmqr_core import InputError, Panel
-from fmqr_core.factors.parameters import NAMES, parsed, spelled
+from fmqr_core.factors.parameters import NAMES, from_parameters, to_flags, to_parameters
 from fmqr_core.factors.selection import select, selection_notes
-from fmqr_core.factors.settings import MULTIPLES, Settings
+from fmqr_core.factors.settings import MULTIPLES, PORTFOLIOS, Settings
 
 names = st.lists(st.text(), unique=True, max_size=3).map(tuple)
 shares = st.floats(0, 1, exclude_min=True, exclude_max=True)
@@ -28,23 +28,38 @@ settings = st.builds(
     eta=shares,
     constant=st.floats(0.1, 10),
     seed=st.integers(0, 1000),
+    shocks=names,
+    replay=st.none() | st.dates(),
+    portfolio=st.none() | st.sampled_from(PORTFOLIOS),
 )
 
 
 @given(settings)
-def test_settings_read_back_from_their_spelling(chosen):
-    assert parsed(spelled(chosen), "paper") == (chosen, [])
+def test_settings_read_back_from_their_parameters(chosen):
+    assert from_parameters(to_parameters(chosen), "paper") == (chosen, [])
 
 
 @given(st.dictionaries(st.sampled_from(NAMES), st.lists(st.text(), max_size=2)))
 def test_any_words_give_settings(words):
-    chosen, nonsense = parsed(words, "demo")
-    assert not set(nonsense) & set(spelled(chosen))
+    chosen, nonsense = from_parameters(words, "demo")
+    assert set(nonsense) & set(to_parameters(chosen)) <= ({"as-of"} if "to" in words else set())
+
+
+def test_the_released_to_is_the_as_of_date():
+    assert from_parameters({"to": ["2008-09-12"]}, "demo")[0].end == date(2008, 9, 12)
+
+
+def test_flags_leave_out_an_intercept_that_the_model_lacks():
+    assert to_flags(Settings(model="published", intercept=True)) == ["--model=published"]
+    assert to_flags(Settings(intercept=True)) == ["--intercept"]
 
 
 def test_nonsense_is_named_and_spoils_nothing_else():
     words = {"tau": ["nan"], "multiple": ["-1"], "model": ["x"], "from": ["May"], "seed": ["7"]}
-    assert parsed(words, "demo") == (Settings("demo", seed=7), ["from", "tau", "model", "multiple"])
+    assert from_parameters(words, "demo") == (
+        Settings("demo", seed=7),
+        ["from", "tau", "model", "multiple"],
+    )
 
 
 def test_a_model_brings_its_own_intercept_and_lambda():
