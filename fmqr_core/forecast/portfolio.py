@@ -1,0 +1,177 @@
+"""Portfolios: their weights from a choice or from holdings, and their returns."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.solver.arrays import Array, as_matrix
+from fmqr_core.units import logged, ordinary
+
+CASH = "Cash"
+"""A holding of this name, unless a firm has it, counts in the value and carries no risk."""
+
+TITLES = {"equal": "Equal weights", "value": "Market-value weights", "own": "Your holdings"}
+
+RUIN = -99.99
+"""In ordinary percent. Shorts and borrowing can lose more than all, which has no log return."""
+
+_MOST_SHARES = 10  # ten times the whole is percent or money, mistaken for shares
+_NOTHING = 1e-9
+_ROUNDING = 5e-5
+_LEAST_KNOWN = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """`weights` by firm, as shares of `value` and negative where short. The rest is cash.
+
+    `value` is None where unknown. `unit` is its unit of money, and empty for the user's own.
+    """
+
+    name: str
+    weights: pd.Series
+    value: float | None = None
+    unit: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row, as `forecast_tails` and `walk_forward` take their `weights`."""
+        return self.weights.to_frame(self.name).T
+
+
+def weights_for(
+    panel: Panel, choice: str | None = None, holdings: Holdings | None = None
+) -> Portfolio:
+    """The portfolio on the panel's last date that `choice` names: "equal", "value" or "own".
+
+    None is the holdings if there are any, and else equal weights.
+    """
+    choice = choice or ("own" if holdings else "equal")
+    if choice == "own":
+        return _held(panel, holdings)
+    if panel.trading.empty:
+        raise InputError("No firm still trades on the last date. Choose an earlier one.")
+    if choice == "equal":
+        return Portfolio(TITLES[choice], pd.Series(1 / len(panel.trading), panel.trading))
+    values = panel.latest["market_value"][panel.trading]
+    if values.isna().all():
+        raise InputError(
+            "These data hold no market values for this date. Add some, or use equal weights."
+        )
+    lacking = [panel.label(firm) for firm in values.index[values.isna()]]
+    note = f"Left out for want of a market value: {listed(lacking)}."
+    total = float(values.sum())
+    notes = (note,) if lacking else ()
+    return Portfolio(TITLES[choice], values.dropna() / total, total, panel.facts.unit, notes)
+
+
+def _held(panel: Panel, holdings: Holdings | None) -> Portfolio:
+    if holdings is None or not holdings.positions:
+        raise InputError("There are no holdings yet. Type some in, or upload a file.")
+    if vague := [name for name, size in holdings.positions.items() if not np.isfinite(size)]:
+        raise InputError(f"These holdings have no size: {listed(vague)}. Give each a number.")
+    sizes, cash, notes = _by_firm(panel, holdings)
+    held = sizes[sizes != 0]
+    if held.empty:
+        raise InputError("The holdings sum to nothing: no firm is held. Give one a size.")
+    refuse_gone(panel, held.index)
+    total, value = held.sum() + cash, holdings.value
+    if abs(total) <= _NOTHING * held.abs().sum() or (total < 0 and holdings.kind == "amounts"):
+        raise InputError(
+            f"The holdings sum to {'less than nothing' if total < -_NOTHING else 'nothing'}, since "
+            "the shorts cancel the rest, so a loss is no share of them. Add a line called "
+            f"{CASH} with the capital behind them."
+        )
+    if holdings.kind == "amounts":
+        return Portfolio(TITLES["own"], held / total, float(total), notes=tuple(notes))
+    if total > _MOST_SHARES:
+        raise InputError(
+            f"The shares sum to {total:,.0%} of the whole. If they are money, give them as amounts."
+        )
+    if value is not None and not 0 < value < np.inf:
+        raise InputError(f"The value of the portfolio must be above zero; got {value:g}.")
+    if abs(total - 1) > _ROUNDING:
+        notes.append(
+            f"The shares sum to {100 * total:.4g}% and were not rescaled: the other "
+            f"{100 * abs(1 - total):.4g}% counts as {'cash' if total < 1 else 'borrowed'}."
+        )
+    return Portfolio(TITLES["own"], held, value, notes=tuple(notes))
+
+
+def _by_firm(panel: Panel, holdings: Holdings) -> tuple[pd.Series, float, list[str]]:
+    """The positions under the panel's own names, the cash, and a note on any that were added up."""
+    sizes: dict[Hashable, list[float]] = {}
+    cash, unknown = 0.0, {}
+    for name, size in holdings.positions.items():
+        try:
+            sizes.setdefault(panel.firm_named(name), []).append(size)
+        except InputError as error:
+            if str(name).strip().casefold() == CASH.casefold():
+                cash += size
+            else:
+                unknown[name] = error
+    if unknown:
+        first, *others = unknown
+        more = f" Also unknown: {listed(map(quoted, others))}." if others else ""
+        raise InputError(f"{unknown[first]}{more}")
+    twice = [panel.label(firm) for firm, parts in sizes.items() if len(parts) > 1]
+    notes = [f"Held under more than one name, and added up: {listed(twice)}."] if twice else []
+    return pd.Series({firm: sum(parts) for firm, parts in sizes.items()}, dtype=float), cash, notes
+
+
+def refuse_gone(panel: Panel, held: pd.Index) -> None:
+    """Raise if any of the firms `held` no longer trades on the panel's last date."""
+    if len(gone := held.difference(panel.trading, sort=False)):
+        raise InputError(
+            f"The portfolio holds {counted(len(gone), 'firm')} that no longer "
+            f"trade{'s' * (len(gone) == 1)}: {listed(map(panel.label, gone))}. Take "
+            f"{'it' if len(gone) == 1 else 'them'} out, or choose an earlier date."
+        )
+
+
+def checked_weights(weights: pd.DataFrame | pd.Series, firms: pd.Index) -> pd.DataFrame:
+    """`weights` as portfolios x all of `firms`, lined up by label. A blank is not held."""
+    if isinstance(weights, pd.Series):
+        weights = weights.to_frame("Portfolio" if weights.name is None else weights.name).T
+    if not isinstance(weights, pd.DataFrame):
+        raise InputError(
+            f"weights must be a DataFrame of portfolios by firms, not a {type(weights).__name__}."
+        )
+    for labels, kind in ((weights.index, "portfolio"), (weights.columns, "firm")):
+        if labels.has_duplicates:
+            raise InputError(f"The weights repeat a {kind}: {listed(labels[labels.duplicated()])}.")
+    if len(unknown := weights.columns.difference(firms, sort=False)):
+        turned = " Put portfolios in rows and firms in columns." * weights.index.isin(firms).all()
+        raise InputError(f"The weights name firms that the data lack: {listed(unknown)}.{turned}")
+    values = np.nan_to_num(as_matrix(weights, "weights", missing_allowed=True))
+    totals = values.sum(axis=1)
+    if (empty := np.abs(totals) <= _NOTHING * np.abs(values).sum(axis=1)).any():
+        raise InputError(
+            f"The weights of {listed(weights.index[empty])} sum to nothing, so they are no shares "
+            "of a value. Weights usually sum to 1."
+        )
+    if (large := np.abs(totals) > _MOST_SHARES).any():
+        raise InputError(
+            f"The weights of {listed(weights.index[large])} sum to {totals[large][0]:,.0f}. Give "
+            "shares of the value, such as 0.25, not percent or money."
+        )
+    table = pd.DataFrame(values, weights.index, weights.columns)
+    return table.reindex(columns=firms, fill_value=0.0)
+
+
+def portfolio_returns(returns: Array, weights: Array) -> Array:
+    """Log returns in percent, rows x portfolios, of `weights` (portfolios x firms) held each row.
+
+    Ordinary returns add up, and log returns do not. A firm without a return stands still, and a
+    row in which half or more of the positions, by size, have none is NaN.
+    """
+    known = ~np.isnan(returns) @ np.abs(weights).T > _LEAST_KNOWN * np.abs(weights).sum(axis=1)
+    total = np.nan_to_num(ordinary(returns)) @ weights.T
+    return np.where(known, logged(np.maximum(total, RUIN)), np.nan)
