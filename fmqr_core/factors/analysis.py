@@ -21,10 +21,47 @@ class Analysis:
 
     panel: Panel
     settings: Settings
-    design: Design
-    lam_star: float
+    solved: LambdaPath
     lower: Fit
     upper: Fit
+
+    @classmethod
+    def of(
+        cls,
+        panel: Panel,
+        settings: Settings,
+        path: LambdaPath | None = None,
+        progress: Progress = silent,
+    ) -> "Analysis":
+        """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved."""
+        if path is None:
+            path, progress = LambdaPath(panel, settings, part(progress, 0, 2)), part(progress, 1, 2)
+        multiple = settings.lam_multiple
+        path.solve([multiple], progress)
+        return cls(panel, settings, path, path.lower.fits[multiple], path.upper.fits[multiple])
+
+    @property
+    def design(self) -> Design:
+        """The covariates and targets that were fitted."""
+        return self.solved.design
+
+    @property
+    def lam_star(self) -> float:
+        """The paper's simulated lambda*."""
+        return self.solved.lam_star
+
+    def noise(self, tail: Tail) -> float:
+        """That tail's `noise_lambda`: below it, chance alone gives factors."""
+        return self.solved.tail(tail).noise.lam
+
+    @property
+    def noise_lam(self) -> float:
+        """The larger of the two tails' `noise`."""
+        return max(map(self.noise, TAILS))
+
+    def found(self, tail: Tail) -> int:
+        """How many of that tail's factors enter beyond noise. They are its first."""
+        return self.solved.tail(tail).found(self.fit(tail))
 
     def fit(self, tail: Tail) -> Fit:
         """That tail's fit."""
@@ -37,7 +74,7 @@ class Analysis:
 
     @property
     def converged(self) -> bool:
-        """Whether both tails' fits are proven optimal."""
+        """Whether both tails' fits are solved exactly, to their tolerance."""
         return self.lower.converged and self.upper.converged
 
     @property
@@ -106,12 +143,7 @@ def analyse(
     panel: Panel, settings: Settings, path: LambdaPath | None = None, progress: Progress = silent
 ) -> Analysis:
     """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved."""
-    if path is None:
-        path, progress = LambdaPath(panel, settings, part(progress, 0, 2)), part(progress, 1, 2)
-    multiple = settings.lam_multiple
-    path.solve([multiple], progress)
-    lower, upper = path.lower.fits[multiple], path.upper.fits[multiple]
-    return Analysis(panel, settings, path.design, path.lam_star, lower, upper)
+    return Analysis.of(panel, settings, path, progress)
 
 
 def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:

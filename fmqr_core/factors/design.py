@@ -1,6 +1,8 @@
 """From returns to the covariates that predict their quantiles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,12 +12,19 @@ from fmqr_core.errors import InputError
 from fmqr_core.solver.arrays import Array, as_matrix
 
 
+class Term(NamedTuple):
+    """A covariate: the `kind` of thing measured, of the firm in column `firm`, or None for all."""
+
+    firm: int | None
+    kind: str
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """A model's view of T rows of returns of m firms.
 
-    Row t of `covariates` (T x 2m: absolute parts, then negative parts) and of `next_scale`
-    (T x m) is what is known after row t, so the quantile of the return in row t + 1 is
+    Row t of `covariates` (T x p, a column for each of `terms`) and of `next_scale` (T x m) is
+    what is known after row t, so the quantile of the return in row t + 1 is
     `fit.predict(covariates[t]) * next_scale[t]`. `Y` ((T - 1) x m) holds the returns from the
     second row on, divided by their scale, and NaN where they must not count.
     """
@@ -23,11 +32,23 @@ class Design:
     covariates: Array
     next_scale: Array
     Y: Array
+    terms: Sequence[Term] = ()
 
     @property
     def X(self) -> Array:
-        """The covariates of the rows of Y: (T - 1) x 2m."""
+        """The covariates of the rows of Y: (T - 1) x p."""
         return self.covariates[:-1]
+
+    def labels(self, firms: pd.Index) -> pd.MultiIndex:
+        """The covariates' (firm, kind), given the firms' names. One of no firm has "All firms"."""
+        names, terms = [*firms], self.terms or magnitude_terms(len(firms))
+        pairs = [("All firms" if firm is None else names[firm], kind) for firm, kind in terms]
+        return pd.MultiIndex.from_tuples(pairs, names=["firm", "kind"])
+
+
+def magnitude_terms(firms: int) -> list[Term]:
+    """What the columns of `magnitudes` are."""
+    return [Term(firm, kind) for kind in ("absolute", "negative") for firm in range(firms)]
 
 
 def magnitudes(returns: Array) -> Array:
@@ -41,7 +62,8 @@ def paper_design(returns: ArrayLike) -> Design:
     values = as_matrix(returns, "returns", missing_allowed=True)
     if len(values) < 2:
         raise InputError("A lagged design needs at least two rows of returns.")
-    return Design(magnitudes(values), np.broadcast_to(1.0, values.shape), values[1:])
+    scale = np.broadcast_to(1.0, values.shape)
+    return Design(magnitudes(values), scale, values[1:], magnitude_terms(values.shape[1]))
 
 
 def lagged_design(
@@ -56,5 +78,5 @@ def lagged_design(
     if not isinstance(returns, pd.DataFrame):
         return design.X, design.Y
     dates, firms = returns.index[1:], returns.columns
-    names = [f"{firm} ({part})" for part in ("absolute", "negative") for firm in firms]
+    names = [f"{firm} ({part})" for firm, part in design.labels(firms)]
     return pd.DataFrame(design.X, dates, names), pd.DataFrame(design.Y, dates, firms)

@@ -3,8 +3,10 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cached_property
 
 from fmqr_core.factors.design import Design
+from fmqr_core.factors.noise import Noise, rotation_test
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.settings import MULTIPLES, Settings
 from fmqr_core.panel.panel import Panel
@@ -13,6 +15,7 @@ from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit, aligned
+from fmqr_core.tails import Tail
 
 # Each fit starts from the one before: down from lambda*, and then the easy ones above it.
 _SOLVING_ORDER = sorted(MULTIPLES, key=lambda multiple: (multiple > 1, max(multiple, 1 / multiple)))
@@ -62,6 +65,27 @@ class TailPath:
             previous = fits[multiple] = aligned(fit, previous)
         return fits
 
+    @cached_property
+    def noise(self) -> Noise:
+        """Where chance alone gives factors in this tail."""
+        design, tau, settings = self._problem
+        return rotation_test(design.X, design.Y, tau, settings.seed)
+
+    def found(self, fit: Fit) -> int:
+        """How many of the factors of `fit`, one of this path's, enter above the noise.
+
+        A factor that only supplies the firms' levels, for want of an intercept, is not found.
+        """
+        if self.noise.entry <= self.noise.lam:
+            return 0
+        if fit.rank <= 1 or fit.lam >= self.noise.lam:
+            return fit.rank
+        return min(fit.rank, self._rank_at_noise)
+
+    @cached_property
+    def _rank_at_noise(self) -> int:
+        return solver_for(*self._problem)(self.noise.lam, silent).rank
+
     def missing(self, multiples: Sequence[float]) -> list[float]:
         """Those of `multiples` that are not yet solved."""
         return [multiple for multiple in multiples if multiple not in self._fits]
@@ -95,6 +119,10 @@ class LambdaPath:
         """All that a path depends on."""
         model = settings.model, settings.has_intercept, settings.tail_share
         return panel.digest, *model, settings.eta, settings.constant, settings.seed
+
+    def tail(self, tail: Tail) -> TailPath:
+        """That tail's fits."""
+        return self.lower if tail == "lower" else self.upper
 
     def has(self, multiples: Sequence[float] = MULTIPLES) -> bool:
         """Whether both tails are solved at all of `multiples`."""

@@ -1,4 +1,4 @@
-"""The paper's simulated choice of lambda: twice the pull that pure chance exerts."""
+"""The paper's simulated choice of lambda: twice the score that independent hits give."""
 
 from collections.abc import Callable
 from numbers import Integral
@@ -40,13 +40,13 @@ def pivotal_lambda(
     """
     problem = Problem(X, Y, tau, intercept)
     eta, constant = check_share(eta, "eta"), check_positive(constant, "The constant")
-    if not all(isinstance(number, Integral) for number in (draws, seed)) or draws < 1 or seed < 0:
-        raise InputError("draws must be a whole number from 1 up, and seed one from 0 up.")
+    if not isinstance(draws, Integral) or draws < 1:
+        raise InputError(f"draws must be a whole number from 1 up; got {draws}.")
     unit = max(problem.X.max(), -problem.X.min())
     if unit == 0:
         raise InputError("The covariates never vary, so lambda* is 0. Use returns that move.")
 
-    rng = np.random.default_rng(seed)
+    rng = random_generator(seed)
     chance = share_of(problem.tau)
     covariates = np.multiply(problem.X, 1 / unit, out=np.empty(problem.X.shape, np.float32))
     batch = max(1, int(_HITS_AT_ONCE / (chance * problem.Y.size + len(problem.Y))))
@@ -55,18 +55,25 @@ def pivotal_lambda(
         while len(norms) < draws:
             progress(len(norms) / draws, "Simulating λ*")
             norms.extend(_norms(problem, covariates, chance, min(batch, draws - len(norms)), rng))
-    chance_pull = float(np.quantile(norms, 1 - eta))
-    # With an intercept a draw without a single hit pulls nothing, but for rounding.
+    norm_quantile = float(np.quantile(norms, 1 - eta))
+    # With an intercept a draw without a single hit has no score, but for rounding.
     rounding, cells = 1e-4 * chance * np.sqrt(problem.Y.size), problem.counts.sum()
-    if chance_pull <= rounding:
+    if norm_quantile <= rounding:
         if (1 - chance) ** cells >= 1 - eta or max(norms) <= rounding:
             raise InputError(
                 f"These {cells:,} returns hardly ever reach a tail as thin as {chance:g}, so "
                 "lambda* is 0. Use more data, or a tau nearer to 0.5."
             )
         # The true quantile is positive, and these draws fell short of it by chance.
-        chance_pull = min(norm for norm in norms if norm > rounding)
-    return float(constant * unit * chance_pull / problem.Y.size)
+        norm_quantile = min(norm for norm in norms if norm > rounding)
+    return float(constant * unit * norm_quantile / problem.Y.size)
+
+
+def random_generator(seed: int) -> np.random.Generator:
+    """NumPy's generator, for a seed that a user gave."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0 up; got {seed}.")
+    return np.random.default_rng(seed)
 
 
 def _norms(
@@ -93,7 +100,7 @@ def _norms(
         totals = rows.sum(axis=1, keepdims=True) if observed is None else rows
         return ((hits.T @ rows.ravel()).reshape(draws, m) - totals @ expected) * weights
 
-    return np.sqrt(_largest_eigenvalues(gram, rng.standard_normal((draws, m))))
+    return np.sqrt(largest_eigenvalues(gram, rng.standard_normal((draws, m))))
 
 
 def _bernoulli_cells(size: int, chance: float, rng: np.random.Generator) -> np.ndarray:
@@ -106,7 +113,7 @@ def _bernoulli_cells(size: int, chance: float, rng: np.random.Generator) -> np.n
     return places[1 : np.searchsorted(places, size)]
 
 
-def _largest_eigenvalues(apply: Callable[[Array], Array], start: Array) -> Array:
+def largest_eigenvalues(apply: Callable[[Array], Array], start: Array) -> Array:
     """Lanczos on many positive semi-definite operators in step, one for each row of `start`."""
     vector = start / np.linalg.norm(start, axis=1, keepdims=True)
     steps = min(_LANCZOS_STEPS, start.shape[1])

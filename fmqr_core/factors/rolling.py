@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.analysis import analyse
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.selection import FEWEST_RETURNS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
@@ -44,14 +44,18 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Rolling:
-    """`windows` of `length` rows, oldest first. `unfitted` are the last dates of any others."""
+    """`windows` of `length` rows, oldest first. `unfitted` says why not, by last date."""
 
     length: int
     windows: Sequence[Window]
-    unfitted: Sequence[pd.Timestamp]
+    unfitted: Mapping[pd.Timestamp, str]
 
     @property
     def exposure(self) -> pd.DataFrame:
+        return self.loadings
+
+    @property
+    def loadings(self) -> pd.DataFrame:
         """Last dates x firms: the lower-tail loading; NaN where the firm or factor is absent."""
         return pd.DataFrame({window.last: window.loadings["lower"] for window in self.windows}).T
 
@@ -101,15 +105,15 @@ def roll(
     panel: Panel, settings: Settings, length: int, ends: Sequence[int], progress: Progress = silent
 ) -> Rolling:
     """Fit the `length` rows up to each of the rows `ends`."""
-    windows, unfitted = [], []
+    windows, unfitted = [], {}
     for index, end in enumerate(ends):
         report = part(progress, index, len(ends), f"Fitting window {index + 1} of {len(ends)}")
         try:
             windows.append(_fit(panel.returns.iloc[end + 1 - length : end + 1], settings, report))
-        except InputError:
-            unfitted.append(panel.returns.index[end])
+        except InputError as error:
+            unfitted[panel.returns.index[end]] = str(error)
     if not windows:
-        raise InputError("No window holds enough returns that move. Choose a longer window.")
+        raise InputError(f"No window can be fitted. {' '.join(dict.fromkeys(unfitted.values()))}")
     return Rolling(length, windows, unfitted)
 
 
@@ -118,8 +122,8 @@ def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Windo
     counts = returns.count()
     present = counts >= max(counts.max() / 2, FEWEST_RETURNS)
     if not present.any():
-        raise InputError("No firm has enough returns in this window.")
-    analysis = analyse(Panel(returns.loc[:, present]), settings, progress=progress)
+        raise InputError(f"No firm has the {FEWEST_RETURNS} returns that a fit needs.")
+    analysis = Analysis.of(Panel(returns.loc[:, present]), settings, progress=progress)
     return Window(
         returns.index[0],
         returns.index[-1],

@@ -52,7 +52,7 @@ def test_an_analysis_is_the_public_fit_with_labels(panel):
 def test_the_next_quantile_is_what_the_fit_gives_once_that_day_has_come(panel, model):
     settings = replace(SETTINGS, model=model)
     today = analyse(fq.Panel(panel.returns[:-1]), settings)
-    tomorrow = replace(today, panel=panel, design=settings.spec.design(panel.returns.to_numpy()))
+    tomorrow = replace(today, panel=panel, solved=LambdaPath(panel, settings))
     expected = tomorrow.quantiles("lower").iloc[-1]
     np.testing.assert_allclose(today.next_quantiles("lower"), expected)
     assert tables.value_at_risk(today).iloc[:, 0].to_dict() == pytest.approx(

@@ -53,10 +53,10 @@ def test_a_firm_that_some_resamples_miss_still_gets_an_interval():
 
 def test_resamples_that_lose_the_factor_are_counted():
     X, Y = sample()
-    pull = np.linalg.norm(X.T @ (0.1 - (Y < 0)), 2) / Y.size
-    assert 0 < intervals(X, Y, lam=0.94 * pull).lost < 20
+    score = np.linalg.norm(X.T @ (0.1 - (Y < 0)), 2) / Y.size
+    assert 0 < intervals(X, Y, lam=0.94 * score).lost < 20
     with pytest.raises(InputError, match="no factor 1"):
-        intervals(X, Y, lam=2 * pull)
+        intervals(X, Y, lam=2 * score)
 
 
 def test_ranks_agree_with_scipy():

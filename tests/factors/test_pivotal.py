@@ -10,8 +10,8 @@ RETURNS = np.random.default_rng(0).standard_t(4, (150, 8))
 def by_definition(X, Y, tau, draws=3000):
     rng, observed = np.random.default_rng(1), ~np.isnan(Y)
     weights = observed / observed.sum(axis=0) / Y.shape[1]
-    pulls = X.T @ (((rng.random((draws, *Y.shape)) <= tau) - tau) * weights)
-    return 2 * np.quantile(np.linalg.norm(pulls, 2, axis=(1, 2)), 0.9)
+    scores = X.T @ (((rng.random((draws, *Y.shape)) <= tau) - tau) * weights)
+    return 2 * np.quantile(np.linalg.norm(scores, 2, axis=(1, 2)), 0.9)
 
 
 @pytest.mark.parametrize("tau", [0.02, 0.5, 0.9])

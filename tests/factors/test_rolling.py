@@ -97,7 +97,7 @@ def test_thin_unconverged_and_motionless_windows_are_flagged(panel, fits):
     assert "about 10 days in its 5% tail" in said
     assert list(findings.window_table(rolled, settings)["Flags"]) == ["thin", "thin, not proven"]
     assert "not proven" in findings.caption(rolled.windows[1])
-    with pytest.raises(fq.InputError, match="longer window"):
+    with pytest.raises(fq.InputError, match="No window can be fitted. The covariates never vary"):
         roll(Panel(still), settings, LENGTH, [199])
 
 
@@ -140,3 +140,14 @@ def test_a_crisis_is_offered_if_a_window_can_end_in_it_and_is_seen_from_before_t
     assert list(offered) == [WHOLE_SPAN, "Global financial crisis"]
     assert pd.Timestamp("2007-01-01") < first < pd.Timestamp("2007-08-09")
     assert pd.Timestamp("2009-03-09") < last < pd.Timestamp("2009-09-01")
+
+
+def test_a_window_that_cannot_be_fitted_gives_its_true_cause(panel):
+    thin = Settings(tau=1e-5, intercept=True)
+    with pytest.raises(fq.InputError, match="hardly ever reach a tail as thin as 1e-05"):
+        roll(panel, thin, LENGTH, ENDS)
+    holed = panel.returns.copy()
+    holed.iloc[10:200] = np.nan
+    assert roll(Panel(holed), SETTINGS, LENGTH, ENDS[:2]).unfitted == {
+        holed.index[199]: "No firm has the 20 returns that a fit needs."
+    }

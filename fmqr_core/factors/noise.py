@@ -1,0 +1,102 @@
+"""Where on the lambda path chance alone gives factors. docs/tuning.md has the evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fmqr_core.errors import InputError
+from fmqr_core.factors.pivotal import largest_eigenvalues, random_generator
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.threads import single_threaded
+from fmqr_core.tails import OUTWARD, share_of
+
+ROTATIONS = 39
+"""Where X foretells nothing, the true alignment beats them all one time in forty."""
+
+_FEWEST_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Chance gives factors below `lam`. The data's first moving factor enters at `entry`."""
+
+    lam: float
+    entry: float
+
+
+def noise_lambda(
+    X: ArrayLike, Y: ArrayLike, tau: float, intercept: bool = False, seed: int = 0
+) -> float:
+    """The lambda below which chance alone gives factors.
+
+    Each firm's hits, the rows beyond its own constant `tau` quantile, are rotated in time against
+    X. That keeps their clusters in time and across firms, and breaks what X foretells of them.
+    The result is the largest lambda at which a factor would enter in any of 39 rotations.
+
+    Parameters
+    ----------
+    X : array or DataFrame, n x p
+        Covariates, oldest row first.
+    Y : array or DataFrame, n x m
+        Returns, NaN where missing.
+    tau : float
+        The quantile level. Each tail has its own value.
+    intercept : bool
+        Whether the fit has one. Without it, the first factor has to supply each firm's level, and
+        enters far above this lambda even in pure noise. The value then bounds the later factors.
+    seed : int
+        Of the choice of rotations.
+
+    Returns
+    -------
+    float
+        On the scale of `fit`'s `lam`.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[:, :20])
+    >>> lam = fq.noise_lambda(X, Y, 0.05, intercept=True)
+    >>> fq.fit(X, Y, 0.05, lam, intercept=True).rank
+    1
+    """
+    return rotation_test(X, Y, tau, seed).lam
+
+
+def rotation_test(X: ArrayLike, Y: ArrayLike, tau: float, seed: int = 0) -> Noise:
+    """The spectral norm of the score with no factor: as it is, and the largest rotated."""
+    problem, rng = Problem(X, Y, tau, intercept=True), random_generator(seed)
+    n, m = problem.Y.shape
+    if n < _FEWEST_ROWS:
+        raise InputError(f"Telling factors from noise needs {_FEWEST_ROWS} rows; there are {n}.")
+    # A short turn would leave a crisis beside itself, or a return beside its own covariates.
+    margin = max(n // 10, 2)
+    shifts = np.r_[0, rng.permutation(np.arange(margin, n - margin + 1))[:ROTATIONS]]
+    turn, back = ((np.arange(n) + sign * shifts[:, None]) % n for sign in (1, -1))
+
+    unit = np.abs(problem.X).max() or 1.0
+    covariates = (problem.X / unit).astype(np.float32)
+    hits = (_centred_hits(problem) * (n / problem.counts)).astype(np.float32)
+
+    def gram(vectors: Array) -> Array:
+        rows = np.take_along_axis(vectors.astype(np.float32) @ hits.T, turn, axis=1)
+        return np.take_along_axis(rows @ covariates @ covariates.T, back, axis=1) @ hits
+
+    with single_threaded():
+        squares = largest_eigenvalues(gram, rng.standard_normal((len(shifts), m)))
+    entry, *rotated = (np.sqrt(squares) * unit / (n * m)).tolist()
+    return Noise(max(rotated), entry)
+
+
+def _centred_hits(problem: Problem) -> Array:
+    """1{beyond the firm's own quantile} less its chance, n x m, and 0 in missing cells."""
+    chance = share_of(problem.tau)
+    inward = -OUTWARD[problem.tail] * problem.Y
+    if problem.observed is not None:
+        inward[~problem.observed] = np.inf
+    due = chance * problem.counts
+    quantiles = np.sort(inward, axis=0)[np.ceil(due).astype(int) - 1, np.arange(len(due))]
+    beyond, on = inward < quantiles, inward == quantiles
+    # Returns on the quantile share the hits that are still due, so each column sums to zero.
+    return problem.masked(beyond + on * (due - beyond.sum(axis=0)) / on.sum(axis=0) - chance)
