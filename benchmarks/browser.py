@@ -27,7 +27,8 @@ _BROWSERS = (
 
 _SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
-    const busy = '[data-testid=stSkeleton], [data-stale=true], [data-testid=stProgress]';
+    const busy = '[data-testid=stSkeleton], [data-stale=true], [data-testid=stProgress], '
+        + '.fmqr-live:not([data-ready])';
     const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];
     const settled = app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1')
         && ![...document.querySelectorAll(busy)].some(element => element.offsetParent)
@@ -103,16 +104,11 @@ def settle(page: Page, seconds: float = 240) -> None:
 
 
 def drag_slider(page: Page, share: float) -> None:
-    """Drag the sidebar's slider to this share of its length, and let go."""
-    slider = page.get_by_test_id("stSidebar").get_by_test_id("stSlider")
-    track, handle = (
-        slider.bounding_box(),
-        slider.get_by_test_id("stSliderThumbValue").bounding_box(),
-    )
+    """Drag the λ slider to this share of its length, and let go."""
+    track = page.locator(".fmqr-live input[type=range]").first.bounding_box()
     assert track
-    assert handle
-    height = handle["y"] + handle["height"] + 6
-    page.mouse.move(handle["x"] + handle["width"] / 2, height)
+    height = track["y"] + track["height"] / 2
+    page.mouse.move(track["x"] + track["width"] / 2, height)
     page.mouse.down()
     page.mouse.move(track["x"] + share * track["width"], height)
     page.mouse.up()

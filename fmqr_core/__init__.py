@@ -2,7 +2,9 @@
 
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.design import lagged_design
+from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.forecast.outlook import forecast_tails
 from fmqr_core.forecast.walk import walk_forward
 from fmqr_core.panel.panel import Panel
 from fmqr_core.solver.exact import fit, fit_path
@@ -21,8 +23,10 @@ __all__ = [
     "fit",
     "fit_fista",
     "fit_path",
+    "forecast_tails",
     "lagged_design",
     "load_dataset",
+    "noise_lambda",
     "pivotal_lambda",
     "read_panel",
     "walk_forward",

@@ -19,7 +19,7 @@ from fmqr_core.panel.wording import counted, listed, quoted
 ROWS_A_YEAR = {"day": 250, "week": 52, "month": 12}
 
 # A firm whose price has not moved for this many rows no longer trades. Holidays are shorter.
-_ROWS_UNTIL_GONE = {"day": 10, "week": 4, "month": 2}
+ROWS_UNTIL_GONE = {"day": 10, "week": 4, "month": 2}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,7 +105,7 @@ class Panel:
     @cached_property
     def trading(self) -> pd.Index:
         """The firms that still trade on the last date: their price has moved lately."""
-        recent = self.returns.tail(_ROWS_UNTIL_GONE[self.period])
+        recent = self.returns.tail(ROWS_UNTIL_GONE[self.period])
         return self.returns.columns[(recent.abs() > 0).any()]
 
     def label(self, firm: Hashable) -> str:

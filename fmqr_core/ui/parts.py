@@ -79,8 +79,9 @@ def warn_about(analysis: Analysis) -> None:
 
 def headlines(*figures: Headline) -> None:
     """A row of headline figures."""
-    for column, figure in zip(st.columns(len(figures)), figures, strict=True):
-        column.metric(
+    row = st.container(horizontal=True)  # on a phone it wraps to two a row, where columns stack
+    for figure in figures:
+        row.metric(
             plain(figure.label),
             plain(figure.value),
             delta_description=plain(figure.detail) or None,
