@@ -11,8 +11,8 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.sources.files.account import Account
-from fmqr_core.sources.files.read import OnlyFacts
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.panel import OnlyFacts
 from fmqr_core.views.factors import findings, tables
 
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
@@ -21,11 +21,11 @@ _MOST_FIRMS, _MOST_SHEETS = 20, 10
 @common.shared(request=request_flags)
 def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
     """Show how files are read, what they hold and what looks wrong, without fitting."""
-    account = Account()
+    log = ReadLog()
     try:
-        panel = request.load(account)
+        panel = request.load(log)
     except OnlyFacts as only:
-        table, summary, notes = _latest(only.facts), _facts_summary(only.facts), account.notes
+        table, summary, notes = _latest(only.facts), _facts_summary(only.facts), log.notes
         headline = f"Facts about {counted(len(table), 'firm')}, with no prices or returns"
         if summary["first"]:
             headline += f"; the latest of {summary['first']} to {summary['last']} are shown"
@@ -34,16 +34,16 @@ def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
         headline = f"{panel.name}: {findings.scope(panel)}"
 
     if as_json:
-        files = [{"file": one.file, "sheet": one.name, "read": one.how} for one in account.sheets]
+        files = [{"file": one.file, "sheet": one.name, "read": one.how} for one in log.sheets]
         common.print_json(summary | {"files": files, "notes": notes})
         return
     lines = [f"{headline}."]
-    for sheet in account.sheets[:_MOST_SHEETS]:
+    for sheet in log.sheets[:_MOST_SHEETS]:
         how = (f"  {topic.capitalize():<13} {words}" for topic, words in sheet.how.items())
         lines += ["", sheet.place, *how]
     shown = table.head(_MOST_FIRMS).rename_axis(None)
     lines += ["", shown.to_string(na_rep="-", float_format="{:,.2f}".format)]
-    if len(table) > _MOST_FIRMS or len(account.sheets) > _MOST_SHEETS:
+    if len(table) > _MOST_FIRMS or len(log.sheets) > _MOST_SHEETS:
         lines.append("These are the first; --json gives all.")
     typer.echo("\n".join([*lines, *(["", "Notes"] if notes else []), *(f"- {n}" for n in notes)]))
 

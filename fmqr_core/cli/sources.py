@@ -12,11 +12,10 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, load_dataset
-from fmqr_core.sources.files.account import Account
-from fmqr_core.sources.files.add_facts import add_facts
-from fmqr_core.sources.files.indexes import with_told_index
+from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, Options, Question
-from fmqr_core.sources.files.read import read
+from fmqr_core.sources.files.panel import with_told_index
+from fmqr_core.sources.files.read import add_facts, read
 
 
 @dataclass(frozen=True)
@@ -27,21 +26,21 @@ class Request:
     firms: list[str]
     options: Options
 
-    def load(self, account: Account) -> Panel:
+    def load(self, log: ReadLog) -> Panel:
         try:
             if len(self.sources) == 1 and self.sources[0] in DATASETS:
-                return self._dataset(account)
+                return self._dataset(log)
             if not Path(first := self.sources[0]).suffix and not Path(first).exists():
                 raise InputError(
                     f"There is no file or data set {quoted(first, 80)}. Name a file, or one of: "
                     f"{', '.join(DATASETS)}."
                 )
             with progress_bar() as progress:
-                return read(self.sources, self.firms, self.options, account, progress)
+                return read(self.sources, self.firms, self.options, log, progress)
         except Question as question:
             raise InputError(f"{question} See --{question.option.replace('_', '-')}.") from None
 
-    def _dataset(self, account: Account) -> Panel:
+    def _dataset(self, log: ReadLog) -> Panel:
         if replace(self.options, market=None) != self.options.for_facts():
             raise InputError(
                 "A data set is read in one way. Leave out the flags for reading files."
@@ -50,9 +49,7 @@ class Request:
             panel = load_dataset(self.sources[0], progress)
         if self.options.market:
             panel = with_told_index(panel, self.options.market)
-        return (
-            add_facts(panel, self.firms, self.options.for_facts(), account) if self.firms else panel
-        )
+        return add_facts(panel, self.firms, self.options.for_facts(), log) if self.firms else panel
 
 
 def _flag(meaning: str, choices: str = "") -> Any:
@@ -95,4 +92,4 @@ def request_flags(
 @functools.wraps(request_flags)
 def source_flags(**flags: Any) -> Panel:
     """The same flags, for a command that needs only the panel."""
-    return request_flags(**flags).load(Account())
+    return request_flags(**flags).load(ReadLog())

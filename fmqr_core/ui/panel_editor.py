@@ -5,9 +5,9 @@ import streamlit as st
 
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
-from fmqr_core.sources.files.account import Account
-from fmqr_core.sources.files.add_facts import add_facts
-from fmqr_core.sources.files.indexes import with_told_index
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.panel import with_told_index
+from fmqr_core.sources.files.read import add_facts
 from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.upload import FACTS_HELP, uploaded
@@ -44,10 +44,10 @@ def _edits(panel: Panel) -> None:
         edits[source] = panel, Reading(f"edit-{source}-{panel.digest[:8]}", panel=panel)
     original, edit = edits[source]
 
-    def edited(account: Account) -> Panel:
+    def edited(log: ReadLog) -> Panel:
         options, facts = edit.options, edit.files.get("facts")
         marked = with_told_index(original, options.market) if options.market else original
-        return add_facts(marked, facts, options.for_facts(), account) if facts else marked
+        return add_facts(marked, facts, options.for_facts(), log) if facts else marked
 
     with st.expander("Add facts, or mark the market index", icon=":material/edit:", key="editing"):
         left, right = st.columns([3, 1])
@@ -58,7 +58,7 @@ def _edits(panel: Panel) -> None:
         edit.attempt(edited, state.edit_panel)
         reading.outcome(edit)
         if edit.files.get("facts"):
-            reading.account_of(edit)
+            reading.how_read(edit)
             reading.fact_overrides(edit)
             reading.overrides(edit, ("date_order", "decimal", "encoding"))
         if panel is not original and st.button("Undo these changes", icon=":material/undo:"):

@@ -10,7 +10,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, FACTS, Options, Question
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.ui import parts, state
@@ -71,7 +71,7 @@ class Reading:
     key: str
     files: dict[str, list[Upload]] = field(default_factory=dict)
     options: Options = field(default_factory=Options)
-    account: Account = field(default_factory=Account)
+    log: ReadLog = field(default_factory=ReadLog)
     failure: InputError | None = None
     panel: Panel | None = None
     due: bool = False
@@ -79,13 +79,13 @@ class Reading:
     def choose(self, **changes: Any) -> None:
         self.options, self.due = replace(self.options, **changes), True
 
-    def attempt(self, load: Callable[[Account], Panel], use: Callable[[Panel], None]) -> None:
+    def attempt(self, load: Callable[[ReadLog], Panel], use: Callable[[Panel], None]) -> None:
         """Load if that is due, and `use` the result. A failure changes no panel."""
         if not self.due:
             return
-        self.account = Account()
+        self.log = ReadLog()
         try:
-            self.panel, self.failure, self.due = load(self.account), None, False
+            self.panel, self.failure, self.due = load(self.log), None, False
         except InputError as failure:
             self.failure, self.due = failure.with_traceback(None), False
         else:
@@ -102,7 +102,7 @@ def file_box(reading: Reading, role: str, label: str, meaning: str, afresh: bool
             Upload(one.name, one.getvalue()) for one in st.session_state[key] or ()
         ]
         reading.options = Options() if afresh else reading.options
-        reading.account, reading.failure, reading.due = Account(), None, True
+        reading.log, reading.failure, reading.due = ReadLog(), None, True
 
     help = f"{meaning} The limits are {limits.SUMMARY}."
     shown = st.file_uploader(label, accept_multiple_files=True, key=key, on_change=take, help=help)
@@ -135,9 +135,9 @@ def outcome(reading: Reading) -> None:
             st.button(label, f"{reading.key}-answer-{at}", on_click=reading.choose, kwargs=answer)
 
 
-def account_of(reading: Reading) -> None:
+def how_read(reading: Reading) -> None:
     """How one of the sheets was read, beside its first cells."""
-    sheets = reading.account.sheets
+    sheets = reading.log.sheets
     if not sheets:
         return
     at = 0
@@ -161,7 +161,7 @@ def account_of(reading: Reading) -> None:
 
 def overrides(reading: Reading, names: Sequence[str], series: Sequence[str] = ()) -> None:
     """A row of boxes for these options. `series` are those that could be the market index."""
-    sheets = reading.account.sheets
+    sheets = reading.log.sheets
     offered = CHOICES | {
         "market": ("none", *series),
         "sheet": tuple(name for sheet in sheets for name in sheet.parts),
@@ -171,7 +171,7 @@ def overrides(reading: Reading, names: Sequence[str], series: Sequence[str] = ()
         with place:
             _box(
                 LABELS[name],
-                offered.get(name, reading.account.headings),
+                offered.get(name, reading.log.headings),
                 getattr(reading.options, name),
                 f"{reading.key}-{name}",
                 lambda value, name=name: reading.choose(**{name: value}),
@@ -181,8 +181,8 @@ def overrides(reading: Reading, names: Sequence[str], series: Sequence[str] = ()
 
 def fact_overrides(reading: Reading) -> None:
     """For each fact, a box for the column, sheet or file that holds it."""
-    sheets, told = reading.account.sheets, reading.options.facts_as
-    offered = [*reading.account.headings, *(sheet.name or sheet.file for sheet in sheets)]
+    sheets, told = reading.log.sheets, reading.options.facts_as
+    offered = [*reading.log.headings, *(sheet.name or sheet.file for sheet in sheets)]
 
     def assign(heading: str | None, fact: str) -> None:
         others = {text: other for text, other in told.items() if other != fact}

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.read import read
 from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
@@ -43,7 +43,7 @@ def upload_form() -> None:
     own.attempt(_load, state.use_own_panel)
     reading.outcome(own)
     with parts.card("How the files were read"):
-        reading.account_of(own)
+        reading.how_read(own)
         first = ("kind", "unit", "compounding", "date_order", "market")
         reading.overrides(own, first, reading.series_of(own.panel))
         with st.expander("Sheet, columns and format"):
@@ -53,7 +53,7 @@ def upload_form() -> None:
             reading.fact_overrides(own)
 
 
-def _load(account: Account) -> Panel:
+def _load(log: ReadLog) -> Panel:
     own = uploaded()
     with progress_bar() as progress:
-        return read(own.files["values"], own.files.get("facts"), own.options, account, progress)
+        return read(own.files["values"], own.files.get("facts"), own.options, log, progress)

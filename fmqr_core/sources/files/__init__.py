@@ -1,6 +1,6 @@
-"""Files as analysts save them, into a Panel.
+"""Files as analysts save them, into a Panel, by a line of stages.
 
-Bytes (`upload`) become grids of text (`formats`, `text`), then runs of dated rows (`blocks`), then
-tables of one field each (`wide`, `long`, `listing`), then returns (`quotes`) and facts
-(`firm_facts`). `read` drives it all, and an `account` records what was found and assumed.
+bytes (`Upload`) -> `cells` (`Cells`) -> `tables` (`Table`) -> `series` (`Series`) -> `panel`.
+Only `read` runs a stage, and no stage knows a later one. All share the `options`, the `limits`,
+the `vocabulary`, and a `log` of what was found and assumed.
 """

@@ -15,32 +15,26 @@ class LimitError(InputError):
     """Too much data: this ends the load, where another fault may only cost one sheet."""
 
 
+def _check(count: int, limit: int, fault: str, remedy: str) -> None:
+    if count > limit:
+        raise LimitError(f"{fault}. {remedy}.")
+
+
 def check_file(size: int) -> None:
-    if size > FILE_BYTES:
-        raise LimitError(
-            "The file is over the limit of 200 MB. Compress it, or keep fewer columns."
-        )
+    _check(size, FILE_BYTES, "The file is over the limit of 200 MB", "Compress it, or split it")
 
 
 def check_unpacked(size: int) -> None:
-    if size > UNPACKED_BYTES:
-        raise LimitError(
-            "Unpacked, the data are over the limit of 1 GB. Keep fewer firms or dates."
-        )
+    _check(size, UNPACKED_BYTES, "Unpacked, the data are over the limit of 1 GB", "Keep less")
 
 
 def check_firms(count: int) -> None:
-    if count > FIRMS:
-        raise LimitError(f"{count:,} firms are over the limit of {FIRMS:,}. Keep fewer firms.")
+    _check(count, FIRMS, f"{count:,} firms are over the limit of {FIRMS:,}", "Keep fewer firms")
 
 
 def check_columns(count: int) -> None:
-    if count > COLUMNS:
-        raise LimitError(f"{count:,} columns are over the limit of {COLUMNS:,}. Keep fewer.")
+    _check(count, COLUMNS, f"{count:,} columns are over the limit of {COLUMNS:,}", "Keep fewer")
 
 
 def check_cells(count: int) -> None:
-    if count > CELLS:
-        raise LimitError(
-            "The data are over the limit of 20 million cells. Keep fewer firms, dates or columns."
-        )
+    _check(count, CELLS, "The data are over the limit of 20 million cells", "Keep fewer")

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping
 
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.sources.files import vocabulary
-from fmqr_core.sources.files.tables import unambiguous
 
 _SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip))+$")
 _STAMPS = re.compile(r" ?\(\d+\)$|(?<=[_ -])(19|20)\d\d(-?\d\d-?\d\d)?(?=$|[_ -])|_[dwm]$")
@@ -21,7 +20,7 @@ def firm_in(file: str) -> str:
     """ "ACME" from "ACME Historical Data.csv" or "export_raw_ACME.csv"."""
     whole = _STAMPS.sub("", stem(file))
     parts = [part for part in re.split("([_ ]+)", whole) if part.strip("_ -")]
-    kept = [part for part in parts if vocabulary.key(part) not in vocabulary.NOISE]
+    kept = [part for part in parts if vocabulary.key(part) not in vocabulary.WORDS["noise"]]
     tickers = [part for part in kept if _TICKER.fullmatch(part) and len(part) > 1]
     if len(tickers) == 1 and len(kept) > 2 and sum(part != part.lower() for part in kept) <= 1:
         return tickers[0]
@@ -86,3 +85,11 @@ def matches(
                 if firm not in found and text in offered and offered[text] not in taken:
                     found[firm] = offered[text]
     return found
+
+
+def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """From (other name, firm), the other names that belong to one firm only."""
+    owners: dict[str, set[str]] = {}
+    for alias, firm in pairs:
+        owners.setdefault(alias, set()).add(firm)
+    return {alias: min(firms) for alias, firms in owners.items() if alias and len(firms) == 1}

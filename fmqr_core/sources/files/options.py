@@ -15,6 +15,8 @@ CHOICES = {
     "decimal": (".", ","),
     "separator": (",", ";", "tab", "|", "space"),
 }
+_SHARED = ("date_order", "decimal", "encoding", "facts_as")
+NO_MARKET = "none"
 FACTS = (*LABELS, *AMOUNTS)
 
 
@@ -63,9 +65,4 @@ class Options:
 
     def for_facts(self) -> "Options":
         """Those that also hold for a second file, of firm facts, from the same hand."""
-        return Options(
-            date_order=self.date_order,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            facts_as=self.facts_as,
-        )
+        return Options(**{name: getattr(self, name) for name in _SHARED})

@@ -10,50 +10,46 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fmqr_core.panel.facts import AMOUNTS, LABELS
-from fmqr_core.sources.files.numbers import CURRENCIES
 
-_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-_CODES = set(_WORDS["codes"].split())
-_RANKED = [(word, field) for field, words in _WORDS["fields"].items() for word in words.split()]
-NOISE = set(_WORDS["noise"].split())
+DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+WORDS = {name: text.split() for name, text in DATA.items() if isinstance(text, str)}
+CURRENCIES = "|".join(WORDS["currencies"])
+_CODES, _SCALES = set(WORDS["codes"]), DATA["scales"]
+_RANKED = [(word, field) for field, words in DATA["fields"].items() for word in words.split()]
+_PATTERNS = {name: re.compile("|".join(text.split())) for name, text in DATA["patterns"].items()}
 
 QUOTES = ("total_return_index", "adjusted", "log_return", "return", "close", "change", "")
 """The fields that returns can come from, best first. The last is that of an unlabelled table."""
 
-_INDEX = re.compile(
-    r"(sp|sandp|snp)(500|1500|comp|composite)|gspc|spxt?|sprtrn|[ve]wret[dx]|mkt(rf)?|market|benchmark"
-    r"|(euro|dj)?stoxx(europe)?(50|600)e?|sx5e|sxxp|ftse(100|250|350|allshare|mib)|ukx|g?dax[i]?(30|40)?"
-    r"|cac40|ibex35|nikkei(225)?|n225|topix|hangseng|russell[123]000|nasdaq(100|composite)"
-    r"|dowjones|djia|msci(world|europe|acwi|usa|em|eafe)|index"
-)
-_SCALES = {
-    "thousand": r"thousands?|000s?|k|tsd",
-    "million": r"millions?|mill?|mln|mn|mm|m|mio",
-    "billion": r"billions?|bln|bn|b|mrd",
-}
 _UNIT = re.compile(
     rf"{CURRENCIES.lower()}|{'|'.join(_SCALES.values())}|in|x|us|pct|percent|(19|20)\d\d"
 )
 
 
-def _plain(text: str) -> str:
-    text = html.unescape(text) if ";" in text else text
-    if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
-    return text.casefold()
+def unescaped(text: str) -> str:
+    return html.unescape(text) if ";" in text else text
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def words(text: str) -> list[str]:
     """The letters and digits of a text, in lower case and without accents."""
-    return re.findall(r"[^\W_]+", _plain(text[:300]))
+    return re.findall(r"[^\W_]+", unaccented(unescaped(text[:300])).casefold())
 
 
 @lru_cache(2**13)
 def key(text: str) -> str:
     """A text without its case, spaces, accents and punctuation."""
     return "".join(words(text))
+
+
+def says(kind: str, heading: str) -> bool:
+    """Whether a heading fits that one of the vocabulary's patterns."""
+    return bool(_PATTERNS[kind].fullmatch(key(heading)))
 
 
 class Field(NamedTuple):
@@ -64,8 +60,12 @@ class Field(NamedTuple):
 
 
 _FIELD_OF = {key(word): Field(field, rank) for rank, (word, field) in enumerate(_RANKED)}
-_DATE_RANK = {key(word): rank for rank, word in enumerate(_WORDS["dates"].split())}
-_NAME_RANK = {key(word): rank for rank, word in enumerate(_WORDS["names"].split())}
+_DATE_RANK = {key(word): rank for rank, word in enumerate(WORDS["dates"])}
+_NAME_RANK = {key(word): rank for rank, word in enumerate(WORDS["names"])}
+
+
+CHOSEN, LAST_RANK = -1, 10_000
+"""The ranks of a field that the user chose, and of one that no heading names."""
 
 
 def field_of(heading: str, codes: bool = True) -> Field | None:
@@ -88,7 +88,7 @@ def field_of(heading: str, codes: bool = True) -> Field | None:
 def told_field(heading: str, facts_as: Mapping[str, str]) -> Field | None:
     """The fact that the user says this heading, sheet or file holds."""
     told = (fact for name, fact in facts_as.items() if key(name) == key(heading))
-    return next((Field(fact, -1) for fact in told), None)
+    return next((Field(fact, CHOSEN) for fact in told), None)
 
 
 def field_in(title: str) -> Field | None:
@@ -111,11 +111,11 @@ def field_in(title: str) -> Field | None:
 
 def date_rank(heading: str) -> int:
     """How good a date a column with this heading gives; the lower the better."""
-    return _DATE_RANK.get(key(re.sub(r"\(.*\)|\.\d+$", "", heading[:100])), len(_RANKED))
+    return _DATE_RANK.get(key(re.sub(r"\(.*\)|\.\d+$", "", heading[:100])), LAST_RANK)
 
 
 def is_date_word(heading: str) -> bool:
-    return date_rank(heading) < len(_RANKED)
+    return date_rank(heading) < LAST_RANK
 
 
 def name_rank(heading: str) -> int | None:
@@ -126,8 +126,8 @@ def name_rank(heading: str) -> int | None:
 def is_index(name: str) -> bool:
     """Whether a series is plainly a market index. Funds that track one are not."""
     stem = re.sub(r"(?<=.)(priceindex|index|returns?|tr)$", "", key(name))
-    vendor_marked = re.fullmatch(r"\^[A-Za-z]\w+|\.[A-Z]\w+|\w+ Index", name) and not is_vix(name)
-    return bool(_INDEX.fullmatch(stem) or vendor_marked)
+    vendor_marked = re.fullmatch(r"\^[A-Za-z]\w+|\.[A-Z]\w+|\w+ Index", name)
+    return says("index", stem) or bool(vendor_marked and not says("vix", name))
 
 
 def is_unit(text: str) -> bool:
@@ -140,23 +140,11 @@ def may_be_ticker(word: str) -> bool:
     return word.isupper() and len(word) <= 4
 
 
-def is_vague(heading: str) -> bool:
-    """Whether a heading says only that the column holds the values."""
-    return key(heading) in ("value", "values", "wert", "valeur", "valor", "0", "x")
-
-
-def is_vix(name: str) -> bool:
-    return key(name) in ("vix", "vixindex", "vixcls", "cboevix")
-
-
 def money_unit(heading: str) -> str:
     """ "USD million" from "Market cap (USD m)"; as much of it as the heading gives."""
-    if (whole := key(heading)) in ("shrout", "dlycap", "mthcap"):
-        return "USD thousand"  # CRSP
-    if re.fullmatch("(mkvalt|at|lt|ceq|seq|teq|dltt|dlc|csho)q?|dt", whole):
-        return "million"  # Compustat
-    if re.fullmatch(r"wc\d{5}", whole):
-        return "thousand"  # Worldscope
+    for unit, pattern in DATA["implied_units"].items():
+        if re.fullmatch(pattern, key(heading)):
+            return unit
     parts = words(
         re.sub(r"(?i)(US)?\$", " usd ", heading).replace("€", " eur ").replace("£", " gbp ")
     )[1:]

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from fmqr_core import InputError, load_dataset, read_panel
-from fmqr_core.sources.files.add_facts import add_facts
 from fmqr_core.sources.files.options import Question
+from fmqr_core.sources.files.read import add_facts
 from tests.sources.files.checks import noted
 
 

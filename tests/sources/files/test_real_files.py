@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.sources.files.read import OnlyFacts
+from fmqr_core.sources.files.panel import OnlyFacts
 
 
 @pytest.fixture

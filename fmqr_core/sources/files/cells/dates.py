@@ -7,40 +7,19 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from fmqr_core.sources.files.vocabulary import DATA, WORDS, unaccented
+
 BARE_FORMS = ("serial", "yyyymm", "unix", "year")
 
-_MONTHS = (
-    "january januar janvier enero gennaio janeiro januari janner styczen stycznia ocak "
-    "января январь",
-    "february februar fevrier febrero febbraio fevereiro februari luty lutego subat "
-    "февраля февраль",
-    "march marz maerz mrz mars marzo marco maart mrt marts marzec marca mart марта",
-    "april avril abril aprile kwiecien kwietnia nisan апреля апрель",
-    "may mai mayo maggio maio mei maja mayıs мая маи",
-    "june juni juin junio giugno junho czerwiec czerwca haziran июня июнь",
-    "july juli juillet julio luglio julho lipiec lipca temmuz июля июль",
-    "august aout agosto augustus augusti sierpien sierpnia agustos августа",
-    "september septembre septiembre settembre setembro wrzesien wrzesnia eylul сентября сентябрь",
-    "october oktober octobre octubre ottobre outubro pazdziernika ekim октября октябрь",
-    "november novembre noviembre novembro listopada kasım ноября ноябрь",
-    "december dezember decembre diciembre dicembre dezembro grudzien grudnia aralık "
-    "декабря декабрь",
-)
 _MONTH_OF = {
     name[:length]: month
-    for month, names in enumerate(_MONTHS, 1)
+    for month, names in enumerate(DATA["months"], 1)
     for name in names.split()
     for length in range(3, len(name) + 1)
 }
 del _MONTH_OF["jui"]  # juin or juillet
 
-_WEEKDAYS = (
-    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
-    "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
-    "miercoles jueves viernes sabado domingo lunedi martedi mercoledi giovedi venerdi segunda "
-    "terca quarta quinta sexta feira maandag dinsdag woensdag donderdag vrijdag"
-)
-_FILLERS = {name[:length] for name in _WEEKDAYS.split() for length in range(2, len(name) + 1)}
+_FILLERS = {name[:length] for name in WORDS["weekdays"] for length in range(2, len(name) + 1)}
 _FILLERS |= {"st", "nd", "rd", "th", "er", "de", "of", "m", "fy", "г", "r", *"年月日"}
 _FILLERS |= {unicodedata.normalize("NFKD", word) for word in "년월일"}
 
@@ -52,7 +31,7 @@ _BARE = re.compile(r"[-+]?(\d+)(?:[.,](\d+))?")
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 
 
-class Spelling(NamedTuple):
+class DateParts(NamedTuple):
     """Three numbers, as year, month and day unless their order is `open`, as in 01/02/03."""
 
     parts: tuple[int, int, int]
@@ -72,20 +51,16 @@ class Spelling(NamedTuple):
 
 
 def is_date(text: str, bare: str | None = None) -> bool:
-    found = spelling(text, bare)
+    found = date_parts(text, bare)
     return found is not None and any(map(found.day, ("ymd", "dmy", "mdy")))
 
 
 @lru_cache(2**15)  # one file for each firm repeats the same dates
-def spelling(text: str, bare: str | None = None) -> Spelling | None:
+def date_parts(text: str, bare: str | None = None) -> DateParts | None:
     """How a cell spells a date. A plain number other than yyyymmdd needs its `bare` form named."""
     if not 3 < len(text) < 60:
         return None
-    text = text.lower()
-    if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+    text = unaccented(text.lower())
     if match := _BARE.fullmatch(text):
         return None if text[0] in "-+" else _from_number(match[1], match[2] or "", bare)
     late_utc = False
@@ -99,10 +74,10 @@ def spelling(text: str, bare: str | None = None) -> Spelling | None:
     return found and found._replace(late_utc=late_utc)
 
 
-def _from_number(digits: str, fraction: str, bare: str | None) -> Spelling | None:
+def _from_number(digits: str, fraction: str, bare: str | None) -> DateParts | None:
     value, whole = int(digits), not fraction.strip("0")
     if len(digits) in (8, 14) and whole and 1800 <= int(digits[:4]) <= 2200 and digits[4:6] <= "12":
-        return Spelling((int(digits[:4]), int(digits[4:6]), int(digits[6:8])))
+        return DateParts((int(digits[:4]), int(digits[4:6]), int(digits[6:8])))
     if bare == "serial" and 10_000 <= value < 60_000:
         return _of(_EXCEL_EPOCH + timedelta(value))
     if bare == "unix" and len(digits) in (9, 10, 12, 13, 15, 16, 18, 19):
@@ -118,11 +93,11 @@ def _from_number(digits: str, fraction: str, bare: str | None) -> Spelling | Non
         if (len(digits), len(fraction)) == (2, 4):
             return _month_end(int(fraction), value)
         if len(digits) == 8 and whole:  # ddmmyyyy or mmddyyyy
-            return Spelling((int(digits[:2]), int(digits[2:4]), int(digits[4:])), open=True)
+            return DateParts((int(digits[:2]), int(digits[2:4]), int(digits[4:])), open=True)
     return None
 
 
-def _from_words(digits: list[str], words: list[str], text: str) -> Spelling | None:
+def _from_words(digits: list[str], words: list[str], text: str) -> DateParts | None:
     if not 1 <= len(digits) <= 3:
         return None
     values = [int(part) for part in digits]
@@ -142,23 +117,23 @@ def _from_words(digits: list[str], words: list[str], text: str) -> Spelling | No
     if any(len(part) not in (1, 2, 4) for part in digits):
         return None
     if len(digits) == 3:
-        return Spelling((values[0], values[1], values[2]), open=not year_first)
+        return DateParts((values[0], values[1], values[2]), open=not year_first)
     if months and len(digits) == 2:
         year, day = values if year_first else values[::-1]
-        return Spelling((year, months[-1], day))
+        return DateParts((year, months[-1], day))
     if months and (year_first or (len(digits[0]) == 2 and text.rstrip().endswith(digits[0]))):
-        first = Spelling((values[0], months[-1], 1)).day()
+        first = DateParts((values[0], months[-1], 1)).day()
         return _month_end(first.year, first.month) if first else None
     if len(digits) == 2 and not re.search(r"\d[.,]\d", text):
         return _month_end(*(values if year_first else values[::-1]))
     return _month_end(values[0], 12) if words == ["fy"] else None
 
 
-def _month_end(year: int, month: int) -> Spelling | None:
+def _month_end(year: int, month: int) -> DateParts | None:
     if not (1800 <= year <= 2200 and 1 <= month <= 12):
         return None
-    return Spelling((year, month, monthrange(year, month)[1]))
+    return DateParts((year, month, monthrange(year, month)[1]))
 
 
-def _of(day: date) -> Spelling:
-    return Spelling((day.year, day.month, day.day))
+def _of(day: date) -> DateParts:
+    return DateParts((day.year, day.month, day.day))

@@ -9,14 +9,13 @@ import pandas as pd
 
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.account import Account, Sheet
-from fmqr_core.sources.files.conventions import cleaned
-from fmqr_core.sources.files.fields import CHOSEN
-from fmqr_core.sources.files.meaning import drifts
+from fmqr_core.sources.files.log import ReadLog, Sheet
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.rhythm import usual_steps
+from fmqr_core.sources.files.series.conventions import cleaned
+from fmqr_core.sources.files.series.frequency import is_frequent
+from fmqr_core.sources.files.series.meaning import drifts
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import QUOTES, Field, is_index, key
+from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, Field, is_index, key
 
 
 def offered(tables: list[Table], options: Options) -> list[Table]:
@@ -26,12 +25,8 @@ def offered(tables: list[Table], options: Options) -> list[Table]:
         tables = [_as_quotes(table) for table in named] or tables
     quotes = [table for table in tables if table.field.name in QUOTES]
     if not quotes:  # a file named "equity" or "assets" may well hold share prices
-        quotes = [
-            _as_quotes(table)
-            for table in tables
-            if table.titled
-            and (options.kind or (table.field.name in ("equity", "assets") and _is_frequent(table)))
-        ]
+        likely = (t for t in tables if t.field.name in ("equity", "assets") and is_frequent(t))
+        quotes = [_as_quotes(t) for t in (tables if options.kind else likely) if t.titled]
     if chosen := [table for table in quotes if table.field.rank == CHOSEN]:
         places = {table.sheet for table in chosen}
         others = (t for t in quotes if t.sheet not in places or is_index(t.heading))
@@ -48,11 +43,11 @@ def offered(tables: list[Table], options: Options) -> list[Table]:
     return sorted(quotes, key=preference)
 
 
-def selected(quotes: list[Table], tables: list[Table], account: Account) -> list[Table]:
+def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Table]:
     """Each firm's best series, cleaned. Several tables give one firm only where they agree."""
     sources: dict[str, list[Table]] = {}
     chosen = []
-    for table, present in zip(quotes, _well_filled(quotes, account), strict=True):
+    for table, present in zip(quotes, _well_filled(quotes, log), strict=True):
         firms, clashing = [], []
         for firm in present:
             earlier = sources.setdefault(firm, [])
@@ -68,17 +63,16 @@ def selected(quotes: list[Table], tables: list[Table], account: Account) -> list
         if clashing and (table.titled or sources[clashing[0]][0].sheet is not table.sheet):
             what = f" under {quoted(table.heading, 60)}" if table.heading else ""
             note = f"Left out: a second, different series{what} for {listed(clashing, 4)}."
-            account.note(note, about=table.sheet)
+            log.note(note, about=table.sheet)
         if firms:
             values = table.values if len(firms) == table.values.shape[1] else table.values[firms]
             chosen.append(cleaned(replace(table, values=values), tables))
     named = dict.fromkeys(firm for table in quotes for firm in table.values.columns.tolist())
-    if empty := [firm for firm in named if firm not in sources]:
-        account.note(f"Left out for want of numbers: {listed(empty)}.")
+    log.name("Left out for want of numbers", (firm for firm in named if firm not in sources))
     return chosen
 
 
-def _well_filled(quotes: list[Table], account: Account) -> Iterator[list[str]]:
+def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
     """Each table's firms, but for those with far more values under another heading of its sheet."""
     counts = [table.values.count() for table in quotes]
     fullest: dict[tuple[Sheet, str], int] = defaultdict(int)
@@ -89,11 +83,9 @@ def _well_filled(quotes: list[Table], account: Account) -> Iterator[list[str]]:
         rivalled = not table.titled and table.field.rank != CHOSEN
         most = np.array([fullest[table.sheet, firm] for firm in count.index]) if rivalled else 0
         thin = count < most / 2
-        if table is quotes[0] and len(passed := count.index[thin & (count > 0)]):
-            note = (
-                f"{quoted(table.heading)} is mostly empty, and was not used, for {listed(passed)}."
-            )
-            account.note(note, about=table.sheet)
+        if table is quotes[0]:
+            note = f"{quoted(table.heading)} is mostly empty, and was not used, for"
+            log.name(note, count.index[thin & (count > 0)], table.sheet)
         yield count.index[(count > 0) & ~thin].tolist()
 
 
@@ -106,10 +98,6 @@ def _continues(first: Table, second: Table) -> bool:
 def _as_quotes(table: Table) -> Table:
     guessed = table.titled and table.field.name not in QUOTES and table.field.rank != CHOSEN
     return replace(table, field=Field()) if guessed else table
-
-
-def _is_frequent(table: Table) -> bool:
-    return bool(usual_steps(table.values).median() < 10)
 
 
 def _clash(first: pd.Series, second: pd.Series) -> bool:

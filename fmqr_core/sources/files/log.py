@@ -1,13 +1,13 @@
 """The reader's record of what it found and assumed. It outlasts a load that fails."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files.grid import Grid, letters
-
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 30
 
 
 @dataclass(eq=False)
@@ -17,10 +17,10 @@ class Sheet:
     `parts` and `headings` are what the overrides `sheet` and `..._column` can name.
     """
 
-    file: str
-    name: str
-    top: list[list[str]]
-    how: dict[str, str]
+    file: str = ""
+    name: str = ""
+    how: dict[str, str] = field(default_factory=dict)
+    top: list[list[str]] = field(default_factory=list)
     parts: list[str] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)
 
@@ -40,18 +40,15 @@ class Sheet:
 
 
 @dataclass(eq=False)
-class Account:
+class ReadLog:
     """Every sheet that was opened, and the notes so far."""
 
     sheets: list[Sheet] = field(default_factory=list)
     _notes: dict[str, dict[str, None]] = field(default_factory=dict)
 
-    def open(self, file: str, grid: Grid) -> Sheet:
-        rows, columns = min(grid.height, _PREVIEW_ROWS), min(grid.width, _PREVIEW_COLUMNS)
-        top = grid.texts(range(rows), range(columns))
-        parts = [grid.sheet] if grid.sheet else []
-        self.sheets.append(sheet := Sheet(file, grid.sheet, top, {"format": grid.form}, parts))
-        return sheet
+    def open(self, sheet: Sheet, file: str, top: list[list[str]]) -> None:
+        sheet.file, sheet.top, sheet.parts = file, top, [sheet.name] if sheet.name else []
+        self.sheets.append(sheet)
 
     @property
     def headings(self) -> list[str]:
@@ -66,10 +63,14 @@ class Account:
         for text in texts:
             self._notes.setdefault(text, {}).update({about.place: None} if about else {})
 
+    def name(self, text: str, items: Iterable, about: Sheet | None = None, most: int = 8) -> None:
+        """Note the text and the items that it is true of, if there are any."""
+        self.note(*mention(text, items, most), about=about)
+
     def note_unused(self) -> None:
         """Name the sheets and files from which nothing was taken."""
-        if unused := [sheet for sheet in self.sheets if not {"values", "facts"} & set(sheet.how)]:
-            self.note(f"Not used: {listed(quoted(sheet.name or sheet.file) for sheet in unused)}.")
+        unused = (sheet for sheet in self.sheets if not {"values", "facts"} & set(sheet.how))
+        self.name("Not used", (quoted(sheet.name or sheet.file) for sheet in unused))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -80,3 +81,24 @@ class Account:
             else text
             for text, places in self._notes.items()
         )
+
+
+def mention(text: str, items: Iterable, most: int = 8) -> list[str]:
+    """A note of the text and the items that it is true of; none if there are none."""
+    return [f"{text}: {listed(found, most)}."] if (found := list(items)) else []
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column counted from 0."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put the file or sheet before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{quoted(place, 80)}: {error}",)
+        raise

@@ -50,26 +50,18 @@ def meaning_among(
 
 def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[str]]:
     """What the table holds, the columns that hold something else, and notes."""
-    samples = {
-        firm: _sample(series)
-        for firm, series in zip(table.values.columns, table.values.to_numpy().T, strict=True)
-    }
+    samples = dict(zip(table.values, map(_sample, table.values.to_numpy().T), strict=True))
     votes = pd.Series({firm: _looks_like(sample) for firm, sample in samples.items()}, dtype=object)
     kind, notes = _kind(table, votes, options)
     odd = {"prices": ["returns", "signed levels"], "returns": ["prices"]}.get(kind, [])
-    strays = (
-        []
-        if options.kind
-        else [firm for firm in votes.index[votes.isin(odd)] if len(samples[firm]) >= 20]
-    )
+    unlike = [] if options.kind else votes.index[votes.isin(odd)]
+    strays = [firm for firm in unlike if len(samples[firm]) >= 20]
     if kind != "returns":
         return Meaning(kind), strays, notes
     moves = {
-        firm: np.abs(sample[sample != 0]) for firm, sample in samples.items() if firm not in strays
+        firm: one[one != 0] for firm, one in samples.items() if firm not in strays and one.any()
     }
-    sizes = pd.Series(
-        {firm: np.median(size) for firm, size in moves.items() if size.size}, dtype=float
-    )
+    sizes = pd.Series({firm: np.median(np.abs(one)) for firm, one in moves.items()}, dtype=float)
     unit, unit_notes = _unit(table, sizes, options)
     return Meaning(kind, unit, table.field.name == "log_return"), strays, notes + unit_notes
 

@@ -6,57 +6,50 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import names, vocabulary
-from fmqr_core.sources.files.account import Sheet
-from fmqr_core.sources.files.blocks import Block
-from fmqr_core.sources.files.fields import implied_field, named_field
-from fmqr_core.sources.files.grid import letters
-from fmqr_core.sources.files.headings import headings
-from fmqr_core.sources.files.numbers import is_number, is_word
+from fmqr_core.sources.files.cells import is_number, is_word
+from fmqr_core.sources.files.log import Sheet, letters, mention
+from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import Options, Question
-from fmqr_core.sources.files.tables import Amounts, Table, by_date, snapshot, unambiguous
-from fmqr_core.sources.files.vocabulary import Field
+from fmqr_core.sources.files.tables.blocks import Block
+from fmqr_core.sources.files.tables.headings import headings, implied_field, named_field
+from fmqr_core.sources.files.tables.table import Amounts, Table, by_date, snapshot
+from fmqr_core.sources.files.vocabulary import Field, field_of, key, says
 
 
-def wide_tables(block: Block, sheet: Sheet, options: Options, alone: bool) -> list[Table]:
+def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
     """One table for each field. `alone` says that the sheet holds no other block."""
-    columns, notes = _number_columns(block)
+    sheet, (columns, notes) = block.grid.sheet, _number_columns(block)
     if not columns:
         return []
     found = headings(block, columns, options)
     if not found.firms and not found.fields and len(columns) > 1:
         raise InputError("No header names the columns. Add a first row with the firms' names.")
-    one_firm = not found.firms or (
-        len(columns) == 1 and vocabulary.is_vague(found.firms[columns[0]])
-    )
+    one_firm = not found.firms or (len(columns) == 1 and says("vague", found.firms[columns[0]]))
     firms = dict.fromkeys(columns, _only_firm(block, sheet, alone)) if one_firm else found.firms
-    if unnamed := [column for column in columns if column not in firms]:
-        notes.append(f"Left out for want of a heading: column {listed(map(letters, unnamed))}.")
+    unnamed = (letters(column) for column in columns if column not in firms)
+    notes += mention("Left out for want of a heading, by column", unnamed)
 
     groups = defaultdict(list)
     for column in filter(firms.__contains__, columns):
         groups[found.fields.get(column, "")].append(column)
     fields = {heading: named_field(heading, options) for heading in groups if heading}
     sheet.headings += [*fields, *(firms.values() if len(columns) < 30 and not fields else ())]
-    if (
-        one_firm
-        and len(set(groups) - {""}) < len(columns) > 1
-        and max(map(len, groups.values())) > 1
-    ):
+    if one_firm and max(map(len, groups.values())) > 1:
         raise InputError("The headings repeat, and no row names the firms. Add one above them.")
-    if unknown := [heading for heading, field in fields.items() if field is None]:
-        notes.append(f"Left out, since the heading names no known field: {listed(unknown)}.")
+    unknown = (heading for heading, field in fields.items() if field is None)
+    notes += mention("Left out, since the heading names no known field", unknown)
     sheet.record("layout", _layout(block, len(set(firms.values())), alone))
 
     aliases = unambiguous(
         (row[at], firms[at]) for row in found.other_names for at in row if at in firms
     )
-    amounts, tables = Amounts(block.grid, block.rows, columns, sheet, options), []
+    amounts, tables = Amounts(block.grid, block.rows, columns, options), []
     for heading, members in groups.items():
         field, titled = fields.get(heading), not heading
         if titled:
-            field, heading = implied_field(block, sheet, options, one_firm)
+            field, heading = implied_field(block, options, one_firm)
         if field is None or (field.name == "other" and not titled):
             continue
         values, percent, number_notes = amounts.read(members)
@@ -94,7 +87,7 @@ def _number_columns(block: Block) -> tuple[list[int], list[str]]:
             probes and not _only_counts(block, column, heading, probes)
         ):
             columns.append(column)
-    return columns, [f"Left out for want of numbers: {listed(unused)}."] if unused else []
+    return columns, mention("Left out for want of numbers", unused)
 
 
 def _only_counts(block: Block, column: int, heading: str, probes: list[str]) -> bool:
@@ -103,9 +96,7 @@ def _only_counts(block: Block, column: int, heading: str, probes: list[str]) -> 
         return False
     if vocabulary.is_date_word(heading) or vocabulary.key(heading) in ("weekday", "dayofweek"):
         return True
-    if re.fullmatch(
-        r"|unnamed\d+|index|no|nr|n|id|row|rownum(ber)?|obs|x", vocabulary.key(heading)
-    ):
+    if not key(heading) or says("row_number", heading):
         first = block.grid.texts(block.rows[:50], [column])
         steps = np.diff([float(text) for (text,) in first if re.fullmatch(r"\d+(\.0?)?", text)])
         return column < block.date_column or bool((np.abs(steps) == 1).all())
@@ -126,10 +117,7 @@ def _only_firm(block: Block, sheet: Sheet, alone: bool) -> str:
         heads_dates = line is block.head[-1] and vocabulary.is_date_word(text)
         if text and not heads_dates and (names.looks_like_ticker(text) or not alone):
             return text
-    unnamed = (
-        r"(?i)|(work)?sheet ?\d*|(tabelle|feuil|hoja|foglio|blad|planilha|arkusz|лист)\d*|data"
-    )
-    if re.fullmatch(unnamed, sheet.name) or vocabulary.field_of(sheet.name, codes=False):
+    if not sheet.name or says("unnamed_sheet", sheet.name) or field_of(sheet.name, codes=False):
         return names.firm_in(sheet.file)
     return names.firm_in(sheet.name)
 
@@ -153,8 +141,7 @@ def _unique_names(firms: list[str]) -> tuple[list[str], list[str]]:
         taken.add(name)
         unique.append(name)
     repeated = [firm for firm, count in seen.items() if count > 1]
-    note = f"Duplicate names were numbered, and each counts as a firm: {listed(repeated)}."
-    return unique, [note] if repeated else []
+    return unique, mention("Duplicate names were numbered, and each counts as a firm", repeated)
 
 
 def _check_not_one_firm(values: np.ndarray, headings: list[str]) -> None:

@@ -6,25 +6,23 @@ from dataclasses import replace
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import names
-from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.options import NO_MARKET
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import is_index, is_vix
-
-NO_MARKET = "none"
+from fmqr_core.sources.files.vocabulary import is_index, says
 
 
-def without_vix(tables: list[Table], account: Account) -> tuple[list[Table], pd.Series | None]:
+def without_vix(tables: list[Table], log: ReadLog) -> tuple[list[Table], pd.Series | None]:
     """The tables without the VIX, and its level if they hold it beside other series."""
     everything = {name for table in tables for name in table.values.columns}
-    found = {name for name in everything if "vix" in name.lower() and is_vix(name)}
+    found = {name for name in everything if says("vix", name)}
     if not found or found == everything:
         return tables, None
     series = (table.values[name].dropna() for table in tables for name in found & set(table.values))
     level = next((one.rename("VIX") for one in series if len(one) and (one > 0).all()), None)
-    account.note(f"{listed(sorted(found))} is a volatility index, and does not count as a firm.")
+    log.note(f"{listed(sorted(found))} is a volatility index, and does not count as a firm.")
     return _dropped(tables, found), level
 
 
@@ -42,33 +40,13 @@ def without_firms(tables: list[Table], exclude: Sequence[str]) -> list[Table]:
     return _dropped(tables, set(found.values()))
 
 
-def with_index(panel: Panel, told: str | None, account: Account) -> Panel:
-    """The panel with its market index set apart: the one `told`, or else the first recognised."""
+def indexes_among(series: list[str], told: str | None) -> list[str]:
+    """The market indexes, unless the user wants none or they are themselves the subject."""
     if told is not None and told.casefold() in (NO_MARKET, ""):
-        return panel
-    series = list(panel.returns.columns)
+        return []
     indexes = [name for name in series if is_index(name)]
     crsp = [name for name in indexes if name.lower().startswith(("vwret", "ewret", "sprtrn"))]
-    if len(indexes) > max(len(series) / 2, len(crsp)):  # the indexes are themselves the subject
-        indexes = []
-    if not told and not indexes:
-        return panel
-    panel = with_told_index(panel, told or indexes[0])
-    doubt = "" if told else f" If it is a firm, set the market index to {NO_MARKET}."
-    account.note(panel.notes[-1] + doubt)
-    if spare := [name for name in indexes if name in panel.returns.columns]:
-        account.note(f"Left out as further market indexes: {listed(spare)}.")
-        return panel.select(exclude=spare)
-    return panel
-
-
-def with_told_index(panel: Panel, told: str) -> Panel:
-    """Any panel with the market index that the user names, in any case; or with none."""
-    if told.casefold() == NO_MARKET:
-        return replace(panel, market=None)
-    if panel.market is not None and panel.market.name == told:
-        return panel
-    return panel.with_market(names.matches(panel.returns.columns, {}, [told], {}).get(told, told))
+    return [] if len(indexes) > max(len(series) / 2, len(crsp)) else indexes
 
 
 def _dropped(tables: list[Table], gone: Collection[str]) -> list[Table]:

@@ -1,7 +1,7 @@
 """One field for many firms: what every layout is turned into."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,8 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.account import Sheet
-from fmqr_core.sources.files.grid import Grid
-from fmqr_core.sources.files.numbers import decimal_mark, likely_mark, numbers
+from fmqr_core.sources.files.cells import Grid, decimal_mark, likely_mark, numbers
+from fmqr_core.sources.files.log import Sheet
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.vocabulary import QUOTES, Field
 
@@ -32,7 +31,7 @@ class Table:
     titled: bool = False
     percent: bool = False
     aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
 
 
 def snapshot(values: np.ndarray, firms: Sequence[str]) -> pd.DataFrame:
@@ -40,24 +39,16 @@ def snapshot(values: np.ndarray, firms: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(values[None], pd.DatetimeIndex([pd.NaT]), firms, dtype=values.dtype)
 
 
-def unambiguous(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """From (other name, firm), the other names that belong to one firm only."""
-    owners: dict[str, set[str]] = {}
-    for alias, firm in pairs:
-        owners.setdefault(alias, set()).add(firm)
-    return {alias: min(firms) for alias, firms in owners.items() if alias and len(firms) == 1}
-
-
 class Amounts:
     """Reads some rows of a grid as numbers, with one decimal mark for all their columns."""
 
     def __init__(
-        self, grid: Grid, rows: np.ndarray, columns: Sequence[int], sheet: Sheet, options: Options
+        self, grid: Grid, rows: np.ndarray, columns: Sequence[int], options: Options
     ) -> None:
         self._grid, self._rows, self._told = grid, rows, options.decimal is not None
         self._notes: list[str] = []
         self._mark = options.decimal or self._shown_mark(columns)
-        sheet.record("decimal mark", "point" if self._mark == "." else "comma")
+        grid.sheet.record("decimal mark", "point" if self._mark == "." else "comma")
 
     def read(self, columns: Sequence[int]) -> tuple[np.ndarray, bool, list[str]]:
         """Rows x columns, NaN where missing; whether they had percent signs; and notes."""

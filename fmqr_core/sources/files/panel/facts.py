@@ -9,50 +9,45 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
+from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.sources.files import money, names
-from fmqr_core.sources.files.account import Account, Sheet
-from fmqr_core.sources.files.conventions import with_derived
+from fmqr_core.sources.files import names
+from fmqr_core.sources.files.log import ReadLog, Sheet
 from fmqr_core.sources.files.options import FACTS
+from fmqr_core.sources.files.panel.money import MONEY, common_unit, factor
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import key
+from fmqr_core.sources.files.vocabulary import CHOSEN, key
 
 _NO_LABEL = re.compile(r"(?i)n/?a|#.*|-+|nan|null|none")
 
 
-def fact_tables(tables: list[Table]) -> list[Table]:
-    """Those that hold facts, with the ones that follow from others; best first."""
-    found = [table for table in with_derived(tables) if table.field.name in (*FACTS, "currency")]
-    return sorted(found, key=lambda table: table.field.rank)
-
-
 def merged(
-    known: Facts, firms: pd.Index, tables: list[Table], account: Account
+    known: Facts, firms: pd.Index, tables: list[Table], log: ReadLog
 ) -> tuple[Facts, list[str]]:
     """The tables' facts over those already `known`, and the firms that the tables name."""
-    by_fact, named = _matched(tables, firms, known, account)
+    by_fact, named = _matched(tables, firms, known, log)
     currencies = {
         code for table in by_fact.pop("currency", []) for code in table.values.iloc[0].dropna()
     }
     if "sector" in by_fact:
-        by_fact["sector"] = _telling_first(by_fact["sector"], account)
+        by_fact["sector"] = _telling_first(by_fact["sector"], log)
     replaced = set(by_fact) & set(AMOUNTS)
     if replaced & {"debt", "equity", "assets", "liabilities"}:
         replaced.add("leverage")
     snapshot = known.snapshot.drop(columns=list(replaced), errors="ignore").reindex(firms)
     history = {name: series for name, series in known.history.items() if name not in replaced}
 
-    kept = {*history, *snapshot.dropna(axis="columns", how="all")} & set(money.MONEY)
-    firsts = [by_fact[name][0] for name in money.MONEY if name in by_fact]
-    unit = money.common_unit(firsts, known.unit if kept else None, currencies, account)
+    kept = {*history, *snapshot.dropna(axis="columns", how="all")} & set(MONEY)
+    firsts = [by_fact[name][0] for name in MONEY if name in by_fact]
+    unit = common_unit(firsts, known.unit if kept else None, currencies, log)
 
     for name, group in by_fact.items():
         fixed: list[pd.Series] = []
         dated: list[pd.DataFrame] = []
         for table in _best(group):
             table.sheet.record("facts", f"{name.replace('_', ' ')} from {quoted(table.heading)}")
-            account.note(*table.notes, about=table.sheet)
-            values = table.values if name in LABELS else table.values * money.factor(table, unit)
+            log.note(*table.notes, about=table.sheet)
+            values = table.values if name in LABELS else table.values * factor(table, unit)
             if (values.count() > 1).any():
                 dated.append(values)
             else:  # one value for each firm is a snapshot, whatever its date
@@ -66,7 +61,7 @@ def merged(
 
 
 def _matched(
-    tables: list[Table], firms: pd.Index, known: Facts, account: Account
+    tables: list[Table], firms: pd.Index, known: Facts, log: ReadLog
 ) -> tuple[dict[str, list[Table]], list[str]]:
     """The tables by fact, under the panel's names, and the firms matched. The rest are noted."""
     by_fact: dict[str, list[Table]] = defaultdict(list)
@@ -91,16 +86,12 @@ def _matched(
             f"{listed(map(quoted, offered), 3)}, "
             f"the returns {listed(map(quoted, firms), 3)}. Use the same names in both."
         )
-    if lacking := list(firms.difference(list(paired.values()), sort=False)):
-        account.note(
-            f"The facts do not name {counted(len(lacking), 'firm')}: {listed(lacking, 30)}."
-        )
-    if spare := [name for name in offered if name not in paired]:
-        account.note(
-            f"No firm matches {counted(len(spare), 'name')} in the facts: {listed(spare, 30)}."
-        )
-    if loose := [f"{name} as {firm}" for name, firm in paired.items() if key(name) != key(firm)]:
-        account.note(f"Facts were matched through another name or code: {listed(loose, 4)}.")
+    lacking = firms.difference(list(paired.values()), sort=False)
+    spare = [name for name in offered if name not in paired]
+    loose = (f"{name} as {firm}" for name, firm in paired.items() if key(name) != key(firm))
+    log.name(f"The facts do not name {counted(len(lacking), 'firm')}", lacking, most=30)
+    log.name(f"No firm matches {counted(len(spare), 'name')} in the facts", spare, most=30)
+    log.name("Facts were matched through another name or code", loose, most=4)
     return by_fact, list(dict.fromkeys(paired.values()))
 
 
@@ -116,18 +107,14 @@ def _plausible(values: pd.DataFrame, table: Table) -> pd.DataFrame:
     return values.where(values != 0) if name in ("equity", "liabilities") else values
 
 
-def _telling_first(sectors: list[Table], account: Account) -> list[Table]:
+def _telling_first(sectors: list[Table], log: ReadLog) -> list[Table]:
     """A sector that all firms share, such as Finance, gives way to a finer grouping."""
     varied = [table for table in sectors if table.values.iloc[0].nunique() > 1]
     first = sectors[0]
-    if (
-        not varied
-        or varied[0] is first
-        or first.field.rank < 0
-        or varied[0].sheet is not first.sheet
-    ):
+    finer = varied and varied[0] is not first and varied[0].sheet is first.sheet
+    if not finer or first.field.rank == CHOSEN:
         return sectors
-    account.note(
+    log.note(
         f"All firms have the same {quoted(first.heading)}, so {quoted(varied[0].heading)} serves "
         "as the sector."
     )
@@ -140,3 +127,34 @@ def _best(group: list[Table]) -> list[Table]:
     return [
         table for table in group if best.setdefault(table.sheet, table.heading) == table.heading
     ]
+
+
+def with_facts(panel: Panel, tables: list[Table], log: ReadLog, required: bool) -> Panel:
+    """The panel with the tables' facts. Unless they are `required`, a failure is only noted."""
+    if not any(table.field.name in FACTS for table in tables):
+        return panel
+    try:
+        facts, named = merged(panel.facts, panel.returns.columns, tables, log)
+    except InputError as error:
+        if required:
+            raise
+        log.note(str(error))
+        return panel
+
+    panel = replace(panel, facts=facts)
+    given, firms = {table.field.name for table in tables}, panel.firms.loc[named]
+    checked = ["market_value"] if "market_value" in given else []
+    if facts.leverage_definition and given & (set(AMOUNTS) - {"market_value"}):
+        log.note(f"Leverage means {facts.leverage_definition}.")
+        checked.append("leverage")
+    for name in checked:
+        lacking = firms.index[firms[name].isna()]
+        text = f"There is no usable {name.replace('_', ' ')} within the dates of the returns"
+        log.name(f"{text} for {counted(len(lacking), 'firm')}", lacking)
+    ratio = (firms["market_value"] / firms["equity"].where(firms["equity"] > 0)).median()
+    if ratio < 0.01 or ratio > 100:
+        log.note(
+            f"Market value is typically {ratio:,.3g} times book equity. Check that the two are in "
+            "the same unit; a heading can state it, as in “Equity (USD million)”."
+        )
+    return panel

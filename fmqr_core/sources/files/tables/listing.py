@@ -1,25 +1,22 @@
 """Tables from a list of firms with one row each: a snapshot of facts."""
 
-import html
-
 import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.facts import LABELS
-from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import vocabulary
-from fmqr_core.sources.files.account import Sheet
-from fmqr_core.sources.files.dates import is_date
-from fmqr_core.sources.files.grid import Grid, letters, tidy
-from fmqr_core.sources.files.numbers import is_number
+from fmqr_core.sources.files.cells import Grid, is_date, is_number, tidy
+from fmqr_core.sources.files.log import letters, mention
+from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import FACTS, Options
-from fmqr_core.sources.files.tables import Amounts, Table, snapshot, unambiguous
-from fmqr_core.sources.files.vocabulary import Field
+from fmqr_core.sources.files.tables.table import Amounts, Table, snapshot
+from fmqr_core.sources.files.vocabulary import Field, unescaped
 
 _WANTED = (*FACTS, "long_debt", "short_debt", "currency")
 
 
-def listing_tables(grid: Grid, sheet: Sheet, options: Options, dated: bool) -> list[Table]:
+def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
     """One snapshot for each fact; none if this is no such list.
 
     A `dated` grid is a list only if hardly a firm comes twice.
@@ -47,11 +44,12 @@ def listing_tables(grid: Grid, sheet: Sheet, options: Options, dated: bool) -> l
         for pair in zip(_texts(grid, column, rows), firms, strict=True)
     )
 
+    sheet = grid.sheet
     sheet.headings += filter(None, header)
     sheet.record("layout", "a list, one row for each firm")
     sheet.record("firms", f"column {quoted(header[naming[0]] or letters(naming[0]))}")
     numeric = [column for column in fields if fields[column].name not in (*LABELS, "currency")]
-    amounts, tables = Amounts(grid, rows, numeric, sheet, options), []
+    amounts, tables = Amounts(grid, rows, numeric, options), []
     for column, field in fields.items():
         percent, notes = False, list(grid.notes)
         if column in numeric:
@@ -60,16 +58,11 @@ def listing_tables(grid: Grid, sheet: Sheet, options: Options, dated: bool) -> l
         else:
             values = pd.Series([text or None for text in _texts(grid, column, rows)], firms, object)
         grouped = values[values.index != ""].groupby(level=0, sort=False)
-        if (differing := grouped.nunique() > 1).any():
-            notes.append(
-                "Where a firm is listed twice, the first row counts: "
-                f"{listed(differing.index[differing])}."
-            )
+        twice = grouped.nunique().loc[lambda counts: counts > 1].index
+        notes += mention("Where a firm is listed twice, the first row counts", twice)
         first = grouped.first()
         frame = snapshot(first.to_numpy(), list(first.index))
-        tables.append(
-            Table(frame, field, header[column], sheet, False, percent, aliases, tuple(notes))
-        )
+        tables.append(Table(frame, field, header[column], sheet, False, percent, aliases, notes))
     return tables
 
 
@@ -101,5 +94,4 @@ def _name_columns(
 
 
 def _texts(grid: Grid, column: int, rows: np.ndarray) -> list[str]:
-    texts = (tidy(cell) for cell in grid.column(column, rows).to_pylist())
-    return [html.unescape(text) if ";" in text else text for text in texts]
+    return [unescaped(tidy(cell)) for cell in grid.column(column, rows).to_pylist()]

@@ -1,57 +1,43 @@
-"""Everything that some files hold, as Tables."""
+"""Second stage: cells into `Table`s of one field each, whatever the layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.wording import quoted
-from fmqr_core.progress import Progress
-from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.account import Account, Sheet
-from fmqr_core.sources.files.blocks import Block, blocks
-from fmqr_core.sources.files.date_columns import ORDERS
-from fmqr_core.sources.files.dates import is_date
-from fmqr_core.sources.files.formats import grids
-from fmqr_core.sources.files.grid import Grid, letters
-from fmqr_core.sources.files.listing import listing_tables
-from fmqr_core.sources.files.long import by_field, firm_columns, long_tables
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files import limits, vocabulary
+from fmqr_core.sources.files.cells import Cells, Grid, is_date
+from fmqr_core.sources.files.log import ReadLog, Sheet, letters, naming
 from fmqr_core.sources.files.options import Options, Question
-from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.upload import Source, Upload, naming, opened
+from fmqr_core.sources.files.tables.blocks import Block, blocks
+from fmqr_core.sources.files.tables.date_columns import ORDERS
+from fmqr_core.sources.files.tables.listing import listing_tables
+from fmqr_core.sources.files.tables.long import by_field, firm_columns, long_tables
+from fmqr_core.sources.files.tables.table import Table
+from fmqr_core.sources.files.tables.wide import wide_tables
 from fmqr_core.sources.files.vocabulary import QUOTES, key
-from fmqr_core.sources.files.wide import wide_tables
 
 
-def contents(
-    sources: Sequence[Source], options: Options, account: Account, progress: Progress
-) -> list[Table]:
+def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[Table]:
     """The tables of all the files, in order. A file that holds none is refused."""
-    tables: list[Table] = []
-    size = cells = 0
-    for index, source in enumerate(sources):
-        for upload in opened(source):
-            progress(index / len(sources), f"Reading {upload.name}")
-            with naming(upload.name):
-                limits.check_unpacked(size := size + len(upload.data))
-                sheets = grids(upload.data, options)
-                limits.check_cells(cells := cells + sum(len(grid.cells) for grid in sheets))
-                tables += _file_tables(upload, sheets, options, account)
+    tables = []
+    for name, sheets in files:
+        with naming(name):
+            tables += _file_tables(sheets, options, log)
+    _check_overrides(options, log)
     return tables
 
 
-def _file_tables(
-    upload: Upload, sheets: list[Grid], options: Options, account: Account
-) -> list[Table]:
+def _file_tables(sheets: list[Grid], options: Options, log: ReadLog) -> list[Table]:
     """A sheet that cannot be read costs only itself, so long as another gives what is needed."""
     tables: list[Table] = []
     failures: list[tuple[Sheet, InputError]] = []
     for grid in sheets:
-        sheet = account.open(upload.name, grid)
         try:
-            tables += _sheet_tables(grid, sheet, options)
+            tables += _sheet_tables(grid, options)
         except limits.LimitError:
             raise
         except InputError as error:
-            failures.append((sheet, error))
+            failures.append((grid.sheet, error))
     serious = [(sheet, fault) for sheet, fault in failures if not isinstance(fault, _NoTable)]
     if not tables or (serious and not any(table.field.name in QUOTES for table in tables)):
         sheet, fault = (serious or failures)[0]
@@ -59,7 +45,7 @@ def _file_tables(
             fault.args = (f"Sheet {quoted(sheet.name)}: {fault}",)
         raise fault
     for sheet, fault in serious:
-        account.note(f"Left out. {fault}", about=sheet)
+        log.note(f"Left out. {fault}", about=sheet)
     return tables
 
 
@@ -67,8 +53,9 @@ class _NoTable(InputError):
     """A sheet of remarks, or of something else."""
 
 
-def _sheet_tables(grid: Grid, sheet: Sheet, options: Options) -> list[Table]:
+def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
     """Try dates down a column, then a list of firms; then both again, across the rows."""
+    sheet = grid.sheet
     limits.check_columns(grid.width)
     if not grid.filled.any():
         raise _NoTable("Every cell is empty. Save the file again with its data.")
@@ -79,12 +66,12 @@ def _sheet_tables(grid: Grid, sheet: Sheet, options: Options) -> list[Table]:
         try:
             found = blocks(grid, options)
         except InputError:  # a list's few dates, such as of listing, need not make sense
-            if tables := listing_tables(grid, sheet, options, dated=True):
+            if tables := listing_tables(grid, options, dated=True):
                 return tables
             raise
         dates_first = found and not grid.filled[:, : found[0].date_column].any()
-        tables = [] if dates_first else listing_tables(grid, sheet, options, dated=bool(found))
-        if tables := tables or list(_dated_tables(found, sheet, options)):
+        tables = [] if dates_first else listing_tables(grid, options, dated=bool(found))
+        if tables := tables or (list(_dated_tables(found, options)) if found else []):
             return tables
         if found and len(sheet.headings) > 1 and not sheet.name:
             raise Question(
@@ -111,7 +98,8 @@ def _dates_run_across(grid: Grid) -> bool:
     return sum(dated) == 1 and sum(map(is_date, down)) <= len(down) / 2
 
 
-def _dated_tables(found: list[Block], sheet: Sheet, options: Options) -> Iterator[Table]:
+def _dated_tables(found: list[Block], options: Options) -> Iterator[Table]:
+    sheet = found[0].grid.sheet
     stacked = len({block.date_column for block in found}) < len(found)
     if stacked:
         sheet.parts += [block.titles[0] for block in found if block.titles]
@@ -125,9 +113,9 @@ def _dated_tables(found: list[Block], sheet: Sheet, options: Options) -> Iterato
         sheet.headings += [heading] if heading else []
         for block in by_field(whole, options):
             if columns := firm_columns(block, options):
-                tables = long_tables(block, columns, sheet, options)
+                tables = long_tables(block, columns, options)
             else:
-                tables = wide_tables(block, sheet, options, alone=len(found) == 1)
+                tables = wide_tables(block, options, alone=len(found) == 1)
             if tables and "dates" not in sheet.how:
                 column = block.date_column
                 where = f"row {column + 1}" if block.grid.flipped else f"column {letters(column)}"
@@ -135,3 +123,19 @@ def _dated_tables(found: list[Block], sheet: Sheet, options: Options) -> Iterato
                     "dates", ", ".join(filter(None, [where, ORDERS.get(block.dates.order)]))
                 )
             yield from tables
+
+
+def _check_overrides(options: Options, log: ReadLog) -> None:
+    """An override that names nothing in the files must not pass in silence."""
+    parts = [name for sheet in log.sheets for name in sheet.parts]
+    headings = [text for sheet in log.sheets for text in sheet.headings]
+    for option in ("sheet", "date_column", "firm_column", "value_column"):
+        value, known = getattr(options, option), parts if option == "sheet" else headings
+        if value and vocabulary.key(value) not in map(vocabulary.key, known):
+            choices = list(dict.fromkeys(known))
+            remedy = f"Choose from {listed(map(quoted, choices))}" if choices else "Leave it unset"
+            raise Question(
+                f"There is no {option.replace('_', ' ')} {quoted(value)}. {remedy}.",
+                option,
+                choices,
+            )

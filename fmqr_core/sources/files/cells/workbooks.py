@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from fmqr_core.errors import InputError
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.grid import TEXT, Grid
+from fmqr_core.sources.files.cells.grid import TEXT, Grid
+from fmqr_core.sources.files.cells.text import split_again, text_grid
+from fmqr_core.sources.files.log import Sheet
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.text import split_again, text_grid
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
@@ -55,7 +56,7 @@ def _workbook(data: bytes, options: Options) -> list[Grid]:
         grid = Grid.from_rows([_spelled(cell) for cell in row] for row in rows)
         if grid.width == 1:
             grid = split_again(grid, options)
-        found.append(replace(grid, sheet=about.name, form="workbook"))
+        found.append(replace(grid, sheet=Sheet("", about.name, {"format": "workbook"})))
     if not found:
         raise InputError("The workbook is empty. Save it again with its data.")
     return found
@@ -105,4 +106,4 @@ def _parquet(data: bytes, options: Options) -> list[Grid]:
             pieces += [pa.array([heading], TEXT), pc.cast(column, TEXT).combine_chunks()]
     cells = pa.concat_arrays(pieces)
     cells.validate(full=True)
-    return [Grid(cells, table.num_rows + 1, len(pieces) // 2, form="Parquet")]
+    return [Grid(cells, table.num_rows + 1, len(pieces) // 2, Sheet(how={"format": "Parquet"}))]

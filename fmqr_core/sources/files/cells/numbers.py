@@ -11,12 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fmqr_core.sources.files.grid import tidy
+from fmqr_core.sources.files.cells.grid import tidy
+from fmqr_core.sources.files.vocabulary import CURRENCIES
 
-CURRENCIES = (
-    "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|INR|KRW|BRL|MXN|"
-    "ZAR|RUB|TRY|TWD|IDR|THB|MYR|ILS|SAR|AED"
-)
 _MONEY = rf"(?:[A-Z]{{0,3}}[$€£¥₹₩₽₺₪฿¢円元]|{CURRENCIES}|GBp|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?)"
 _POWERS = {"k": 3, "m": 6, "mn": 6, "mm": 6, "mio": 6, "million": 6, "b": 9, "bn": 9, "mrd": 9}
 _POWERS |= {"billion": 9, "t": 12, "tn": 12, "trillion": 12}

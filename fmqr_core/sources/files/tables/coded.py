@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fmqr_core.sources.files.grid import tidy
+from fmqr_core.sources.files.cells import tidy
 
 
 class Coded(NamedTuple):

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.sources.files import names, vocabulary
-from fmqr_core.sources.files.blocks import Block
-from fmqr_core.sources.files.grid import Line
+from fmqr_core.sources.files.cells import Line
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.vocabulary import QUOTES, field_of, key
+from fmqr_core.sources.files.tables.blocks import Block
+from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, Field, field_of, key, says
 
-_SETTINGS = re.compile(r"(start|end)(date)?|frequency|source|units?|currency|curr|datatype")
 _PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d+)?|#ERROR|#N/A.*")
 
 
@@ -45,7 +44,7 @@ def headings(block: Block, columns: list[int], options: Options) -> Headings:
         elif _is_field_row(row, label, has_company, options):
             known = {at: text for at, text in row.items() if field_of(text)}
             found.fields = row | found.fields | _unless_known(known, found.fields)
-        elif _SETTINGS.fullmatch(key(label)) or _is_unit_row(row, label, line is block.head[0]):
+        elif says("setting", label) or _is_unit_row(row, label, line is block.head[0]):
             found.units += " " + " ".join(dict.fromkeys(row.values()))
         elif len(columns) > 1 or not candidates or vocabulary.name_rank(label) is not None:
             candidates.append((label, row))
@@ -111,13 +110,8 @@ def _name_rows(
         if has_fields and len(row) == groups < len(columns):
             row = _spread(row, columns)
         if count > groups / 2 or len(row) > len(columns) / 2:
-            scored.append(
-                (
-                    -min(count / groups, 0.8),
-                    999 - vocabulary.is_date_word(label) if rank is None else rank,
-                    row,
-                )
-            )
+            rank = 999 - vocabulary.is_date_word(label) if rank is None else rank
+            scored.append((-min(count / groups, 0.8), rank, row))
     return [row for *_, row in sorted(scored, key=lambda entry: entry[:2])]
 
 
@@ -150,3 +144,27 @@ def _part_compounds(found: Headings) -> None:
                 pairs[column] = firm, text[len(firm) :].strip(" -_.()")
         row.update({column: firm for column, (firm, _) in pairs.items()})
         found.fields = {column: word for column, (_, word) in pairs.items()} | found.fields
+
+
+def named_field(heading: str, options: Options) -> Field | None:
+    """The field under a heading; None if it is not known."""
+    field = vocabulary.told_field(heading, options.facts_as) or vocabulary.field_of(heading)
+    if options.value_column and key(heading) == key(options.value_column):
+        return Field(field.name if field and field.name in QUOTES else "", CHOSEN)
+    return field
+
+
+def implied_field(block: Block, options: Options, one_firm: bool = False) -> tuple[Field, str]:
+    """The field of columns that name none, and the title, sheet or file name that suggests it."""
+    sheet = block.grid.sheet
+    corner = [line.get(block.date_column, "") for line in block.head[-1:]]
+    titles = [*block.titles, *corner, sheet.name, names.stem(sheet.file)]
+    for title in (*titles, sheet.file):
+        if told := vocabulary.told_field(title, options.facts_as):
+            return told, title
+    for title in titles:
+        field = vocabulary.field_in(title)
+        # One firm's sheet or file is named after it, and LOW or MV is then a ticker.
+        if field and not (one_firm and names.looks_like_ticker(title)):
+            return field, title
+    return Field(), ""

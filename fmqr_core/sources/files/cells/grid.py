@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 
@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.log import Sheet, letters
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 TEXT = pa.large_string()
@@ -23,15 +24,14 @@ Line = dict[int, str]
 class Grid:
     """`cells` runs down each column in turn, null where blank; Arrow keeps millions of them cheap.
 
-    `form` tells the user what the file is. `lengths` counts the cells in each line of a text
+    `sheet` is its entry in the log. `lengths` counts the cells in each line of a text
     file whose lines differ.
     """
 
     cells: pa.Array
     height: int
     width: int
-    sheet: str = ""
-    form: str = ""
+    sheet: Sheet = field(default_factory=Sheet)
     separator: str = ""
     lengths: np.ndarray | None = None
     flipped: bool = False
@@ -117,9 +117,3 @@ def tidy(cell: str | None) -> str:
     return (
         cell[2:-1] if cell.startswith('="') and cell.count('"') == 2 and cell[-1] == '"' else cell
     )
-
-
-def letters(column: int) -> str:
-    """A spreadsheet's name for a column counted from 0."""
-    before, last = divmod(column, 26)
-    return (letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -5,7 +5,7 @@ import re
 
 from fmqr_core.panel.facts import AMOUNTS
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files.account import Account
+from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import money_unit
 
@@ -13,9 +13,7 @@ MONEY = tuple(name for name in AMOUNTS if name != "leverage")
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 
 
-def common_unit(
-    tables: list[Table], fixed: str | None, currencies: set[str], account: Account
-) -> str:
+def common_unit(tables: list[Table], fixed: str | None, currencies: set[str], log: ReadLog) -> str:
     """The unit that is `fixed` by earlier facts, or else the first table's; empty if unknown."""
     if not tables:
         return fixed or ""
@@ -25,12 +23,12 @@ def common_unit(
         unit = f"{min(currencies)} {unit}"
     named = {word for text in (unit, *units.values()) for word in text.split() if word.isupper()}
     if len(named | currencies) > 1:
-        account.note(
+        log.note(
             f"Amounts are in several currencies ({listed(sorted(named | currencies))}) and were "
             "not converted, so sizes do not compare."
         )
     if unstated := [quoted(heading) for heading, own in units.items() if not own]:
-        account.note(
+        log.note(
             f"No unit is stated for {listed(unstated)}. All amounts were assumed to be in "
             f"{unit or 'one currency and scale'}."
         )

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.wording import counted, listed
+from fmqr_core.panel.wording import counted
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.tables import Table
 
-# The most calendar days from one value to the next, as a rule, in each rhythm.
+# The most calendar days from one value to the next, as a rule, in each
 _STEPS = {"day": 4.5, "week": 19, "month": 45}
 
 
@@ -22,8 +24,8 @@ def usual_steps(table: pd.DataFrame) -> pd.Series:
     return pd.Series(steps, table.columns, dtype=float)
 
 
-def common_period(tables: list[pd.DataFrame]) -> tuple[str, list[str], list[str]]:
-    """The period of most firms, the firms that have another, and a note on those."""
+def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[str]]:
+    """The period of most firms, and the firms that have another."""
     steps = pd.concat(map(usual_steps, tables))
     steps = steps[timed := steps.notna().to_numpy()]
     if steps.empty:
@@ -54,57 +56,31 @@ def common_period(tables: list[pd.DataFrame]) -> tuple[str, list[str], list[str]
             f"{period}, but {others[0]} one every {counted(round(steps[others[0]]), 'day')}. "
             "Load one frequency at a time."
         )
-    note = (
-        f"Left out, since most firms have a value each {period} and these do not: {listed(others)}."
-    )
-    return period, others, [note] if others else []
+    log.name(f"Left out, since most firms have a value each {period} and these do not", others)
+    return period, others
 
 
-def aligned(table: pd.DataFrame, period: str) -> tuple[pd.DataFrame, list[str]]:
+def aligned(table: pd.DataFrame, period: str, log: ReadLog) -> pd.DataFrame:
     """One row for each week or month in which firms are dated on different days."""
     if period == "day":
-        return table, []
+        return table
     spans = table.index.to_period("M" if period == "month" else "W-SAT")
     single = table.notna().groupby(spans).transform("sum").max(axis="columns") <= 1
     last = table.index.to_series().groupby(spans).transform("max")
     dates = pd.DatetimeIndex(last.where(single, table.index.to_series()), name="date")
     if dates.is_unique:
-        return table, []
-    note = f"Firms are dated on different days of a {period}; each {period} has the latest of them."
-    return table.groupby(dates).first(), [note]
-
-
-def without_closed_days(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Daily returns less the weekends on which nothing moves, and a note on such weekdays."""
-    values = returns.to_numpy()
-    resting = ~((values > 0) | (values < 0)).any(axis=1)
-    weekday = returns.index.day_of_week
-    closed = np.zeros_like(resting)
-    for day, fewest in ((4, 8), (5, 1), (6, 1)):  # some markets rest on Fridays
-        these = weekday == day
-        if these.sum() >= fewest and resting[these].all() and not resting.all():
-            closed |= these
-    notes = []
-    if closed.any():
-        notes.append(
-            f"Left out: {counted(int(closed.sum()), 'weekend day')} on which no price moves."
-        )
-    if returns.shape[1] >= 5 and (holidays := returns.index[resting & ~closed]).size:
-        notes.append(
-            f"No price moves on {counted(holidays.size, 'day')}, from {holidays[0]:%Y-%m-%d}, as "
-            "when a vendor fills in holidays. These returns of zero are kept."
-        )
-    return returns[~closed] if closed.any() else returns, notes
+        return table
+    log.note(f"Firms are dated on different days of a {period}; each has the latest of them.")
+    return table.groupby(dates).first()
 
 
 def _scattered(tables: list[pd.DataFrame], period: str) -> bool:
     """Whether the gaps are irregular, as in a random sample of daily rows."""
     low, high = (5, 9) if period == "week" else (26, 35)
-    steps = np.concatenate(
-        [
-            np.diff(table.index[mask].to_numpy()).astype("timedelta64[D]").astype(int)
-            for table in tables
-            for mask in table.notna().to_numpy().T
-        ]
-    )
+    dates = (table.index[mask] for table in tables for mask in table.notna().to_numpy().T)
+    steps = np.concatenate([np.diff(own).astype("timedelta64[D]").astype(int) for own in dates])
     return bool(((low <= steps) & (steps <= high)).mean() < 0.5)
+
+
+def is_frequent(table: Table) -> bool:
+    return bool(usual_steps(table.values).median() < 10)

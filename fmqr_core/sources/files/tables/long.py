@@ -10,15 +10,15 @@ import pandas as pd
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import vocabulary
-from fmqr_core.sources.files.account import Sheet
-from fmqr_core.sources.files.blocks import Block
-from fmqr_core.sources.files.coded import Coded
-from fmqr_core.sources.files.fields import implied_field, named_field
-from fmqr_core.sources.files.grid import Line, letters, tidy
-from fmqr_core.sources.files.numbers import is_missing, is_number
+from fmqr_core.sources.files.cells import Line, is_missing, is_number, tidy
+from fmqr_core.sources.files.log import letters, mention
+from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import Options, Question
-from fmqr_core.sources.files.tables import Amounts, Table, pivoted, snapshot, unambiguous
-from fmqr_core.sources.files.vocabulary import QUOTES, Field, key
+from fmqr_core.sources.files.tables.blocks import Block
+from fmqr_core.sources.files.tables.coded import Coded
+from fmqr_core.sources.files.tables.headings import implied_field, named_field
+from fmqr_core.sources.files.tables.table import Amounts, Table, pivoted, snapshot
+from fmqr_core.sources.files.vocabulary import QUOTES, Field, key, says
 
 _AMOUNT = re.compile(r"[-+$]?[\d.,]*\d[.,]\d*[1-9]\d*(e[-+]?\d+)?%?")
 
@@ -36,9 +36,8 @@ def by_field(block: Block, options: Options) -> Iterator[Block]:
         sure = len(known) == len(texts) or any(vocabulary.field_of(w, codes=False) for w in words)
         if column in firms or len(texts) < 2 or len(known) <= len(texts) / 2 or not sure:
             continue
-        notes = list(block.notes)
-        if unknown := [text for code, text in enumerate(texts) if code not in known]:
-            notes.append(f"Left out, since they name no known field: rows of {listed(unknown)}.")
+        unknown = (text for code, text in enumerate(texts) if code not in known)
+        notes = [*block.notes, *mention("Rows that name no known field were left out", unknown)]
         others = {at: text for at, text in header.items() if at != column}
         for code in sorted(known):
             rows, head = block.rows[codes == code], [{block.date_column: texts[code]}, others]
@@ -80,11 +79,10 @@ def firm_columns(block: Block, options: Options) -> dict[int, Coded]:
     return {column: coded for *_, column, coded in kept}
 
 
-def long_tables(
-    block: Block, naming: dict[int, Coded], sheet: Sheet, options: Options
-) -> list[Table]:
+def long_tables(block: Block, naming: dict[int, Coded], options: Options) -> list[Table]:
     """One table for each field, and one for each column of index returns, as CRSP adds them."""
     header, (firm_column, (owners, firms)) = _header(block), next(iter(naming.items()))
+    sheet = block.grid.sheet
     sheet.headings += header.values()
     sheet.record("layout", "long, a row for each firm and date")
     sheet.record("firms", f"column {quoted(header.get(firm_column, letters(firm_column)))}")
@@ -100,11 +98,9 @@ def long_tables(
         for pair in pd.unique((codes * len(firms) + owners)[named & (codes >= 0)])
     )
 
-    fields = _fields(
-        block, {at: header[at] for at in header if at not in naming}, naming, sheet, options
-    )
+    fields = _fields(block, {at: header[at] for at in header if at not in naming}, naming, options)
     numeric = [at for at, (field, _) in fields.items() if field.name not in (*LABELS, "currency")]
-    amounts, tables = Amounts(block.grid, block.rows[named], numeric, sheet, options), []
+    amounts, tables = Amounts(block.grid, block.rows[named], numeric, options), []
     days = block.dates.days[named]
     for column, (field, heading) in fields.items():
         if column not in numeric:
@@ -113,21 +109,17 @@ def long_tables(
             continue
         values, percent, said = amounts.read([column])
         if vocabulary.is_index(heading) and field.rank >= 0:
-            frame, _ = pivoted(
-                values[:, 0], days, np.zeros(len(days), int), [heading], Field("index")
-            )
+            frame, _ = pivoted(values[:, 0], days, 0 * owners[named], [heading], Field("index"))
         else:
             frame, repeats = pivoted(values[:, 0], days, owners[named], firms, field)
             said += repeats
         titled = heading != header.get(column)
-        tables.append(
-            Table(frame, field, heading, sheet, titled, percent, aliases, (*notes, *said))
-        )
+        tables.append(Table(frame, field, heading, sheet, titled, percent, aliases, notes + said))
     return tables
 
 
 def _fields(
-    block: Block, header: Line, naming: dict[int, Coded], sheet: Sheet, options: Options
+    block: Block, header: Line, naming: dict[int, Coded], options: Options
 ) -> dict[int, tuple[Field, str]]:
     """The columns worth reading. Where no heading is known, there must be one column of amounts."""
     known = {
@@ -141,7 +133,7 @@ def _fields(
     taken = {*known, *naming, block.date_column}
     rest = [at for at in block.columns if at not in taken and _holds_amounts(block, at)]
     if any(field.name not in (*LABELS, "currency") for field, _ in useful.values()):
-        rest = [at for at in rest if vocabulary.is_vague(header.get(at, ""))]
+        rest = [at for at in rest if says("vague", header.get(at, ""))]
     if len(rest) > 1:
         choices = [header[at] for at in rest if at in header]
         raise Question(
@@ -150,7 +142,7 @@ def _fields(
             "value_column",
             choices,
         )
-    return {at: implied_field(block, sheet, options) for at in rest} | useful
+    return {at: implied_field(block, options) for at in rest} | useful
 
 
 def _header(block: Block) -> Line:

@@ -13,8 +13,10 @@ import pyarrow.csv
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.grid import TEXT, Grid
+from fmqr_core.sources.files.cells.grid import TEXT, Grid
+from fmqr_core.sources.files.log import Sheet
 from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.vocabulary import WORDS
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,18 +24,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# The code pages that Excel saves in, besides the Western one.
-_CODE_PAGES = [
-    "cp1251",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
 # In order of trust: commas and spaces also occur inside numbers and dates.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _OTHER_FORMATS = {
@@ -54,7 +44,7 @@ def text_grid(data: bytes, options: Options) -> Grid:
     if grid.width == 1:  # every line in one pair of quotes, as a spreadsheet saves unsplit lines
         grid = split_again(grid, options)
     form = f"{_SEPARATORS[grid.separator]}-separated text, {encoding}"
-    return replace(grid, form=form, notes=notes)
+    return replace(grid, sheet=Sheet(how={"format": form}), notes=notes)
 
 
 def split(text: str, options: Options) -> Grid:
@@ -133,7 +123,7 @@ def _code_page(data: bytes) -> str:
         return "cp1251"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(sample, cp_isolation=WORDS["code_pages"]).best()
     return best.encoding if best else "cp1252"
 
 

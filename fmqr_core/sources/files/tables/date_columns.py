@@ -12,9 +12,16 @@ import pyarrow.compute as pc
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import vocabulary
-from fmqr_core.sources.files.dates import BARE_FORMS, Spelling, is_date, spelling
-from fmqr_core.sources.files.grid import TEXT, Grid, tidy
-from fmqr_core.sources.files.numbers import is_number
+from fmqr_core.sources.files.cells import (
+    BARE_FORMS,
+    TEXT,
+    DateParts,
+    Grid,
+    date_parts,
+    is_date,
+    is_number,
+    tidy,
+)
 from fmqr_core.sources.files.options import Question
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -66,12 +73,12 @@ def bare_form(grid: Grid, column: int, trusted: bool = False) -> str | None:
     plain = [text for text in top if text[:1].isdigit()]
     headed = trusted or _heading(grid, column)
     for form in BARE_FORMS:
-        first = [spelling(text, form) for text in plain[:3]]
+        first = [date_parts(text, form) for text in plain[:3]]
         if len(plain) < 2 or sum(found is not None for found in first) < 2:
             continue
         if headed:
             return form
-        days = _days([spelling(text, form) for text in dict.fromkeys(plain)], "dmy")
+        days = _days([date_parts(text, form) for text in dict.fromkeys(plain)], "dmy")
         steps = np.diff(days[~np.isnat(days)][:12]).astype(int)
         leftmost = not grid.filled[:, :column].any()
         longest = 371 if form == "year" else 35
@@ -92,27 +99,25 @@ def read_dates(cells: pa.Array, bare: str, order: str | None) -> Dates:
     except pa.ArrowInvalid:
         iso = np.zeros_like(iso)
     texts = [tidy(text) for text in distinct.filter(~iso).to_pylist()]
-    spellings = [spelling(text, bare) for text in texts]
+    parsed = [date_parts(text, bare) for text in texts]
 
     notes: list[str] = []
     unsettled = {
-        text: found for text, found in zip(texts, spellings, strict=True) if found and found.open
+        text: found for text, found in zip(texts, parsed, strict=True) if found and found.open
     }
     if unsettled and not order:
         order, notes = _order(unsettled)
     order = order if unsettled and order else ""
-    days[:-1][~iso] = _days(spellings, order)
+    days[:-1][~iso] = _days(parsed, order)
 
-    if any(found and found.late_utc for found in spellings) and _sundays_for_fridays(days):
-        days[:-1][~iso] += np.array([bool(found and found.late_utc) for found in spellings])
+    if any(found and found.late_utc for found in parsed) and _sundays_for_fridays(days):
+        days[:-1][~iso] += np.array([bool(found and found.late_utc) for found in parsed])
         notes.append(
             "The times are local midnights written in UTC, so each counts for the next day."
         )
-    if bare == "serial" and (
-        serials := [text for text in texts if is_date(text, bare) and not is_date(text)][:1]
-    ):
-        first = days[:-1][~iso][texts.index(serials[0])]
-        notes.append(f"Plain numbers were read as Excel dates: {serials[0]} is {first}.")
+    if serial := next((t for t in texts if bare == "serial" and is_date(t, bare) > is_date(t)), ""):
+        first = days[:-1][~iso][texts.index(serial)]
+        notes.append(f"Plain numbers were read as Excel dates: {serial} is {first}.")
     if unsettled and iso.any() and _half_swapped(days[:-1], iso):
         raise InputError(
             "A spreadsheet has swapped day and month in some dates and left the others as text. "
@@ -136,7 +141,7 @@ def _undecimal_columns(grid: Grid) -> list[int]:
     return np.flatnonzero(counts < 3).tolist()
 
 
-def _order(cells: dict[str, Spelling]) -> tuple[str, list[str]]:
+def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
     """The order that makes dates of the most cells, or else the one that spaces them evenly."""
     readings = {order: _days(list(cells.values()), order) for order in ORDERS}
     valid = {order: ~np.isnat(days) for order, days in readings.items()}
@@ -174,19 +179,19 @@ def _order(cells: dict[str, Spelling]) -> tuple[str, list[str]]:
 
 
 def _evenness(days: np.ndarray) -> float:
-    """The share of the whole span that passes in steps of one calendar rhythm, to a tenth."""
+    """The share of the whole span that passes in steps of one frequency, to a tenth."""
     steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
     covered = max(steps[(low <= steps) & (steps <= high)].sum() for low, high in _STEPS)
     return round(covered / max(steps.sum(), 1), 1)
 
 
-def _days(spellings: Sequence[Spelling | None], order: str) -> np.ndarray:
-    counts = [_days_since_1970(one, order) for one in spellings]
+def _days(parsed: Sequence[DateParts | None], order: str) -> np.ndarray:
+    counts = [_days_since_1970(one, order) for one in parsed]
     return np.array(counts, dtype=np.int64).view("datetime64[D]")
 
 
 @lru_cache(2**16)
-def _days_since_1970(found: Spelling | None, order: str) -> int:
+def _days_since_1970(found: DateParts | None, order: str) -> int:
     """The integer that NumPy reads as NaT stands for no date."""
     day = found and found.day(order)
     return (day - date(1970, 1, 1)).days if day else np.iinfo(np.int64).min

@@ -1,0 +1,60 @@
+"""First stage: bytes into `Cells`, through archives, encodings, separators and sheets.
+
+`numbers` and `dates` read single cells, for the next stage and for other readers of files.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fmqr_core.progress import Progress, silent
+from fmqr_core.sources.files import limits
+from fmqr_core.sources.files.cells.archives import opened
+from fmqr_core.sources.files.cells.dates import BARE_FORMS, DateParts, date_parts, is_date
+from fmqr_core.sources.files.cells.grid import TEXT, Grid, Line, tidy
+from fmqr_core.sources.files.cells.numbers import (
+    decimal_mark,
+    is_missing,
+    is_number,
+    is_word,
+    likely_mark,
+    number,
+    numbers,
+)
+from fmqr_core.sources.files.cells.workbooks import grids
+from fmqr_core.sources.files.log import ReadLog, naming
+from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.upload import Sources, as_list
+
+__all__ = ["BARE_FORMS", "TEXT", "Cells", "DateParts", "Grid", "Line", "date_parts", "decimal_mark"]
+__all__ += ["is_date", "is_missing", "is_number", "is_word", "likely_mark", "number", "numbers"]
+__all__ += ["read_cells", "tidy"]
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 30
+
+
+class Cells(NamedTuple):
+    """One plain file, with a grid of text for each of its sheets."""
+
+    name: str
+    sheets: list[Grid]
+
+
+def read_cells(
+    sources: Sources | None,
+    options: Options | None = None,
+    log: ReadLog | None = None,
+    progress: Progress = silent,
+) -> Iterator[Cells]:
+    """The files in these files, archives and folders, one at a time to spare memory."""
+    sources, size, cells = as_list(sources), 0, 0
+    for index, source in enumerate(sources):
+        for upload in opened(source):
+            progress(index / len(sources), f"Reading {upload.name}")
+            with naming(upload.name):
+                limits.check_unpacked(size := size + len(upload.data))
+                sheets = grids(upload.data, options or Options())
+                limits.check_cells(cells := cells + sum(len(grid.cells) for grid in sheets))
+            for grid in sheets:
+                top = range(grid.height)[:_PREVIEW_ROWS], range(grid.width)[:_PREVIEW_COLUMNS]
+                (log or ReadLog()).open(grid.sheet, upload.name, grid.texts(*top))
+            yield Cells(upload.name, sheets)

@@ -1,0 +1,100 @@
+"""Prices and returns as the files give them, into one table of log returns in percent."""
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.returns import returns_from_prices, without_padding
+from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.series import Meaning, Series, aligned, joined
+
+_CRSP_CODES = [-44, -55, -66, -77, -88]
+_UNITS = {"percent": " in percent", "fraction": " as fractions", "": ", plus one"}
+
+
+def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
+    """Dates x series."""
+    parts = []
+    for sense, (values, tables) in series.quotes.items():
+        if sense.kind == "prices":
+            (returns, notes), words = returns_from_prices(values), "prices"
+        else:
+            returns, words, notes = _log_returns(values, sense, options)
+        for table in tables:
+            what = words.replace("as fractions", "with percent signs") if table.percent else words
+            source = "" if table.titled else f", from {quoted(table.heading)}"
+            table.sheet.record("values", what + source)
+        parts.append(returns)
+        log.note(*notes)
+
+    returns = aligned(joined(parts), series.period, log)
+    known = ~np.isnan(returns.to_numpy())
+    if not known.any():
+        raise InputError("No return can be formed: no firm has prices on two nearby dates.")
+    log.name("Left out, since no return can be formed", returns.columns[~known.any(axis=0)])
+    if not known.all():
+        returns = returns.loc[known.any(axis=1), known.any(axis=0)]
+    returns = _without_closed_days(returns, log) if series.period == "day" else returns
+    return returns[[firm for firm in series.order if firm in returns.columns]]
+
+
+def _log_returns(
+    values: pd.DataFrame, sense: Meaning, options: Options
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """Log returns in percent, what the values were in words, and notes."""
+
+    def cases(marked: np.ndarray) -> str:
+        firsts = ((at, marked[:, at].argmax()) for at in np.flatnonzero(marked.any(axis=0)))
+        return listed(
+            (f"{values.columns[at]} on {values.index[row]:%Y-%m-%d}" for at, row in firsts), 4
+        )
+
+    fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), []
+    if sense.kind == "gross returns":
+        fractions -= 1
+    elif (coded := np.isin(fractions, _CRSP_CODES)).any():
+        fractions[coded] = np.nan
+        notes.append(f"CRSP's codes for a missing return count as missing: {cases(coded)}.")
+
+    impossible = fractions < -1
+    compounding = options.compounding or ("log" if sense.log or impossible.any() else "simple")
+    if not options.compounding:
+        if sense.log:
+            reading = "read as log returns, as the file shows"
+        elif impossible.any():
+            reading = f"read as log returns, since some are below −100% ({cases(impossible)})"
+        else:
+            reading = "assumed to be simple returns, not log returns"
+        notes.append(f"The returns were {reading}. If that is wrong, set the compounding.")
+    if compounding == "simple":
+        if (ruined := fractions <= -1).any():
+            fractions[ruined] = np.nan
+            notes.append(
+                f"A loss of 100% or more has no log return, and counts as missing: {cases(ruined)}."
+            )
+        fractions = np.log1p(fractions)
+    returns = pd.DataFrame(100 * fractions, values.index, values.columns, copy=False)
+    returns, padding = without_padding(returns)
+    return returns, f"{compounding} returns{_UNITS[sense.unit]}", notes + padding
+
+
+def _without_closed_days(returns: pd.DataFrame, log: ReadLog) -> pd.DataFrame:
+    """Daily returns less the weekends on which nothing moves, and a note on such weekdays."""
+    values = returns.to_numpy()
+    resting = ~((values > 0) | (values < 0)).any(axis=1)
+    weekday = returns.index.day_of_week
+    closed = np.zeros_like(resting)
+    for day, fewest in ((4, 8), (5, 1), (6, 1)):  # some markets rest on Fridays
+        these = weekday == day
+        if these.sum() >= fewest and resting[these].all() and not resting.all():
+            closed |= these
+    if closed.any():
+        log.note(f"Left out: {counted(int(closed.sum()), 'weekend day')} on which no price moves.")
+    if returns.shape[1] >= 5 and (holidays := returns.index[resting & ~closed]).size:
+        log.note(
+            f"No price moves on {counted(holidays.size, 'day')}, from {holidays[0]:%Y-%m-%d}, as "
+            "when a vendor fills in holidays. These returns of zero are kept."
+        )
+    return returns[~closed] if closed.any() else returns
