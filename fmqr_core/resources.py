@@ -1,9 +1,13 @@
-"""Where the project's own files and the user's cache are."""
+"""Where FMQR's own files and the user's are, and how a file is written safely."""
 
 import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
-from platformdirs import user_cache_path
+from platformdirs import user_cache_path, user_data_path
 
 _PACKAGE = Path(__file__).resolve().parent
 
@@ -14,3 +18,28 @@ ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.paren
 def cache_dir() -> Path:
     """The folder for files that can be fetched again. It may not exist yet."""
     return Path(os.environ.get("FMQR_CACHE_DIR") or user_cache_path("fmqr", appauthor=False))
+
+
+def keep_dir() -> Path:
+    """The folder for what browsers have uploaded, which is no cache. It may not exist yet."""
+    return Path(os.environ.get("FMQR_KEEP_DIR") or user_data_path("fmqr", appauthor=False) / "kept")
+
+
+@contextmanager
+def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` once it is whole, or else leaves nothing behind.
+
+    Its permissions are no wider than `mode`, or than those of the file that it replaces.
+    """
+    with suppress(OSError):
+        mode &= path.stat().st_mode
+    draft = path.parent / f"{uuid.uuid4().hex}.part"
+    try:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
