@@ -4,7 +4,7 @@ import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, Sensitivities, sensitivities
+from fmqr_core.systemic.sensitivities import CAPITAL_RATIO, CRASH, Sensitivities, sensitivities
 from fmqr_core.ui import parts
 from fmqr_core.views.ranking import measure_charts as charts
 from fmqr_core.views.ranking import measures as reading

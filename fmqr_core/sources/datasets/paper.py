@@ -36,7 +36,7 @@ def read_paper(folder: Path) -> Panel:
     )
     sectors, prices = prices.columns.get_level_values(0), prices.droplevel(0, axis="columns")
     # Plain differences, with repeated prices left in, or the paper's figures would not replicate.
-    returns = 100 * np.log(prices).diff().iloc[1:]
+    returns = 100 * np.log(prices.copy()).diff().iloc[1:]  # a copy is one block, and quicker
 
     # Matched by position, since 23 firms appear there under later names.
     codes = pd.read_csv(folder / "firminfo.csv")["ISO COUNTRY CODE"].set_axis(prices.columns)

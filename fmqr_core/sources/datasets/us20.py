@@ -4,11 +4,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from fmqr_core.panel.facts import Facts
+from fmqr_core.panel.facts import REPORTING_LAG, Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.returns import returns_from_prices
 
-_SHEETS = ["Shares", "Capitalizations", "Assets", "Equity", "State Variables", "Groups"]
+_ACCOUNTS = {"assets": "Assets", "equity": "Equity", "separate_accounts": "Separate Accounts"}
+_SHEETS = ["Shares", "Capitalizations", *_ACCOUNTS.values(), "State Variables", "Groups"]
+_NAMES = {
+    "AIG": "AIG", "ALL": "Allstate", "AXP": "American Express", "BAC": "Bank of America",
+    "BK": "BNY Mellon", "BRK": "Berkshire Hathaway", "C": "Citigroup", "COF": "Capital One",
+    "FMCC": "Freddie Mac", "FNMA": "Fannie Mae", "GS": "Goldman Sachs", "JPM": "JPMorgan Chase",
+    "LEH": "Lehman Brothers", "MET": "MetLife", "MS": "Morgan Stanley", "PNC": "PNC",
+    "PRU": "Prudential Financial", "STT": "State Street", "USB": "U.S. Bancorp",
+    "WFC": "Wells Fargo",
+}  # fmt: skip
 _SECTORS = {
     "Insurance Companies": "Insurance",
     "Investment Banks": "Investment banks",
@@ -18,7 +27,7 @@ _SECTORS = {
 
 
 def read_us20(folder: Path) -> Panel:
-    """4,688 days x 20 firms, named by ticker. Lehman's returns are missing after its failure."""
+    """4,688 days x 20 firms, keyed by ticker. Lehman's returns are missing after its failure."""
     sheets = pd.read_excel(folder / "Example_Large.xlsx", _SHEETS, index_col=0, engine="calamine")
     prices = _positive(sheets["Shares"]).rename_axis("date")
     returns, notes = returns_from_prices(prices)
@@ -32,15 +41,16 @@ def _facts(sheets: dict[str, pd.DataFrame], firms: pd.Index) -> Facts:
     # The groups are runs of neighbouring columns, given by their lengths.
     groups = sheets["Groups"]["Count"]
     sectors = groups.index.map(_SECTORS).repeat(groups)
-    assets = _positive(_by_quarter_end(sheets["Assets"]))
+    accounts = {name: _by_quarter_end(sheets[sheet]) for name, sheet in _ACCOUNTS.items()}
+    reported = accounts["assets"] > 0
     return Facts(
         pd.DataFrame({"sector": sectors, "country": "United States"}, firms),
         {
             "market_value": _positive(sheets["Capitalizations"]),
-            "assets": assets,
-            "equity": _by_quarter_end(sheets["Equity"]).where(assets.notna()),
+            **{name: table.astype(float).where(reported) for name, table in accounts.items()},
         },
         unit="USD million",
+        names=_NAMES,
     )
 
 
@@ -61,19 +71,22 @@ def _notes(prices: pd.DataFrame, facts: Facts) -> tuple[str, ...]:
     off_midpoint = (survivors - (survivors.shift() + survivors.shift(-1)) / 2).abs()
     halfway = (off_midpoint <= 0.01).mean(axis="columns") > 0.8  # prices are in whole cents
     negative = (facts.history["equity"] < 0).sum()
-    quarters = ", ".join(f"{firm} ({count} quarters)" for firm, count in negative.items() if count)
+    quarters = ", ".join(f"{_NAMES[firm]} ({n} quarters)" for firm, n in negative.items() if n)
+    failure = prices["LEH"].last_valid_index()
     return (
-        "Firms are named by ticker. LEH is Lehman Brothers, FNMA Fannie Mae and FMCC Freddie Mac.",
-        f"LEH has no price after its failure on {prices['LEH'].last_valid_index():%Y-%m-%d}. Its "
-        "later days count as missing, and the other firms keep theirs.",
-        "The falls of LEH, FNMA, FMCC and AIG in September 2008 are real, and not stock splits.",
+        f"Lehman Brothers has no price after its failure on {failure:%Y-%m-%d}. Its later days "
+        "count as missing, and the other firms keep theirs.",
+        "The falls of Lehman Brothers, Fannie Mae, Freddie Mac and AIG in September 2008 are real, "
+        "and not stock splits.",
         f"The source fills in days when the exchange was closed. On {repeated.sum()} it repeats "
         f"the last prices. On {(halfway & ~repeated).sum()} it puts them halfway to the next "
         "day's, which splits one move into two and makes the second half easy to forecast. These "
         "days are kept.",
         "The source has no figure for debt, so leverage is assets less equity, over equity. It is "
         "higher than the paper's debt over equity.",
-        f"Equity is negative for {quarters}. A firm has no leverage in a window where its average "
-        "equity is negative.",
-        "Balance sheets are dated at the end of their quarter, some weeks before they were public.",
+        f"Equity is negative for {quarters}. A firm has no leverage while its equity is negative.",
+        "The source does not say when a balance sheet became public, so each counts from "
+        f"{REPORTING_LAG.days} days after the end of its quarter.",
+        "The insurers' separate accounts, which they hold for clients, are part of their assets. "
+        "SRISK allows for them.",
     )

@@ -5,7 +5,7 @@ import pandas as pd
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
-from fmqr_core.systemic.measures import Sensitivities, lrmes, srisk
+from fmqr_core.systemic.sensitivities import Sensitivities, lrmes, srisk
 
 LOADING = "Loading"
 
