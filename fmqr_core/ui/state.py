@@ -1,6 +1,10 @@
-"""What one browser has chosen and loaded. No other browser sees it."""
+"""What one browser has chosen and loaded. No other browser sees it.
 
-from collections.abc import Mapping
+Settings belong to a tab, and live in its address. Data, holdings and scenarios belong to the
+browser: they outlast a reload, and a change in one tab reaches the others on their next run.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +13,16 @@ import streamlit as st
 from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.sources.datasets.catalogue import load_dataset
+from fmqr_core.sources.project import pack_holdings, unpack_holdings
+from fmqr_core.ui.belongings import Belongings
+from fmqr_core.ui.shelf import Item, Origin
 
 NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(
     ("sectors", "countries", "exclude"), ()
 )
+_AFRESH = NO_FILTERS | {"shocks": (), "replay": None}
+_EDIT = "edit-"
 
 
 def settings() -> Settings:
@@ -26,38 +36,60 @@ def change(**changes: Any) -> None:
 
 
 def choose_source(source: str) -> None:
-    """Turn to another source, which the dates and filters of the last one do not suit."""
+    """Turn to another source, which the dates, filters and shocks of the last one do not suit."""
     if source != settings().source:
-        change(source=source, **NO_FILTERS)
+        st.session_state.pop("awaited", None)
+        change(source=source, **_AFRESH)
 
 
 def panels() -> dict[str, Panel]:
-    """By source: the user's own panel, and the data sets that they have edited."""
+    """By source, the panels in use, with the user's edits."""
     return st.session_state.setdefault("panels", {})
 
 
-def use_own_panel(panel: Panel) -> None:
+def use_own_panel(panel: Panel, origin: Origin | None = None) -> None:
     """Make `panel` the user's own data, and turn to it."""
-    # The filters of a link to uploaded data were waiting for this file.
-    awaited = settings().source == OWN_DATA and OWN_DATA not in panels()
-    panels()[OWN_DATA] = panel
-    if not awaited:
-        change(source=OWN_DATA, **NO_FILTERS)
+    choose_source(OWN_DATA)
+    # A link's filters wait for their data, which may come as several files and attempts.
+    if (earlier := panels().get(OWN_DATA)) is None:
+        st.session_state["awaited"] = settings() != replace(settings(), **_AFRESH)
+    elif not (st.session_state.get("awaited") or {*earlier.returns} & {*panel.returns}):
+        change(**_AFRESH)
+    _put(_EDIT + OWN_DATA, None)
+    _put(OWN_DATA, Item(panel, origin))
 
 
-def edit_panel(panel: Panel) -> None:
+def own_origin() -> Origin | None:
+    """The files and choices that gave the user's own data, if files did."""
+    return _item(OWN_DATA).origin
+
+
+def edit_panel(panel: Panel, origin: Origin | None = None) -> None:
     """Put `panel` in place of the current source's, for this browser only."""
-    panels()[settings().source] = panel
+    _put(_EDIT + settings().source, None if panel is unedited() else Item(panel, origin))
 
 
-def notify(message: str) -> None:
-    """Show a plain-text notice above the page, once."""
-    st.session_state.setdefault("notices", []).append(message)
+def undo_edits() -> None:
+    """Go back to the current source as it was."""
+    edit_panel(unedited())
 
 
-def take_notices() -> list[str]:
-    """The notices not yet shown."""
-    return st.session_state.pop("notices", [])
+def is_edited() -> bool:
+    """Whether the current source has been edited."""
+    return _EDIT + settings().source in belongings().items
+
+
+def edit_origin() -> Origin | None:
+    """The files and choices behind the edit of the current source, if it has one."""
+    return _item(_EDIT + settings().source).origin
+
+
+def unedited() -> Panel:
+    """The current source's panel before any edit."""
+    if (source := settings().source) not in _originals():
+        reopened = source != OWN_DATA and is_edited()
+        _originals()[source] = load_dataset(source) if reopened else panels()[source]
+    return _originals()[source]
 
 
 def holdings() -> Holdings | None:
@@ -67,7 +99,8 @@ def holdings() -> Holdings | None:
 
 def set_holdings(new: Holdings | None) -> None:
     """Replace the user's own portfolio."""
-    st.session_state["holdings"] = new
+    if new != holdings():
+        _put("holdings", None if new is None else Item(words=pack_holdings(new)))
 
 
 def scenarios() -> Mapping[str, tuple[str, ...]]:
@@ -76,5 +109,94 @@ def scenarios() -> Mapping[str, tuple[str, ...]]:
 
 
 def set_scenarios(new: Mapping[str, tuple[str, ...]]) -> None:
-    """Replace the saved scenarios."""
-    st.session_state["scenarios"] = dict(new)
+    """Replace the saved scenarios. What another tab has saved meanwhile stays."""
+    old = scenarios()
+    gone = old.keys() - new.keys()
+    fresh = {name: shocks for name, shocks in new.items() if shocks != old.get(name)}
+    if gone or fresh:
+        belongings().amend(
+            "scenarios",
+            lambda kept: {name: kept[name] for name in kept if name not in gone} | fresh,
+        )
+        _use_news()
+
+
+def note_tickers(tickers: Iterable[str]) -> None:
+    """Remember what was asked of Yahoo, so that its cached answers can be forgotten too."""
+    belongings().amend("tickers", lambda kept: kept | dict.fromkeys(tickers))
+
+
+def tickers() -> list[str]:
+    """All that this browser has asked Yahoo about."""
+    return list(_item("tickers").words or ())
+
+
+def notify(message: str) -> None:
+    """Show a plain-text notice above the page, once."""
+    st.session_state.setdefault("notices", []).append(message)
+
+
+def take_notices() -> list[str]:
+    """The notices not yet shown."""
+    troubles, belongings().troubles = belongings().troubles, []
+    return [*st.session_state.pop("notices", []), *dict.fromkeys(troubles)]
+
+
+def belongings() -> Belongings:
+    """All that is the user's own."""
+    return st.session_state.setdefault("belongings", Belongings())
+
+
+def holds_own() -> bool:
+    """Whether anything that this tab works out may rest on what is the user's own."""
+    return bool(belongings().items) or belongings().forgotten
+
+
+def catch_up() -> bool:
+    """Take up what was kept by earlier visits and other tabs, and say whether there was any."""
+    had_own = OWN_DATA in panels()
+    changed = belongings().refresh()
+    _use_news()
+    if had_own and OWN_DATA in changed and settings().source == OWN_DATA:
+        notify("Your own data were changed in another tab, and this one now shows the same.")
+    return bool(changed)
+
+
+def _item(key: str) -> Item:
+    return belongings().items.get(key) or Item()
+
+
+def _originals() -> dict[str, Panel]:
+    return st.session_state.setdefault("originals", {})
+
+
+def _put(key: str, item: Item | None) -> None:
+    belongings().put(key, item)
+    _use_news()
+
+
+def _use_news() -> None:
+    """A click can end the run at any line here, so a key stays news until it has been used."""
+    for key in list(news := belongings().news):
+        _use(key)
+        news.discard(key)
+
+
+def _use(key: str) -> None:
+    """Make the item of that key, or its absence, what pages see."""
+    item = _item(key)
+    if key == "holdings":
+        st.session_state[key] = unpack_holdings(item.words)
+    elif key == "scenarios":
+        st.session_state[key] = {name: tuple(s) for name, s in (item.words or {}).items()}
+    elif key == OWN_DATA or key.startswith(_EDIT):
+        source = key.removeprefix(_EDIT)
+        if key == OWN_DATA:
+            _set(_originals(), source, item.panel)
+        _set(panels(), source, _item(_EDIT + source).panel or _originals().get(source))
+
+
+def _set(by_source: dict[str, Panel], source: str, panel: Panel | None) -> None:
+    by_source.pop(source, None)
+    if panel is not None:
+        by_source[source] = panel

@@ -4,12 +4,14 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 from cachetools import LRUCache
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from fmqr_core.progress import Progress
+from fmqr_core.ui import state
 from fmqr_core.ui.text import plain
 
 T = TypeVar("T")
@@ -18,8 +20,16 @@ _PLACES = 24
 _CELLS_A_PLACE = 500_000
 _SECONDS_BETWEEN_UPDATES = 0.2
 
-_results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_PLACES, lambda entry: entry[1])
+
+class _Entry(NamedTuple):
+    result: Any
+    places: int
+    private: bool
+
+
+_results: LRUCache[Hashable, _Entry] = LRUCache(_PLACES, lambda entry: entry.places)
 _lock = threading.Lock()
+_forgettings = 0
 
 
 @contextmanager
@@ -56,12 +66,26 @@ def cached(key: Hashable, work: Callable[[], T], cells: int = 0) -> T:
     """
     if (result := peek(key)) is not None:
         return result
-    entry = work(), min(1 + cells // _CELLS_A_PLACE, _PLACES // 3)
+    # Outside a page's run, as in a download, there is no telling whose data these are.
+    private = get_script_run_ctx(suppress_warning=True) is None or state.holds_own()
+    began = _forgettings
+    entry = _Entry(work(), min(1 + cells // _CELLS_A_PLACE, _PLACES // 3), private)
     with _lock:
-        return _results.setdefault(key, entry)[0]
+        if private and began != _forgettings:
+            return entry.result
+        return _results.setdefault(key, entry).result
 
 
 def peek(key: Hashable) -> Any:
     """The result kept under `key`, or None."""
     with _lock:
-        return _results.get(key, (None, 0))[0]
+        return entry.result if (entry := _results.get(key)) else None
+
+
+def forget_private() -> None:
+    """Drop every result that may rest on any user's own data, and those still being worked out."""
+    global _forgettings
+    with _lock:
+        _forgettings += 1
+        for key in [key for key, entry in _results.items() if entry.private]:
+            del _results[key]

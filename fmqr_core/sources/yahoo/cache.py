@@ -2,14 +2,13 @@
 
 import gzip
 import json
-import uuid
 import zlib
-from contextlib import suppress
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from fmqr_core.resources import cache_dir
+from fmqr_core.resources import cache_dir, replacing
 
 Record = dict[str, Any]
 
@@ -27,16 +26,20 @@ def read(kind: str, key: str) -> Record | None:
 def write(kind: str, key: str, record: Record) -> bool:
     """Save the record whole or not at all, and say which."""
     path = _path(kind, key)
-    draft = path.with_name(f"{uuid.uuid4().hex}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(gzip.compress(json.dumps(record).encode(), compresslevel=1))
-        draft.replace(path)
+        with replacing(path, 0o600) as file:
+            file.write(gzip.compress(json.dumps(record).encode(), compresslevel=1))
     except OSError:
-        with suppress(OSError):
-            draft.unlink()
         return False
     return True
+
+
+def remove(keys: Iterable[str]) -> None:
+    """Delete the records of every kind about these keys, or raise OSError."""
+    for key in keys:
+        for path in _path("*", key).parent.glob(f"*-{quote(key, safe='')}.v*.json.gz"):
+            path.unlink(missing_ok=True)
 
 
 def _path(kind: str, key: str) -> Path:

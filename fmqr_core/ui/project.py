@@ -1,0 +1,50 @@
+"""Saving what this tab shows as a project, and taking one up."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from fmqr_core.factors.parameters import from_parameters, to_parameters
+from fmqr_core.factors.settings import OWN_DATA
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.project import SUFFIX, Project, project_bytes
+from fmqr_core.ui import state
+
+FILE = f"project{SUFFIX}"
+
+
+def save_button(panel: Panel, key: str = "save-project", wide: bool = True) -> None:
+    """A download of the whole `panel`, with the settings, holdings and scenarios."""
+    project = Project(panel, to_parameters(state.settings()), state.holdings(), state.scenarios())
+    st.download_button(
+        "Save project",
+        partial(project_bytes, project),
+        FILE,
+        "application/octet-stream",
+        key=key,
+        help="One file with these data, settings, holdings and scenarios. Whoever opens it on the "
+        "Data page sees the same numbers.",
+        on_click="ignore",
+        icon=":material/save:",
+        width="stretch" if wide else "content",
+    )
+
+
+def adopt(project: Project) -> None:
+    """Put its data, settings and holdings in place of the user's; its scenarios join theirs."""
+    settings, nonsense = from_parameters(project.settings, OWN_DATA)
+    state.use_own_panel(project.panel)
+    state.change(**vars(replace(settings, source=OWN_DATA, tau=settings.tail_share)))
+    state.set_holdings(project.holdings)
+    mine = state.scenarios()
+    displaced = {
+        f"{name} (earlier)": mine[name]
+        for name, shocks in project.scenarios.items()
+        if mine.get(name, shocks) != shocks
+    }
+    state.set_scenarios({**mine, **displaced, **project.scenarios})
+    if nonsense:
+        names = listed(map(quoted, nonsense))
+        state.notify(f"The project has settings that cannot be used, so defaults apply: {names}.")
