@@ -1,0 +1,154 @@
+// The slider. While it moves, the board follows from the Sections held here. Python hears only of
+// a release, and of the stops whose Sections are still wanted.
+import { Board } from "./board.js";
+import { html } from "./dom.js";
+import { Sections } from "./sections.js";
+
+const STOPS_A_REQUEST = 8;
+const [PLAY_STEP, KEY_PAUSE, POLL] = [450, 300, 1000]; // milliseconds
+
+class Slider {
+  constructor(root) {
+    this.root = root;
+    this.part = (selector) => root.querySelector(selector);
+    this.board = new Board((firm) => this.streamlit.setTriggerValue("firm", firm));
+    const input = this.part("input");
+    input.oninput = () => {
+      this.stopPlaying();
+      this.moveTo(this.data.stops[input.value].value);
+    };
+    input.onpointerdown = () => (this.typed = false);
+    input.onkeydown = () => (this.typed = true);
+    // A drag that ends where it began is no "change". Each key is one, so wait for the last.
+    input.onchange = input.onpointerup = () => {
+      clearTimeout(this.releasing);
+      this.releasing = setTimeout(() => this.release(), this.typed ? KEY_PAUSE : 0);
+    };
+    this.part(".play").onclick = () => (this.playing ? this.release() : this.play());
+    this.resizing = new ResizeObserver(() => root.clientWidth !== this.width && this.drawSoon());
+    this.resizing.observe(root);
+  }
+
+  /** Take a message from Python. */
+  update(streamlit) {
+    const { data } = (this.streamlit = streamlit);
+    if (data.version !== this.sections?.version) this.sections = new Sections(data.version);
+    this.sections.add(data);
+    // A message that set out before the last release must not pull the handle back.
+    const current = this.sent === undefined || data.released === this.sent;
+    const news = data.reports || data.version !== this.data?.version;
+    this.data = data;
+    if (this.index < 0 || (news && current && !this.moving)) this.value = data.value;
+    this.part(".name").textContent = data.label;
+    this.part("label").title = data.help;
+    this.part(".play").hidden = !data.live;
+    if (data.live && !this.board.element.parentNode) this.root.append(this.board.element);
+    this.draw();
+    this.root.dataset.ready = "";
+    this.askAfter(this.missing.some((stop) => stop.solved) ? 0 : POLL);
+  }
+
+  get index() {
+    return this.data.stops.findIndex((stop) => stop.value === this.value);
+  }
+
+  get missing() {
+    return this.data.stops.filter((stop) => this.data.live && !this.sections.has(stop.value));
+  }
+
+  /** Ask for the missing Sections, solved and near ones first, until there are none. */
+  askAfter(delay) {
+    clearTimeout(this.asking);
+    if (!this.missing.length) return;
+    this.asking = setTimeout(() => {
+      const { stops } = this.data;
+      const order = (stop) => Math.abs(stops.indexOf(stop) - this.index) + 1000 * !stop.solved;
+      const wanted = this.missing.toSorted((a, b) => order(a) - order(b)).slice(0, STOPS_A_REQUEST);
+      if (!document.hidden) this.streamlit.setTriggerValue("wanted", wanted.map((stop) => stop.value));
+      this.askAfter(POLL);
+    }, delay);
+  }
+
+  moveTo(value) {
+    clearTimeout(this.releasing);
+    Object.assign(this, { value, moving: true });
+    this.drawSoon();
+  }
+
+  release() {
+    this.stopPlaying();
+    this.moving = false;
+    this.drawSoon();
+    const unanswered = this.sent !== undefined && this.data.released !== this.sent;
+    if (this.data.reports && (unanswered || this.value !== this.data.value)) {
+      this.sent = Date.now();
+      this.streamlit.setStateValue("released", { value: this.value, at: this.sent });
+    }
+  }
+
+  /** Once round all the stops that are here, back to where the handle stood. */
+  play() {
+    const { stops } = this.data;
+    const round = [...stops.slice(this.index + 1), ...stops.slice(0, this.index + 1)];
+    const step = () => {
+      while (round.length > 1 && !this.sections.has(round[0].value)) round.shift();
+      this.moveTo(round.shift().value);
+      if (!round.length) this.release();
+    };
+    this.playing = setInterval(step, PLAY_STEP);
+    step();
+  }
+
+  stopPlaying() {
+    clearInterval(this.playing);
+    this.playing = undefined;
+  }
+
+  drawSoon() {
+    cancelAnimationFrame(this.drawing);
+    this.drawing = requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    const { stops, live, source, format, dense, reports, label } = this.data;
+    const [stop, input, missing] = [stops[this.index], this.part("input"), this.missing];
+    this.width = this.root.clientWidth;
+    this.root.classList.toggle("moving", Boolean(this.moving));
+    input.max = stops.length - 1;
+    input.value = this.index;
+    input.ariaValueText = this.part("output").textContent = stop.name;
+    this.part(".play").textContent = this.playing ? "Pause" : "Play";
+    const dot = (one) => html("i", { class: missing.includes(one) ? "unsolved" : "", title: one.name });
+    this.part(".stops").replaceChildren(...stops.map(dot));
+    const [first, last] = this.data.ends;
+    this.part(".first").textContent = first;
+    this.part(".last").textContent = last;
+    this.part(".status").textContent = missing.length ? `○ ${missing.length} not solved yet` : "";
+    if (!live) return;
+    const state = this.moving ? "is not solved yet. Let go to solve it now." : "is being solved.";
+    this.board.show(this.sections.get(stop.value), {
+      handle: stop.value,
+      save: { format, source: reports ? source : `${label} ${stop.name}. ${source}` },
+      dense,
+      absence: stop.solved ? `${stop.name} is on its way.` : `${stop.name} ${state}`,
+      steady: this.moving,
+    });
+  }
+
+  close() {
+    this.stopPlaying();
+    this.resizing.disconnect();
+    cancelAnimationFrame(this.drawing);
+    [this.asking, this.releasing].forEach((timer) => clearTimeout(timer));
+  }
+}
+
+const sliders = new WeakMap();
+
+export default function (streamlit) {
+  const root = streamlit.parentElement.querySelector(".fmqr-live");
+  if (!root) return undefined;
+  if (!sliders.has(root)) sliders.set(root, new Slider(root));
+  sliders.get(root).update(streamlit);
+  return () => sliders.get(root).close();
+}
