@@ -6,28 +6,39 @@ from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.forecast.outlook import forecast_tails
 from fmqr_core.forecast.walk import walk_forward
+from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.solver.exact import fit, fit_path
 from fmqr_core.solver.fista import fit_fista
 from fmqr_core.solver.result import Fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
+from fmqr_core.sources.project import open_project, save_project
+from fmqr_core.systemic.exposure import exposure_history, rank_exposure
+from fmqr_core.systemic.measures import measure_history, standard_measures
 
 __version__ = "0.2.0"
 
 __all__ = [
     "ConvergenceWarning",
     "Fit",
+    "Holdings",
     "InputError",
     "Panel",
+    "exposure_history",
     "fit",
     "fit_fista",
     "fit_path",
     "forecast_tails",
     "lagged_design",
     "load_dataset",
+    "measure_history",
     "noise_lambda",
+    "open_project",
     "pivotal_lambda",
+    "rank_exposure",
     "read_panel",
+    "save_project",
+    "standard_measures",
     "walk_forward",
 ]

@@ -39,9 +39,10 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Keep every test away from the user's own cache folder."""
+    """Keep every test away from the user's own folders."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FMQR_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("FMQR_KEEP_DIR", str(tmp_path_factory.mktemp("kept")))
         yield
 
 

@@ -11,6 +11,7 @@ from fmqr_core.cli.backtest import backtest
 from fmqr_core.cli.dashboard import open_dashboard
 from fmqr_core.cli.fit import fit
 from fmqr_core.cli.inspect import inspect
+from fmqr_core.cli.project import saved_flags
 from fmqr_core.cli.report import report
 from fmqr_core.cli.study import study
 from fmqr_core.errors import InputError
@@ -35,6 +36,8 @@ def dashboard(
         raise typer.Exit
     if context.invoked_subcommand is None:
         open_dashboard(port, browser=not no_browser)
+    else:
+        context.default_map = {context.invoked_subcommand: saved_flags(context.invoked_subcommand)}
 
 
 def main() -> None:

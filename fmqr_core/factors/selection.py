@@ -1,6 +1,9 @@
 """The part of a panel that the settings ask for, and that can be fitted."""
 
 from dataclasses import replace
+from datetime import date
+
+import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
@@ -30,6 +33,12 @@ def select(panel: Panel, settings: Settings) -> Panel:
         f"({counted(len(too_short), 'firm')}): {listed(too_short)}."
     )
     return replace(chosen.select(exclude=too_short), notes=(note, *chosen.notes))
+
+
+def year_before(panel: Panel) -> date:
+    """The date a year before the last, or the middle one of a panel of under two years."""
+    dates = panel.returns.index
+    return max(dates[-1] - pd.DateOffset(years=1), dates[len(dates) // 2]).date()
 
 
 def selection_notes(panel: Panel, selected: Panel) -> tuple[str, ...]:

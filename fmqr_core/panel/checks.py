@@ -26,9 +26,12 @@ def checked_returns(returns: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f"Each {kind} may appear once, but these repeat: {listed(repeated)}.")
     if not all(kind == np.float64 for kind in set(returns.dtypes)):
         returns = _numbers(returns)
+    values = returns.to_numpy()
+    refuse_prices(values)
+    if values.flags.writeable:  # a copy, of columns that lay apart: later work is quicker on it
+        returns = pd.DataFrame(values, returns.index, returns.columns, copy=False)
     if isinstance(index, pd.DatetimeIndex) and not index.is_monotonic_increasing:
         returns = returns.sort_index()
-    refuse_prices(returns.to_numpy())
     return returns
 
 

@@ -259,11 +259,12 @@ class Panel:
 def as_panel(data: Panel | pd.DataFrame) -> Panel:
     """What a public function takes as `data`: a Panel, or a DataFrame of returns."""
     panel = data if isinstance(data, Panel) else Panel(data)
-    if not panel.returns.count().any():
+    values = panel.returns.to_numpy()
+    if np.isnan(values).all():
         raise InputError("These data hold no returns.")
-    if (endless := np.isinf(panel.returns).any()).any():
+    if (endless := np.isinf(values).any(axis=0)).any():
         raise InputError(
-            f"The returns of {listed(endless.index[endless])} hold an infinity, as a price of zero "
+            f"The returns of {listed(panel.returns.columns[endless])} hold an infinity, as a price of zero "
             "gives. Replace it with NaN."
         )
     return panel

@@ -9,10 +9,12 @@ from fmqr_core.factors.analysis import Analysis
 from fmqr_core.ui import address, parts
 
 
-def views(*labels: str) -> list[Any]:
-    """Tabs. Fill only the one that is `.open`."""
+def views(*labels: str, first: int = 0) -> list[Any]:
+    """Tabs, opening on that of number `first`. Fill only the one that is `.open`."""
     address.page_value("view", labels)
-    return list(st.tabs(labels, key="view", on_change="rerun", bind="query-params"))
+    return list(
+        st.tabs(labels, default=labels[first], key="view", on_change="rerun", bind="query-params")
+    )
 
 
 def factor(analysis: Analysis) -> int:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.selection import selection_notes, unknown_names
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.resources import ROOT
@@ -72,7 +73,9 @@ def main() -> None:
         with notices:
             panel = results.source_panel()
         if panel is not None:
-            drop_unknown_filters(panel)
+            # On the Data page, the facts that a link's filters need may still be on their way.
+            if not (entry.file == "data" and state.settings().source == OWN_DATA):
+                drop_unknown_filters(panel)
             with top:
                 header.beside_title(panel, entry)
         if controlled:

@@ -23,7 +23,7 @@ def page_file(name: str) -> str:
     return str(ROOT / "pages" / f"{name}.py")
 
 
-def show(section: Section) -> None:
+def show(section: Section, *, of_panel: bool = True) -> None:
     """A whole answer: its sentence, cautions, headline figures, charts in pairs, then tables."""
     if section.lead:
         lead(section.lead)
@@ -36,7 +36,7 @@ def show(section: Section) -> None:
         for column in st.columns(count):
             one = waiting.pop(0)
             with column:
-                chart(one.figure, one.title, one.caption, firms=one.firms)
+                chart(one.figure, one.title, one.caption, firms=one.firms, of_panel=of_panel)
     for each in section.tables:
         table(each.rows, each.title, each.caption, formats=each.formats, firms=each.firms)
     for words in section.notes:
@@ -197,8 +197,8 @@ def table(
 
 
 def open_firm(firm: str) -> None:
-    """Go to that firm's page."""
-    st.session_state["chosen_firm"] = firm
+    """Go to the page of the firm of that key or label."""
+    st.session_state["chosen_firm"] = state.panels()[state.settings().source].firm_named(firm)
     st.switch_page(page_file("firm"))
 
 

@@ -70,9 +70,10 @@ def _filters(panel: Panel) -> None:
             ("countries", "Countries", "All countries", str),
             ("exclude", "Leave out", "No firm", panel.label),
         ):
-            if options[field]:
-                mirror = _mirror(field, list(getattr(settings, field)), _as_tuple(field))
-                st.multiselect(label, options[field], None, named, placeholder=empty, **mirror)
+            chosen = list(getattr(settings, field))
+            if offered := list(dict.fromkeys([*options[field], *chosen])):
+                mirror = _mirror(field, chosen, _as_tuple(field))
+                st.multiselect(label, offered, None, named, placeholder=empty, **mirror)
     if active:
         st.button(
             "Show all dates and firms",
