@@ -1,6 +1,5 @@
 """`fmqr fit`: one quantile level's fit."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
 import pandas as pd
@@ -9,16 +8,17 @@ import typer
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
-from fmqr_core.factors.path import lambda_star, solver_for
+from fmqr_core.factors.holdout import hold_out
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.progress import part
 from fmqr_core.solver.arrays import check_positive
 from fmqr_core.solver.result import Fit
+from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
 from fmqr_core.views.factors import cautions, findings
-from fmqr_core.views.tuning.holdout import best_multiple
 
 
 @common.shared(choices=common.model_flags, filters=common.filter_flags, panel=source_flags)
@@ -39,14 +39,16 @@ def fit(
     given = None if lam in (None, "holdout") else _number(str(lam))
     panel = common.chosen_part(panel, settings)
     with common.progress_bar() as progress:
-        design = settings.spec.design(panel.returns.to_numpy(dtype=float))
-        lam_star = lambda_star(design, settings, part(progress, 0, 3))
+        path = LambdaPath(panel, settings, part(progress, 0, 3))
+        tail, lam_star, multiple = (
+            path.tail(tail_of(settings.tau)),
+            path.lam_star,
+            settings.lam_multiple,
+        )
         if lam == "holdout":
-            settings = replace(
-                settings, multiple=best_multiple(design, settings, part(progress, 1, 3))
-            )
-        solve = solver_for(design, settings.tau, settings)
-        result = solve(given or settings.lam_multiple * lam_star, part(progress, 2, 3))
+            test = hold_out(panel, path.design, settings, [settings.tau], part(progress, 1, 3))
+            multiple = test.best()
+        result = tail.solver()(given or multiple * lam_star, progress=part(progress, 2, 3))
 
     loadings = pd.DataFrame(result.loadings, panel.returns.columns)
     warnings = cautions.of_fit(result, settings, panel)
@@ -72,7 +74,7 @@ def _summary(
     return {
         "model": settings.model,
         "intercept": settings.has_intercept,
-        "tau": result.tau,
+        "tau": settings.tau,
         "lambda": result.lam,
         "lambda_star": lam_star,
         "rank": result.rank,

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.factors.design import Design
+from fmqr_core.factors.holdout import HeldOut, hold_out
+from fmqr_core.factors.intervals import RESAMPLES, Intervals, bootstrap
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
@@ -125,6 +127,41 @@ class Analysis:
     def breaches(self, tail: Tail) -> pd.DataFrame:
         """True where a return lies beyond that tail's quantile, labelled like `returns`."""
         return beyond(self.returns, self.quantiles(tail), tail)
+
+    def held_out(self, progress: Progress = silent) -> HeldOut:
+        """Both tails fitted to the early dates, and tested on the last quarter at each lambda."""
+        taus = self.lower.tau, self.upper.tau
+        return hold_out(self.panel, self.design, self.settings, taus, progress)
+
+    def intervals(
+        self,
+        number: int = 1,
+        resamples: int = RESAMPLES,
+        tail: Tail = "lower",
+        *,
+        workers: int | None = None,
+        progress: Progress = silent,
+    ) -> Intervals:
+        """90% intervals for a factor's loadings, and for the ranks of the firms that still trade.
+
+        Each resample takes about as long as one fit. `workers` processes share them.
+        """
+        firms, settings = self.returns.columns, self.settings
+        # Where no firm trades any more, all are history alike.
+        ranked = firms.isin(self.panel.trading) | self.panel.trading.empty
+        return bootstrap(
+            self.design.X,
+            self.design.Y,
+            self.fit(tail),
+            number,
+            ranked=pd.Series(ranked, firms),
+            resamples=resamples,
+            seed=settings.seed,
+            published=settings.spec.published,
+            intercept=settings.has_intercept,
+            workers=workers,
+            progress=progress,
+        )
 
     @cached_property
     def crossings(self) -> pd.Series:

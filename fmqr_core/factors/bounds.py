@@ -2,21 +2,45 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import spectral_norm
-from fmqr_core.solver.fista import solve_fista
+from fmqr_core.solver.exact import Solver
+from fmqr_core.solver.fista import PAPER_KAPPA, solve_fista
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
+from fmqr_core.tails import share_of
+
+KAPPAS = (1e-3, PAPER_KAPPA, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 
 
 def allowed_error(lam: float, rows: int, firms: int) -> float:
     """The largest optimisation error that the paper's theory allows, with C = 1."""
     return lam * float(np.sqrt(firms / rows))
+
+
+class Condition(NamedTuple):
+    """The paper's theory covers a fit whose optimisation `error` is at most `allowed`."""
+
+    error: float
+    allowed: float
+
+    @property
+    def met(self) -> bool:
+        """Whether it does."""
+        return self.error <= self.allowed
+
+
+def condition(analysis: Analysis) -> Condition:
+    """delta <= lambda sqrt(m / n), with the duality gap's bound on delta in the worse tail."""
+    error = max(fit.gap * fit.objective for fit in (analysis.lower, analysis.upper))
+    return Condition(error, allowed_error(analysis.lower.lam, *analysis.design.Y.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +55,18 @@ class Guarantee:
     design_norm: float
 
     @classmethod
-    def of(cls, problem: Problem, exact: Fit) -> "Guarantee":
-        """`problem` has no intercept, since Algorithm A.1 has none."""
-        return cls(problem, exact, spectral_norm(problem.X))
+    def of(cls, analysis: Analysis, progress: Progress = silent) -> "Guarantee":
+        """In the lower tail at the analysis's lambda. Algorithm A.1 has no intercept."""
+        fit, settings = analysis.lower, analysis.settings
+        problem = Problem(analysis.design.X, analysis.design.Y, fit.tau)
+        if settings.has_intercept or not settings.spec.exact:
+            fit = Solver(problem).solve(fit.lam, progress=progress)
+        return cls(problem, fit, spectral_norm(problem.X))
+
+    @property
+    def allowed(self) -> float:
+        """`allowed_error` for this problem."""
+        return allowed_error(self.exact.lam, *self.problem.Y.shape)
 
     def bound(self, kappa: float, steps: int) -> float:
         """The paper's qr.bound on the error after `steps` steps from zero.
@@ -69,16 +102,15 @@ class Guarantee:
 
     def sweep(
         self,
-        kappas: Sequence[float],
         steps: int,
-        workers: int | None = None,
         progress: Progress = silent,
+        kappas: Sequence[float] = KAPPAS,
+        workers: int | None = None,
     ) -> pd.DataFrame:
         """By kappa, after exactly `steps` steps: `hit_rate`, `factors`, `error` and its `bound`."""
         tasks = [(self.problem, self.exact.lam, kappa, steps, 0.0) for kappa in kappas]
-        activity = "Running the published algorithm"
         fits = parallel_map(
-            solve_fista, tasks, workers=workers, progress=progress, activity=activity
+            solve_fista, tasks, workers=workers, progress=progress, activity="Running the algorithm"
         )
         rows = [
             (fit.hit_rate, fit.rank, self.error(fit), self.bound(kappa, steps))
@@ -89,4 +121,4 @@ class Guarantee:
 
     @property
     def _slope(self) -> float:
-        return max(self.problem.tau, 1 - self.problem.tau)
+        return 1 - share_of(self.problem.tau)

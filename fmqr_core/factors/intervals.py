@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.parallel import parallel_map
@@ -18,25 +19,31 @@ LEVEL = 0.9
 RESAMPLES = 200
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Intervals:
-    """Percentile intervals at LEVEL, each firms x (low, high). Rank 1 is the highest loading.
+    """By firm, `table` has `rank` (1 is highest) and `loading`, each with `_low` and `_high`.
 
-    Of the `resamples`, made of blocks of `block` rows, `lost` had no such factor and do not count.
-    `unconverged` missed the solver's tolerance, and do count.
+    Those are the ends of percentile intervals at LEVEL. Of the `resamples`, made of blocks of
+    `block` rows, `lost` had no such factor and do not count. `unconverged` missed the solver's
+    tolerance, and do count.
     """
 
-    loading: Array
-    rank: Array
+    table: pd.DataFrame
     resamples: int
     block: int
     lost: int
     unconverged: int
 
+    def __repr__(self) -> str:
+        top = self.table.nsmallest(5, "rank").to_string(float_format="{:.3g}".format)
+        return f"Intervals: {LEVEL:.0%}, from {self.resamples - self.lost} resamples\n{top}"
 
-def ranks(loadings: Array) -> np.ndarray:
-    """Along the last axis, 1 for the highest loading and so on; ties share the better rank."""
-    return np.apply_along_axis(lambda row: np.searchsorted(np.sort(-row), -row) + 1, -1, loadings)
+
+def ranks(values: Array) -> Array:
+    """Along the last axis, 1 for the highest and so on. Ties share the better; NaN has none."""
+    from scipy.stats import rankdata
+
+    return rankdata(-values, "min", axis=-1, nan_policy="omit")
 
 
 def bootstrap(
@@ -45,6 +52,7 @@ def bootstrap(
     fit: Fit,
     number: int = 1,
     *,
+    ranked: pd.Series | None = None,
     resamples: int = RESAMPLES,
     seed: int = 0,
     published: Published | None = None,
@@ -54,16 +62,18 @@ def bootstrap(
 ) -> Intervals:
     """Intervals for factor `number` (from 1) of `fit`, refitted at its lambda to resampled rows.
 
-    A row of X moves with its row of Y, and all firms move together.
+    A row of X moves with its row of Y, and all firms move together. `ranked` names the firms, and
+    is False for those that take no place in the ranking.
     """
+    from arch.bootstrap import CircularBlockBootstrap
+
     if not 1 <= number <= fit.rank:
         raise InputError(f"The fit has no factor {number}. Choose a smaller λ to let more in.")
     if resamples < 20:
         raise InputError(f"Intervals need at least 20 resamples; got {resamples}.")
     block = block_length(X, Y, fit)
-    starts = np.random.default_rng(seed).integers(len(Y), size=(resamples, -(-len(Y) // block)))
-    rows = (starts[:, :, None] + np.arange(block)).reshape(resamples, -1)[:, : len(Y)] % len(Y)
-    tasks = [(X, Y, chosen, fit, number, intercept, published) for chosen in rows]
+    blocks = CircularBlockBootstrap(block, np.arange(len(Y)), seed=seed).bootstrap(resamples)
+    tasks = [(X, Y, rows, fit, number, intercept, published) for (rows,), _ in blocks]
     results = list(
         parallel_map(_refit, tasks, workers=workers, progress=progress, activity="Resampling")
     )
@@ -73,19 +83,23 @@ def bootstrap(
             f"Factor {number} vanishes in {resamples - len(draws)} of {resamples} resamples, so "
             "its ranking cannot be trusted. Choose a smaller λ, or more dates."
         )
+    ranked = pd.Series(True, range(Y.shape[1])) if ranked is None else ranked
+    loading, out = fit.loadings[:, number - 1], np.where(ranked, 0.0, np.nan)
     # A firm that a resample missed keeps its place there, but that says nothing about it.
     missed = np.isnan(draws)
-    places = np.where(missed, np.nan, ranks(np.where(missed, fit.loadings[:, number - 1], draws)))
+    places = pd.DataFrame(ranks(np.where(missed, loading, draws) + out)).mask(missed)
     low, high = (1 - LEVEL) / 2, (1 + LEVEL) / 2
-    best = np.nanquantile(places, low, axis=0, method="lower")
-    worst = np.nanquantile(places, high, axis=0, method="higher")
+    table = {
+        "rank": ranks(loading + out),
+        "rank_low": places.quantile(low, interpolation="lower"),
+        "rank_high": places.quantile(high, interpolation="higher"),
+        "loading": loading,
+        "loading_low": np.nanquantile(draws, low, axis=0),
+        "loading_high": np.nanquantile(draws, high, axis=0),
+    }
+    lost, unconverged = resamples - len(draws), sum(not converged for _, converged in results)
     return Intervals(
-        loading=np.nanquantile(draws, [low, high], axis=0).T,
-        rank=np.column_stack([best, worst]),
-        resamples=resamples,
-        block=block,
-        lost=resamples - len(draws),
-        unconverged=sum(not converged for _, converged in results),
+        pd.DataFrame(table).set_axis(ranked.index), resamples, block, lost, unconverged
     )
 
 

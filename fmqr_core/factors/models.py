@@ -8,6 +8,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.design import Design, paper_design
 from fmqr_core.factors.standardised import forecast_design
 from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.solvers import Published
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Model:
     """A design and a solver, with the words that explain them.
 
     `design` takes T x m returns in percent, NaN where missing. `intercept` is None where the user
-    chooses. `multiple` is the model's own lambda, as a multiple of lambda*. `exact` is False for
+    chooses. `multiple` is the model's own lambda, as a multiple of lambda*. `published` is set for
     Algorithm A.1. `meaning` says what its factors and loadings are, and `factor_unit` their unit.
     """
 
@@ -27,7 +28,12 @@ class Model:
     design: Callable[[Array], Design]
     intercept: bool | None = None
     multiple: float = 1.0
-    exact: bool = True
+    published: Published | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether it is solved exactly."""
+        return self.published is None
 
 
 _PAPER_MEANING = (
@@ -38,8 +44,8 @@ _PAPER_MEANING = (
 _MODELS = (
     Model(
         name="paper",
-        title="Paper, solved exactly",
-        summary="The paper's model, solved to a proven optimum.",
+        title="Paper's model",
+        summary="Yesterday's moves, as they are, predict today's tails. It is solved exactly.",
         meaning=_PAPER_MEANING,
         factor_unit="% return",
         design=paper_design,
@@ -65,7 +71,7 @@ _MODELS = (
         factor_unit="% return",
         design=paper_design,
         intercept=False,
-        exact=False,
+        published=Published(),
     ),
 )
 

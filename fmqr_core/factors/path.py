@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cached_property
+from typing import Any
 
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.noise import Noise, rotation_test
@@ -11,10 +12,10 @@ from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.settings import MULTIPLES, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.solver.exact import Solver
-from fmqr_core.solver.fista import solve_fista
+from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit, aligned
+from fmqr_core.solver.solvers import solver_for
 from fmqr_core.tails import Tail
 
 # Each fit starts from the one before: down from lambda*, and then the easy ones above it.
@@ -25,36 +26,20 @@ class Abandoned(Exception):
     """Raised by a progress callback to stop work that is no longer wanted."""
 
 
-def lambda_star(design: Design, settings: Settings, progress: Progress = silent) -> float:
+def lambda_star(X: Array, Y: Array, settings: Settings, progress: Progress = silent) -> float:
     """lambda* under these settings. It is the same for both tails."""
-    return pivotal_lambda(
-        design.X,
-        design.Y,
-        settings.tau,
-        settings.seed,
-        intercept=settings.has_intercept,
-        eta=settings.eta,
-        constant=settings.constant,
-        progress=progress,
-    )
-
-
-def solver_for(design: Design, tau: float, settings: Settings) -> Callable[[float, Progress], Fit]:
-    """The model's solver at level `tau`, as a function of lambda. It gives no warning."""
-    problem = Problem(design.X, design.Y, tau, settings.has_intercept)
-    if not settings.spec.exact:
-        return lambda lam, progress: solve_fista(problem, lam, progress=progress)
-    solver = Solver(problem)
-    return lambda lam, progress: solver.solve(lam, progress=progress)
+    eta, constant, intercept = settings.eta, settings.constant, settings.has_intercept
+    options: dict[str, Any] = {"eta": eta, "constant": constant, "intercept": intercept}
+    return pivotal_lambda(X, Y, settings.tau, settings.seed, progress=progress, **options)
 
 
 class TailPath:
     """One quantile level's fits, by multiple of lambda*."""
 
     def __init__(self, design: Design, tau: float, settings: Settings, lam_star: float) -> None:
-        self._problem, self._lam_star = (design, tau, settings), lam_star
+        self._design, self._tau, self._settings, self._lam_star = design, tau, settings, lam_star
         self._fits: dict[float, Fit] = {}
-        self._solver: Callable[[float, Progress], Fit] | None = None
+        self._solver: Callable[..., Fit] | None = None
         self._lock = threading.Lock()
 
     @property
@@ -68,8 +53,7 @@ class TailPath:
     @cached_property
     def noise(self) -> Noise:
         """Where chance alone gives factors in this tail."""
-        design, tau, settings = self._problem
-        return rotation_test(design.X, design.Y, tau, settings.seed)
+        return rotation_test(self._design.X, self._design.Y, self._tau, self._settings.seed)
 
     def found(self, fit: Fit) -> int:
         """How many of the factors of `fit`, one of this path's, enter above the noise.
@@ -84,7 +68,12 @@ class TailPath:
 
     @cached_property
     def _rank_at_noise(self) -> int:
-        return solver_for(*self._problem)(self.noise.lam, silent).rank
+        return self.solver()(self.noise.lam).rank
+
+    def solver(self) -> Callable[..., Fit]:
+        """A fresh `solve(lam, progress=silent)` at this level. The path keeps none of its fits."""
+        problem = Problem(self._design.X, self._design.Y, self._tau, self._settings.has_intercept)
+        return solver_for(problem, self._settings.spec.published)
 
     def missing(self, multiples: Sequence[float]) -> list[float]:
         """Those of `multiples` that are not yet solved."""
@@ -96,9 +85,9 @@ class TailPath:
         for index, multiple in enumerate(missing):
             with self._lock:
                 if multiple not in self._fits:
-                    self._solver = self._solver or solver_for(*self._problem)
+                    self._solver = self._solver or self.solver()
                     report = part(progress, index, len(missing))
-                    self._fits[multiple] = self._solver(multiple * self._lam_star, report)
+                    self._fits[multiple] = self._solver(multiple * self._lam_star, progress=report)
                 if not self.missing(MULTIPLES):
                     self._solver = None  # it holds several copies of the panel
 
@@ -108,7 +97,7 @@ class LambdaPath:
 
     def __init__(self, panel: Panel, settings: Settings, progress: Progress = silent) -> None:
         self.design = settings.spec.design(panel.returns.to_numpy(dtype=float))
-        self.lam_star = lambda_star(self.design, settings, progress)
+        self.lam_star = lambda_star(self.design.X, self.design.Y, settings, progress)
         self.lower, self.upper = (
             TailPath(self.design, tau, settings, self.lam_star)
             for tau in (settings.tail_share, 1 - settings.tail_share)

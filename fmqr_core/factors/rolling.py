@@ -25,7 +25,10 @@ _USUAL_ROWS = 500
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1."""
+    """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1.
+
+    `trading` are those of its firms that still traded on its last date.
+    """
 
     first: pd.Timestamp
     last: pd.Timestamp
@@ -35,6 +38,7 @@ class Window:
     breached: Mapping[Tail, float]
     gap: float
     converged: bool
+    trading: pd.Index
 
     def firms(self, panel: Panel) -> pd.DataFrame:
         """The facts of its firms, each series averaged over its dates."""
@@ -133,4 +137,5 @@ def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Windo
         {tail: analysis.breach_rate(tail) for tail in TAILS},
         analysis.gap,
         analysis.converged,
+        analysis.panel.trading,
     )

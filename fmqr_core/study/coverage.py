@@ -78,14 +78,15 @@ def _score(job: _Resampled, repetition: int) -> Records:
     )
     truth = case.model.loadings(case.tau)[:, 0]
     limit = long_run.loadings[:, 0] if long_run.rank else np.zeros(len(truth))
-    top = ranks(fit.loadings[:, 0]) <= max(1, len(truth) // 10)
-    rank_held = _holds(found.rank, ranks(truth))
+    top = found.table["rank"].to_numpy() <= max(1, len(truth) // 10)
+    loading, rank = (found.table[[f"{x}_low", f"{x}_high"]].to_numpy() for x in ("loading", "rank"))
+    rank_held = _holds(rank, ranks(truth))
     record = {
-        "loading_covered": _holds(found.loading, truth).mean(),
-        "long_run_covered": _holds(found.loading, limit).mean(),
+        "loading_covered": _holds(loading, truth).mean(),
+        "long_run_covered": _holds(loading, limit).mean(),
         "rank_covered": rank_held.mean(),
         "top_covered": rank_held[top].mean(),
-        "rank_width": np.diff(found.rank).mean(),
+        "rank_width": np.diff(rank).mean(),
         "block": found.block,
         "converged": 1 - found.unconverged / found.resamples,
     }

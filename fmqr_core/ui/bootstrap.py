@@ -1,14 +1,11 @@
 """Exposure's intervals for loadings and ranks."""
 
-from functools import partial
-
 import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.intervals import RESAMPLES
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.ui import parts, work
-from fmqr_core.views.tuning import charts as tuning
 from fmqr_core.views.tuning import intervals
 
 
@@ -30,13 +27,7 @@ def ranking_intervals(analysis: Analysis) -> None:
         asked = st.button("Compute intervals", type="primary", disabled=done)
     if not (asked or done):
         return
-    found = work.computed(key, partial(intervals.resample, analysis, number, resamples))
-    rows = intervals.table(analysis, number, found)
-    parts.lead(intervals.finding(rows))
-    parts.warn(intervals.cautions(analysis, found))
-    left, right = st.columns(2)
-    with left:
-        parts.chart(tuning.rank_intervals(rows), "Rank of the most exposed", firms=True)
-    with right:
-        parts.chart(tuning.loading_intervals(rows), "Loading of the most exposed", firms=True)
-    parts.table(rows, "Ranking with intervals", intervals.method(analysis, found), firms=True)
+    found = work.computed(
+        key, lambda report: analysis.intervals(number, resamples, progress=report)
+    )
+    parts.show(intervals.section(found, analysis))

@@ -1,4 +1,3 @@
-import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,7 +17,7 @@ def guarantee(tau, seed=0, missing=False):
     Y = rng.standard_normal((60, 5)) * X.sum(axis=1, keepdims=True)
     if missing:
         Y[:40, 0] = np.nan
-    return Guarantee.of(Problem(X, Y, tau), fit(X, Y, tau, LAM))
+    return Guarantee(Problem(X, Y, tau), fit(X, Y, tau, LAM), np.linalg.norm(X, 2))
 
 
 @given(
@@ -29,11 +28,13 @@ def guarantee(tau, seed=0, missing=False):
     missing=st.booleans(),
 )
 def test_the_true_error_stays_under_the_bound(tau, log_kappa, steps, seed, missing):
-    found = guarantee(tau, seed, missing).sweep([10**log_kappa], steps).iloc[0]
+    found = guarantee(tau, seed, missing).sweep(steps, kappas=[10**log_kappa]).iloc[0]
     assert 0 <= found.error <= found.bound
 
 
 def test_the_error_is_measured_from_an_independent_solver_s_optimum():
+    import cvxpy as cp
+
     proof = guarantee(0.1)
     X, Y = proof.problem.X, proof.problem.Y
     coef = cp.Variable((4, 5))
@@ -58,7 +59,7 @@ def test_the_rules_meet_the_condition_only_with_the_proof_s_power_of_n(tau):
     kappa = proof.largest_kappa
     assert proof.bound(kappa, 10**12) == pytest.approx(allowed / 2)
     errors = [
-        proof.sweep([kappa], proof.fewest_steps(kappa, as_printed)).error.item()
+        proof.sweep(proof.fewest_steps(kappa, as_printed), kappas=[kappa]).error.item()
         for as_printed in (False, True)
     ]
     assert errors[0] < allowed < errors[1]

@@ -1,13 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import mean_pinball_loss
 
-from fmqr_core.errors import InputError
-from fmqr_core.factors.holdout import CRITERIA, holdout_curves, split_in_time
-from fmqr_core.solver.exact import fit
+import fmqr_core as fq
+from fmqr_core.factors import holdout
+from fmqr_core.factors.design import Design
+from fmqr_core.factors.settings import Settings
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
-from fmqr_core.solver.solvers import Published
 
 
 @pytest.fixture
@@ -17,39 +18,51 @@ def data():
     return X, rng.standard_normal((200, 12)) * X[:, :3].sum(axis=1, keepdims=True)
 
 
+@pytest.fixture
+def one_stop(monkeypatch):
+    monkeypatch.setattr(holdout, "GRID", (0.2,))
+
+
+def held_out(X, Y, taus=(0.1,), **choices):
+    panel = fq.Panel(pd.DataFrame(np.vstack([Y[:1], Y])))
+    design = Design(np.vstack([X, X[:1]]), np.ones(panel.returns.shape), Y, ())
+    return holdout.hold_out(panel, design, Settings(tau=0.1, **choices), taus)
+
+
 @pytest.mark.parametrize("intercept", [False, True])
-def test_the_errors_are_those_of_an_early_fit_on_the_later_rows(data, intercept):
+def test_the_errors_are_those_of_an_early_fit_on_the_later_rows(data, intercept, one_stop):
     X, Y = data
-    found = holdout_curves(split_in_time(X, Y), [0.1], [0.005], intercept).loc[0.005, 0.1]
-    early = fit(X[:150], Y[:150], 0.1, 0.005, intercept)
+    test = held_out(X, Y, intercept=intercept)
+    found = test.curves.loc[0.2, 0.1]
+    lam = 0.2 * fq.pivotal_lambda(X[:150], Y[:150], 0.1, intercept=intercept)
+    early = fq.fit(X[:150], Y[:150], 0.1, lam, intercept)
     loss = mean_pinball_loss(Y[150:], early.predict(X[150:]), alpha=0.1)
+    assert early.rank and list(test.dates) == list(range(151, 201))
     assert found.test_loss == pytest.approx(loss)
-    assert found.penalised_error == pytest.approx(loss + 0.005 * np.linalg.norm(early.coef, "nuc"))
+    assert found.penalised_error == pytest.approx(loss + lam * np.linalg.norm(early.coef, "nuc"))
     assert found.test_hit_rate == np.mean(early.predict(X[150:]) > Y[150:])
 
 
-def test_the_published_algorithm_can_be_tuned_too(data):
+def test_the_published_algorithm_can_be_tuned_too(data, one_stop):
     X, Y = data
-    found = holdout_curves(split_in_time(X, Y), [0.1], [0.01], published=Published(1e-2))
-    early = solve_fista(Problem(X[:150], Y[:150], 0.1), 0.01, 1e-2)
+    lam = 0.2 * fq.pivotal_lambda(X[:150], Y[:150], 0.1)
+    early = solve_fista(Problem(X[:150], Y[:150], 0.1), lam)
     loss = mean_pinball_loss(Y[150:], early.predict(X[150:]), alpha=0.1)
-    assert found.test_loss.item() == pytest.approx(loss)
+    assert held_out(X, Y, model="published").curves.test_loss.item() == pytest.approx(loss)
 
 
 def test_the_search_ends_after_both_minima(data):
-    lams = list(0.1 * 0.7 ** np.arange(30))
-    curves = holdout_curves(split_in_time(*data), [0.1, 0.9], lams)
-    errors = curves.groupby("lambda")[list(CRITERIA)].sum()
-    assert len(errors) < len(lams)
-    assert errors.idxmin().between(errors.index[1], errors.index[-2]).all()
+    errors = held_out(*data, (0.1, 0.9)).errors
+    assert len(errors) < len(holdout.GRID)
+    assert errors.idxmin().between(errors.index[-2], errors.index[1]).all()
 
 
-def test_a_firm_that_lists_too_late_is_left_out(data):
+def test_a_firm_that_lists_too_late_is_left_out(data, one_stop):
     X, Y = data
     Y[:145, 0] = Y[150:, 1] = np.nan
-    split = split_in_time(X, Y)
-    assert list(np.flatnonzero(~split.firms)) == [0]
-    assert holdout_curves(split, [0.1], [0.01]).notna().all(axis=None)
+    test = held_out(X, Y)
+    assert list(test.left_out) == [0]
+    assert test.curves.notna().all(axis=None)
     Y[150:] = np.nan
-    with pytest.raises(InputError, match="held out"):
-        split_in_time(X, Y)
+    with pytest.raises(fq.InputError, match="held out"):
+        held_out(X, Y)

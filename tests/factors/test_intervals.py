@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.stats import rankdata
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.intervals import block_length, bootstrap, ranks
@@ -20,21 +19,25 @@ def intervals(X, Y, lam=0.02, **options):
     return bootstrap(X, Y, fit(X, Y, 0.1, lam), **options)
 
 
+def ends(found, name="loading"):
+    return found.table[[f"{name}_low", f"{name}_high"]].to_numpy()
+
+
 def test_distinct_firms_keep_their_rank_and_equal_ones_share_theirs():
     found = intervals(*sample(), resamples=100)
-    assert found.rank.tolist() == [[5, 5], [3, 4], [3, 4], [2, 2], [1, 1]]
+    assert ends(found, "rank").tolist() == [[5, 5], [3, 4], [3, 4], [2, 2], [1, 1]]
 
 
 def test_intervals_narrow_with_the_root_of_the_rows():
-    short, long = (np.diff(intervals(*sample(rows)).loading).mean() for rows in (200, 3200))
+    short, long = (np.diff(ends(intervals(*sample(rows)))).mean() for rows in (200, 3200))
     assert 2.8 < short / long < 5.5
 
 
 def test_the_seed_decides_the_intervals_and_the_workers_do_not():
     X, Y = sample()
-    first = intervals(X, Y).loading
-    assert np.array_equal(first, intervals(X, Y, workers=2).loading)
-    assert not np.array_equal(first, intervals(X, Y, seed=1).loading)
+    first = ends(intervals(X, Y))
+    assert np.array_equal(first, ends(intervals(X, Y, workers=2)))
+    assert not np.array_equal(first, ends(intervals(X, Y, seed=1)))
 
 
 def test_blocks_grow_when_breaches_come_in_spells():
@@ -48,7 +51,7 @@ def test_a_firm_that_some_resamples_miss_still_gets_an_interval():
     X, Y = sample()
     Y[1:, 0] = np.nan
     found = intervals(X, Y)
-    assert np.isfinite(found.loading).all() and np.isfinite(found.rank).all()
+    assert np.isfinite(found.table).all(axis=None)
 
 
 def test_resamples_that_lose_the_factor_are_counted():
@@ -59,6 +62,6 @@ def test_resamples_that_lose_the_factor_are_counted():
         intervals(X, Y, lam=2 * score)
 
 
-def test_ranks_agree_with_scipy():
+def test_a_rank_is_one_more_than_the_count_of_higher_values():
     values = np.random.default_rng(0).integers(5, size=(10, 8)).astype(float)
-    assert np.array_equal(ranks(values), rankdata(-values, "min", axis=1))
+    assert np.array_equal(ranks(values), 1 + (values[:, None] > values[:, :, None]).sum(axis=2))

@@ -97,7 +97,7 @@ def test_thin_unconverged_and_motionless_windows_are_flagged(panel, fits):
     assert "about 10 days in its 5% tail" in said
     assert list(findings.window_table(rolled, settings)["Flags"]) == ["thin", "thin, not proven"]
     assert "not proven" in findings.caption(rolled.windows[1])
-    with pytest.raises(fq.InputError, match="No window can be fitted. The covariates never vary"):
+    with pytest.raises(fq.InputError, match=r"be fitted\. The covariates never vary"):
         roll(Panel(still), settings, LENGTH, [199])
 
 

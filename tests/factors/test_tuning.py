@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fmqr_core.factors.analysis import analyse
+from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.bounds import Guarantee, condition
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.views.tuning import bounds, holdout, intervals
-from fmqr_core.views.tuning import charts as tuning
 
 
 def panel(rows=300, firms=6):
@@ -26,8 +26,7 @@ def with_holes():
 
 
 def held_out(data, settings):
-    design = settings.spec.design(data.returns.to_numpy())
-    return holdout.hold_out(design, settings, [settings.tau, 1 - settings.tau])
+    return Analysis.of(data, settings).held_out()
 
 
 @pytest.mark.parametrize("model", ["paper", "forecast"])
@@ -41,8 +40,8 @@ def test_the_held_out_dates_change_no_fit(model):
 
 
 def test_a_late_firm_is_named():
-    test = held_out(with_holes(), Settings(tau=0.1))
-    assert "Firm 0" in holdout.cautions(test, with_holes(), Settings())[-1]
+    analysis = Analysis.of(with_holes(), Settings(tau=0.1))
+    assert "Firm 0" in holdout.section(analysis.held_out(), analysis).cautions[-1]
 
 
 @pytest.mark.parametrize(
@@ -57,26 +56,28 @@ def test_a_late_firm_is_named():
     ],
 )
 def test_the_edges_give_results(data, settings):
-    analysis, test = analyse(data, settings), held_out(data, settings)
-    assert holdout.table(test).notna().all(axis=None) and "λ*" in holdout.finding(test, data)
+    analysis = Analysis.of(data, settings)
+    tested = holdout.section(analysis.held_out(), analysis)
+    assert tested.tables[0].rows.notna().all(axis=None) and "λ*" in tested.lead
 
-    proof = bounds.guarantee(analysis)
-    sweep = proof.sweep(bounds.KAPPAS, 5, workers=1)
-    assert (sweep["error"] <= sweep["bound"]).all() and "nan" not in bounds.sweep_finding(
-        proof, sweep, "day"
-    )
-    assert np.isfinite(bounds.rules(proof)).all(axis=None)
+    guarantee = Guarantee.of(analysis)
+    sweep = guarantee.sweep(5, workers=1)
+    bounded = bounds.section(guarantee, sweep, 5, "day")
+    assert (sweep["error"] <= sweep["bound"]).all() and "nan" not in bounded.lead
+    assert np.isfinite(bounded.tables[1].rows).all(axis=None)
 
     if analysis.lower.rank:
-        rows = intervals.table(analysis, 1, intervals.resample(analysis, 1, 20))
-        assert rows.notna().all(axis=None) and rows.index[0] in intervals.finding(rows)
-        assert "<b>Firm" not in str(tuning.rank_intervals(rows).layout.yaxis.ticktext)
+        sure = intervals.section(analysis.intervals(1, 20, workers=1), analysis)
+        rows = sure.tables[0].rows
+        assert rows.notna().all(axis=None) and rows.index[0] in sure.lead
+        assert set(rows.index) == set(data.trading)
+        assert "<b>Firm" not in str(sure.charts[0].figure.layout.yaxis.ticktext)
 
 
 def test_the_condition_is_the_paper_s_and_heavy_smoothing_breaks_it():
     settings = Settings(tau=0.01)
     data = Panel(panel(2000, 10).returns / 10)
-    exact = analyse(data, settings)
-    assert bounds.condition(exact).allowed == pytest.approx(exact.lower.lam * (10 / 1999) ** 0.5)
-    assert bounds.condition(exact).met
-    assert not bounds.condition(analyse(data, replace(settings, model="published"))).met
+    exact = Analysis.of(data, settings)
+    assert condition(exact).allowed == pytest.approx(exact.lower.lam * (10 / 1999) ** 0.5)
+    assert condition(exact).met
+    assert not condition(Analysis.of(data, replace(settings, model="published"))).met
