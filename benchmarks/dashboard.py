@@ -12,7 +12,7 @@ from playwright.sync_api import Browser, Page
 import fmqr_core as fq
 from benchmarks.browser import Server, chromium, dashboard, drag_slider, settle
 from benchmarks.figures import Figure
-from fmqr_core.factors.analysis import along_path, analyse
+from fmqr_core.factors.analysis import Analysis, along_path
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.views.factors import loading_charts as exposure
@@ -93,7 +93,7 @@ def _lambda_charts() -> dict[float, list[dict]]:
     panel, settings = fq.load_dataset("paper"), Settings()
     whole = LambdaPath(panel, settings)
     whole.complete()
-    steps = path.near_lambda_star(along_path(analyse(panel, settings, whole), whole), 1)
+    steps = path.near_lambda_star(along_path(Analysis.of(panel, settings, whole), whole), 1)
     return {
         at: [
             figure.to_dict()

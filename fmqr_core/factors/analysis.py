@@ -1,23 +1,32 @@
 """Both tails' fits at the chosen lambda, with the dates and firms put back on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from fmqr_core.errors import InputError
+from fmqr_core.factors import summary
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.holdout import HeldOut, hold_out
 from fmqr_core.factors.intervals import RESAMPLES, Intervals, bootstrap
 from fmqr_core.factors.path import LambdaPath
-from fmqr_core.factors.settings import Settings
-from fmqr_core.panel.panel import Panel
+from fmqr_core.factors.pivotal import CONSTANT, ETA
+from fmqr_core.factors.selection import select
+from fmqr_core.factors.settings import MULTIPLES, Settings
+from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.solver.result import Fit
+from fmqr_core.solver.result import Fit, warn_unless_converged
 from fmqr_core.tails import TAILS, Tail, beyond
 
+if TYPE_CHECKING:
+    from fmqr_core.factors.rolling import Rolling
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """The fit of `panel`, already cut to the settings' dates and firms. Factors count from 1."""
 
@@ -42,6 +51,16 @@ class Analysis:
         path.solve([multiple], progress)
         return cls(panel, settings, path, path.lower.fits[multiple], path.upper.fits[multiple])
 
+    def __repr__(self) -> str:
+        return summary.heading(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)
+
+    def summary(self) -> str:
+        """Each tail's factors, breaches and gap, and the highest loadings, as text."""
+        return summary.as_text(self)
+
     @property
     def design(self) -> Design:
         """The covariates and targets that were fitted."""
@@ -63,10 +82,13 @@ class Analysis:
 
     def found(self, tail: Tail) -> int:
         """How many of that tail's factors enter beyond noise. They are its first."""
-        return self.solved.tail(tail).found(self.fit(tail))
+        fit = self.fit(tail)
+        return self.solved.tail(tail).found(fit)
 
     def fit(self, tail: Tail) -> Fit:
         """That tail's fit."""
+        if tail not in TAILS:
+            raise InputError(f'A tail is "lower" or "upper"; got {tail!r}.')
         return self.lower if tail == "lower" else self.upper
 
     @property
@@ -86,6 +108,8 @@ class Analysis:
 
     def tails_with(self, number: int) -> list[Tail]:
         """The tails that have a factor of that number."""
+        if number < 1:
+            raise InputError(f"Factors count from 1; got {number}.")
         return [tail for tail in TAILS if self.fit(tail).rank >= number]
 
     @property
@@ -127,6 +151,33 @@ class Analysis:
     def breaches(self, tail: Tail) -> pd.DataFrame:
         """True where a return lies beyond that tail's quantile, labelled like `returns`."""
         return beyond(self.returns, self.quantiles(tail), tail)
+
+    def at(self, multiple: float, progress: Progress = silent) -> "Analysis":
+        """The same model at this multiple of lambda*. What is solved already is kept."""
+        return self.of(self.panel, replace(self.settings, multiple=multiple), self.solved, progress)
+
+    def path(
+        self, multiples: Sequence[float] = MULTIPLES, progress: Progress = silent
+    ) -> pd.DataFrame:
+        """The singular values: multiples of lambda* x (tail, factor), 0 before a factor enters."""
+        falling = sorted(set(multiples), reverse=True)
+        self.solved.solve(falling, progress)
+        rows = {
+            (multiple, tail, number): value
+            for tail in TAILS
+            for multiple, fit in self.solved.tail(tail).fits.items()
+            for number, value in enumerate(fit.singular_values if fit.rank else [0.0], 1)
+        }
+        table = pd.Series(rows).rename_axis(["multiple", "tail", "factor"]).loc[falling]
+        return table.unstack(["tail", "factor"], 0.0).sort_index(axis="columns").loc[falling]
+
+    def rolling(
+        self, length: int | None = None, windows: int = 20, progress: Progress = silent
+    ) -> "Rolling":
+        """The model refitted on evenly spaced `windows` of `length` rows, by default about 500."""
+        from fmqr_core.factors.rolling import roll_evenly
+
+        return roll_evenly(self.panel, self.settings, length, windows, progress)
 
     def held_out(self, progress: Progress = silent) -> HeldOut:
         """Both tails fitted to the early dates, and tested on the last quarter at each lambda."""
@@ -177,10 +228,66 @@ class Analysis:
 
 
 def analyse(
-    panel: Panel, settings: Settings, path: LambdaPath | None = None, progress: Progress = silent
+    data: Panel | pd.DataFrame,
+    tau: float = 0.01,
+    model: str = "paper",
+    *,
+    intercept: bool | None = None,
+    multiple: float | None = None,
+    eta: float = ETA,
+    constant: float = CONSTANT,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Analysis:
-    """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved."""
-    return Analysis.of(panel, settings, path, progress)
+    """Find the factors behind both tails of the firms' returns, as the factor pages do.
+
+    Parameters
+    ----------
+    data : Panel or DataFrame
+        Dates x firms: log returns in percent. A firm with under 20 is left out, in a note.
+    tau : float
+        The levels `tau` and 1 - `tau` are fitted.
+    model : {"paper", "forecast", "published"}
+        The paper's model, the same on volatility-scaled returns, or the paper's own algorithm.
+    intercept : bool, optional
+        Whether each firm has a level of its own. By default only in the model "forecast".
+    multiple : float, optional
+        The penalty, as a multiple of lambda*. By default the model's own.
+    eta, constant, seed
+        Those of `pivotal_lambda`. The seed also serves the noise level and the intervals.
+    progress : callable, optional
+        Called with the share done and a few words.
+
+    Returns
+    -------
+    Analysis
+        `loadings(1)` is firms x tails, and each column has length 1. `factor(1)` is dates x tails,
+        in log percent (in volatilities for "forecast"). `found(tail)` counts the factors beyond
+        noise. See also `summary`, `quantiles`, `path`, `held_out`, `intervals` and `rolling`.
+
+    Examples
+    --------
+    >>> model = fq.analyse(fq.load_dataset("demo").returns.iloc[:, :20], tau=0.05)
+    >>> model.found("lower"), model.loadings(1).shape
+    (1, (20, 2))
+    """
+    settings = Settings(
+        tau=tau,
+        model=model,
+        intercept=bool(intercept),
+        multiple=multiple,
+        eta=eta,
+        constant=constant,
+        seed=seed,
+    )
+    if intercept is not None and intercept != settings.has_intercept:
+        has = "has no" if intercept else "always has an"
+        raise InputError(f"The model {model} {has} intercept. Leave that argument out.")
+    analysis = Analysis.of(select(as_panel(data), settings), settings, progress=progress)
+    if settings.spec.exact:
+        warn_unless_converged(analysis.lower)
+        warn_unless_converged(analysis.upper)
+    return analysis
 
 
 def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:

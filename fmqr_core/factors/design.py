@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.checks import refuse_prices
 from fmqr_core.solver.arrays import Array, as_matrix
 
 
@@ -69,14 +70,51 @@ def paper_design(returns: ArrayLike) -> Design:
 def lagged_design(
     returns: pd.DataFrame | ArrayLike,
 ) -> tuple[pd.DataFrame, pd.DataFrame] | tuple[Array, Array]:
-    """X = [|y|, max(-y, 0)] of the row before, and Y = the returns from the second row on.
+    """The paper's covariates: the size of every firm's move, and of its fall, the row before.
 
-    T x m returns give X of (T - 1) x 2m and Y of (T - 1) x m: labelled DataFrames for a
-    DataFrame, arrays otherwise. A missing return is 0 in X and stays NaN in Y.
+    Parameters
+    ----------
+    returns : DataFrame or array, T x m
+        Log returns in percent, oldest row first. Prices, and dates out of order, raise InputError.
+
+    Returns
+    -------
+    X : DataFrame or array, (T - 1) x 2m
+        [|y|, max(-y, 0)] of the row before, dated by the row that it predicts. A missing y is 0.
+    Y : DataFrame or array, (T - 1) x m
+        The returns from the second row on. A missing one stays NaN.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(pd.DataFrame({"A": [1.0, -2.0, 3.0]}))
+    >>> X
+       A (absolute)  A (negative)
+    1           1.0           0.0
+    2           2.0           2.0
     """
-    design = paper_design(returns)
+    values = as_matrix(returns, "returns", missing_allowed=True)
+    refuse_prices(values)
+    if isinstance(returns, pd.DataFrame | pd.Series) and not _oldest_first(returns.index):
+        raise InputError(
+            "The dates must run oldest first, or each day is explained by a later one. "
+            "Pass returns.sort_index()."
+        )
+    design = paper_design(values)
     if not isinstance(returns, pd.DataFrame):
         return design.X, design.Y
     dates, firms = returns.index[1:], returns.columns
     names = [f"{firm} ({part})" for firm, part in design.labels(firms)]
     return pd.DataFrame(design.X, dates, names), pd.DataFrame(design.Y, dates, firms)
+
+
+def _oldest_first(index: pd.Index) -> bool:
+    """False only for labels that are dates, as such or as text, and out of order however read."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return index.is_monotonic_increasing
+    if index.inferred_type not in ("string", "date", "datetime"):
+        return True
+    readings = (
+        pd.to_datetime(index, errors="coerce", format="mixed", dayfirst=dayfirst, utc=True)
+        for dayfirst in (False, True)
+    )
+    return any(dates.hasnans or dates.is_monotonic_increasing for dates in readings)

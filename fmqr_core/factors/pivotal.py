@@ -33,10 +33,38 @@ def pivotal_lambda(
     draws: int = 200,
     progress: Progress = silent,
 ) -> float:
-    """lambda*: `constant` times the 1 - `eta` quantile of |X' W|_2 / nm over `draws` draws.
+    """The paper's lambda*: a penalty that independent hits would hardly ever overcome.
 
-    W holds independent 1{U <= tau} - tau. Of Y (n x m) only the shape and the missing cells
-    matter. X (n x p) is centred first if there is an intercept. tau and 1 - tau give one value.
+    It is `constant` times the 1 - `eta` quantile of |X' W|_2 / nm, for W of 1{U <= tau} - tau.
+    Real hits come together, so see `noise_lambda` for where chance really gives factors.
+
+    Parameters
+    ----------
+    X : array or DataFrame, n x p
+        Covariates.
+    Y : array or DataFrame, n x m
+        Returns. Only their shape and their missing cells matter.
+    tau : float
+        The quantile level. `tau` and 1 - `tau` give one value.
+    seed, draws : int
+        The seed and the number of the simulated W.
+    intercept : bool
+        Whether the fit has one. X is then centred first.
+    eta, constant : float
+        By default the paper's 0.1 and 2.
+    progress : callable, optional
+        Called with the share done and a few words.
+
+    Returns
+    -------
+    float
+        In the unit of X, on the scale of `fit`'s `lam`.
+
+    Examples
+    --------
+    >>> X, Y = fq.lagged_design(fq.load_dataset("demo").returns.iloc[:, :20])
+    >>> fq.fit(X, Y, 0.05, fq.pivotal_lambda(X, Y, 0.05)).rank
+    1
     """
     problem = Problem(X, Y, tau, intercept)
     eta, constant = check_share(eta, "eta"), check_positive(constant, "The constant")

@@ -1,7 +1,7 @@
 """Fits on windows that slide through the dates. Each sees its own rows only, and has its own λ*."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -27,18 +27,20 @@ _USUAL_ROWS = 500
 class Window:
     """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1.
 
+    Of its `factors`, `found` lie beyond noise.
     `trading` are those of its firms that still traded on its last date.
     """
 
     first: pd.Timestamp
     last: pd.Timestamp
-    loadings: pd.DataFrame
+    loadings: pd.DataFrame = field(repr=False)
     lam_star: float
     factors: Mapping[Tail, int]
+    found: Mapping[Tail, int]
     breached: Mapping[Tail, float]
     gap: float
     converged: bool
-    trading: pd.Index
+    trading: pd.Index = field(repr=False)
 
     def firms(self, panel: Panel) -> pd.DataFrame:
         """The facts of its firms, each series averaged over its dates."""
@@ -46,13 +48,17 @@ class Window:
         return panel.facts.averaged(observed)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Rolling:
     """`windows` of `length` rows, oldest first. `unfitted` says why not, by last date."""
 
     length: int
     windows: Sequence[Window]
     unfitted: Mapping[pd.Timestamp, str]
+
+    def __repr__(self) -> str:
+        fitted = counted(len(self.windows), "window")
+        return f"Rolling: {fitted} of {self.length:,} rows; {len(self.unfitted)} unfitted"
 
     @property
     def exposure(self) -> pd.DataFrame:
@@ -99,10 +105,7 @@ def periods(panel: Panel, length: int) -> dict[str, tuple[int, ...]]:
         margin = max((end - start) // 6, ROWS_A_YEAR[panel.period] // 6)
         if end > earliest:
             spans[crisis.name] = max(start - margin, earliest), min(end + margin, latest)
-    return {
-        name: tuple(np.unique(np.linspace(*span, _MOST_WINDOWS).round().astype(int)).tolist())
-        for name, span in spans.items()
-    }
+    return {name: _evenly(*span, _MOST_WINDOWS) for name, span in spans.items()}
 
 
 def roll(
@@ -121,6 +124,21 @@ def roll(
     return Rolling(length, windows, unfitted)
 
 
+def roll_evenly(
+    panel: Panel, settings: Settings, length: int | None, count: int, progress: Progress = silent
+) -> Rolling:
+    """`roll` over the whole span. Without a `length`, the windows have the usual one."""
+    length, rows = length or lengths(panel)[usual_length(panel)], len(panel.returns)
+    if not FEWEST_RETURNS < length <= rows or count < 1:
+        raise InputError(f"Ask for at least one window, of {FEWEST_RETURNS + 1} to {rows} rows.")
+    return roll(panel, settings, length, _evenly(length - 1, rows - 1, count), progress)
+
+
+def _evenly(first: int, last: int, count: int) -> tuple[int, ...]:
+    """Up to `count` rows from `first` to `last`. A single one is the last."""
+    return tuple(np.unique(np.linspace(last, first, count).round().astype(int)).tolist())
+
+
 def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Window:
     # A firm that is there for a few rows only could top the ranking by chance.
     counts = returns.count()
@@ -134,6 +152,7 @@ def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Windo
         analysis.loadings(),
         analysis.lam_star,
         {tail: analysis.fit(tail).rank for tail in TAILS},
+        {tail: analysis.found(tail) for tail in TAILS},
         {tail: analysis.breach_rate(tail) for tail in TAILS},
         analysis.gap,
         analysis.converged,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
-from fmqr_core.factors.analysis import Analysis, analyse, forecast_settings
+from fmqr_core.factors.analysis import Analysis, forecast_settings
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
@@ -57,13 +57,15 @@ def gather(
     """
     stops = [stop for stop in _PATH_STOPS if with_path and stop != settings.lam_multiple]
     share = partial(part, progress, count=len(stops) + 2)
-    analysis = forecast = analyse(panel, settings, progress=share(0))
+    analysis = forecast = Analysis.of(panel, settings, progress=share(0))
     if forecast_settings(settings) != settings:
-        forecast = analyse(panel, forecast_settings(settings), progress=share(1))
+        forecast = Analysis.of(panel, forecast_settings(settings), progress=share(1))
 
     path, steps = LambdaPath(panel, settings) if stops and not analyser else None, [analysis]
     for index, stop in enumerate(stops, 2):
         at = replace(settings, multiple=stop)
-        steps.append(analyser(panel, at) if analyser else analyse(panel, at, path, share(index)))
+        steps.append(
+            analyser(panel, at) if analyser else Analysis.of(panel, at, path, share(index))
+        )
     steps.sort(key=lambda step: -step.settings.lam_multiple)
     return Contents(analysis, forecast, steps, command, date.today())

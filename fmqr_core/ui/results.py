@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fmqr_core.factors.analysis import Analysis, along_path, analyse, forecast_settings
+from fmqr_core.factors.analysis import Analysis, along_path, forecast_settings
 from fmqr_core.factors.path import Abandoned, LambdaPath
 from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import OWN_DATA, Settings
@@ -65,8 +65,8 @@ def path(chosen: Analysis) -> list[Analysis]:
 
 
 def analysis_of(panel: Panel, settings: Settings, progress: Progress = silent) -> Analysis:
-    """`analyse` through the cache. It needs no page, so a download's callback may call it."""
-    return analyse(
+    """`Analysis.of` through the cache. It needs no page, so a download's callback may call it."""
+    return Analysis.of(
         panel, settings, _path(panel, settings, part(progress, 0, 2)), part(progress, 1, 2)
     )
 

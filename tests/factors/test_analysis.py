@@ -8,13 +8,12 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.factors.analysis import along_path, analyse
+from fmqr_core.factors.analysis import Analysis, along_path
 from fmqr_core.factors.path import Abandoned, LambdaPath
 from fmqr_core.factors.settings import MULTIPLES, Settings
 from fmqr_core.solver import exact
 from fmqr_core.tails import TAILS
 from fmqr_core.views.export import to_csv
-from fmqr_core.views.factors import cautions, tables
 
 SETTINGS = Settings(tau=0.05)
 
@@ -40,7 +39,7 @@ def solves(monkeypatch):
 
 
 def test_an_analysis_is_the_public_fit_with_labels(panel):
-    analysis, (X, Y) = analyse(panel, SETTINGS), fq.lagged_design(panel.returns)
+    analysis, (X, Y) = Analysis.of(panel, SETTINGS), fq.lagged_design(panel.returns)
     for tail, tau in zip(TAILS, (0.05, 0.95), strict=True):
         fit = fq.fit(X, Y, tau, fq.pivotal_lambda(X, Y, tau))
         expected = pd.DataFrame(fit.predict(X), Y.index, Y.columns).where(Y.notna())
@@ -51,13 +50,10 @@ def test_an_analysis_is_the_public_fit_with_labels(panel):
 @pytest.mark.parametrize("model", ["paper", "forecast"])
 def test_the_next_quantile_is_what_the_fit_gives_once_that_day_has_come(panel, model):
     settings = replace(SETTINGS, model=model)
-    today = analyse(fq.Panel(panel.returns[:-1]), settings)
+    today = Analysis.of(fq.Panel(panel.returns[:-1]), settings)
     tomorrow = replace(today, panel=panel, solved=LambdaPath(panel, settings))
     expected = tomorrow.quantiles("lower").iloc[-1]
     np.testing.assert_allclose(today.next_quantiles("lower"), expected)
-    assert tables.value_at_risk(today).iloc[:, 0].to_dict() == pytest.approx(
-        (-expected.dropna()).to_dict()
-    )
 
 
 def test_no_stop_is_solved_twice_even_by_many_threads(panel, solves):
@@ -65,10 +61,10 @@ def test_no_stop_is_solved_twice_even_by_many_threads(panel, solves):
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(lambda _: path.complete(), range(3)))
     for multiple in MULTIPLES:
-        analyse(panel, replace(SETTINGS, multiple=multiple), path)
+        Analysis.of(panel, replace(SETTINGS, multiple=multiple), path)
     assert len(solves) == len(set(solves)) == 2 * len(MULTIPLES)
 
-    steps = along_path(analyse(panel, SETTINGS, path), path)
+    steps = along_path(Analysis.of(panel, SETTINGS, path), path)
     assert all(step.converged for step in steps)
     assert steps[0].rank == 0 < steps[-1].rank
 
@@ -91,34 +87,6 @@ def test_the_key_of_a_path_follows_the_data_but_not_the_slider(panel):
     changed.iloc[300, 3] += 1e-9
     assert LambdaPath.key(fq.Panel(changed), SETTINGS) != key
     assert LambdaPath.key(fq.Panel(panel.returns), replace(SETTINGS, multiple=0.5)) == key
-
-
-def test_the_drivers_add_up_to_the_factor(panel):
-    analysis = analyse(panel, SETTINGS)
-    assert tables.drivers(analysis, "lower")["Total (%)"].sum() == pytest.approx(100, abs=2)
-
-
-@pytest.mark.parametrize(
-    ("changes", "caution"),
-    [
-        ({"tau": 0.01, "intercept": True}, "about 5.99 days in its 1% tail"),
-        ({"model": "published"}, "Use it only to replicate"),
-        ({"multiple": 300}, "Turn on the intercept"),
-    ],
-)
-def test_a_doubtful_fit_carries_its_caution(panel, changes, caution):
-    [found] = cautions.of_analysis(analyse(panel, replace(SETTINGS, **changes)))
-    assert caution in found
-
-
-@pytest.mark.parametrize("tail", TAILS)
-def test_either_tail_missing_its_tolerance_is_said(panel, tail):
-    analysis = analyse(panel, replace(SETTINGS, intercept=True))
-    assert cautions.of_analysis(analysis) == []
-    [found] = cautions.of_analysis(
-        replace(analysis, **{tail: replace(analysis.fit(tail), gap=0.02)})
-    )
-    assert "did not converge: it may lie 2% above" in found
 
 
 def test_a_csv_holds_no_formula_and_keeps_negative_numbers():

@@ -5,12 +5,11 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.rolling import WHOLE_SPAN, lengths, periods, roll, usual_length
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.views.through_time import findings
-from fmqr_core.views.through_time.charts import map_player, tail_player
 from tests.samples import made_up
 
 SETTINGS, LENGTH, ENDS = Settings(tau=0.1, multiple=0.5), 200, (199, 399, 599)
@@ -54,51 +53,17 @@ def test_later_returns_change_nothing(panel, model):
 
 
 def test_firms_come_and_go(fits):
-    present = fits.exposure.notna()
+    present = fits.loadings.notna()
     assert list(present["Firm 2"]) == [False, True, True]
     assert list(present["Firm 3"]) == [True, True, False]
-    assert list(findings.window_table(fits, SETTINGS)["Firms"]) == [5, 6, 5]
+    assert [len(window.loadings) for window in fits.windows] == [5, 6, 5]
 
 
-def test_the_story_names_the_firm_that_was_made_to_rise(fits):
-    assert findings.story(fits).startswith(
-        "Firm 1 was the most exposed firm in 2 of 3 windows. It climbed from place 5 in Jun 2013"
-    )
-
-
-def test_the_map_averages_facts_over_each_window_on_axes_that_hold_them_all(panel, fits):
-    figure = map_player(fits, panel)
-    sizes = [set(np.asarray(frame.data[0].x)) for frame in figure.frames]
-    low, high = figure.to_dict()["layout"]["xaxis"]["range"]
-
-    assert sizes == [{100.5}, {300.5}, {500.5}]
-    assert 10**low < 100.5 < 500.5 < 10**high
-    assert map_player(fits, Panel(panel.returns)) is None
-
-
-def test_each_frame_ranks_its_own_window(fits):
-    for frame, window in zip(tail_player(fits).frames, fits.windows, strict=True):
-        ranked = [firm for [firm] in frame.data[1].customdata]
-        assert ranked == list(window.loadings["lower"].sort_values(ascending=False).index)
-
-
-def test_thin_unconverged_and_motionless_windows_are_flagged(panel, fits):
-    assert findings.cautions(fits, panel, SETTINGS) == []
-    still = panel.returns.copy()
-    still.iloc[:200] = 0.0
-    settings = replace(SETTINGS, tau=0.05)
-    rolled = roll(Panel(still), settings, LENGTH, ENDS)
-    first, second = rolled.windows
-    rolled = replace(rolled, windows=[first, replace(second, converged=False)])
-    said = " ".join(findings.cautions(rolled, panel, settings))
-
-    assert "too few price changes to fit the window to 7 Jun 2013" in said
-    assert "did not converge in the window to 19 Dec 2014" in said
-    assert "about 10 days in its 5% tail" in said
-    assert list(findings.window_table(rolled, settings)["Flags"]) == ["thin", "thin, not proven"]
-    assert "not proven" in findings.caption(rolled.windows[1])
-    with pytest.raises(fq.InputError, match=r"be fitted\. The covariates never vary"):
-        roll(Panel(still), settings, LENGTH, [199])
+def test_a_window_knows_who_still_trades_and_what_is_beyond_noise(panel):
+    [window] = roll(panel, SETTINGS, LENGTH, [499]).windows
+    alone = Analysis.of(Panel(panel.returns.iloc[300:500]), SETTINGS)
+    assert list(window.loadings.index.difference(window.trading)) == ["Firm 3"]
+    assert window.found == {tail: alone.found(tail) for tail in ("lower", "upper")}
 
 
 def test_progress_only_rises_and_can_abandon_the_work(panel):
@@ -146,6 +111,8 @@ def test_a_window_that_cannot_be_fitted_gives_its_true_cause(panel):
     thin = Settings(tau=1e-5, intercept=True)
     with pytest.raises(fq.InputError, match="hardly ever reach a tail as thin as 1e-05"):
         roll(panel, thin, LENGTH, ENDS)
+    with pytest.raises(fq.InputError, match="The covariates never vary"):
+        roll(Panel(panel.returns * 0), SETTINGS, LENGTH, ENDS)
     holed = panel.returns.copy()
     holed.iloc[10:200] = np.nan
     assert roll(Panel(holed), SETTINGS, LENGTH, ENDS[:2]).unfitted == {
