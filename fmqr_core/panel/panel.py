@@ -264,8 +264,8 @@ def as_panel(data: Panel | pd.DataFrame) -> Panel:
         raise InputError("These data hold no returns.")
     if (endless := np.isinf(values).any(axis=0)).any():
         raise InputError(
-            f"The returns of {listed(panel.returns.columns[endless])} hold an infinity, as a price of zero "
-            "gives. Replace it with NaN."
+            f"The returns of {listed(panel.returns.columns[endless])} hold an infinity, as a price "
+            "of zero gives. Replace it with NaN."
         )
     return panel
 
