@@ -1,37 +1,97 @@
-"""What looks wrong in a table of returns. Nothing here changes the data."""
+"""What looks wrong in a table of returns. Nothing is changed unless `leave_out` is called."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from fmqr_core.errors import InputError
+from fmqr_core.panel.jumps import jumps
 from fmqr_core.panel.panel import Panel, period_of
 from fmqr_core.panel.wording import counted, listed
+from fmqr_core.units import ordinary
 
 _SHORT = {"day": 250, "week": 104, "month": 36}
 _STALE_RUN = {"day": 20, "week": 8, "month": 4}
-_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
-_SPLIT_SLACK = 4.0  # the firm's own move on the day of a split, in percent
 
+_JUMPS = {
+    "undone": "Possible wrong price",
+    "unit": "Possible change of unit",
+    "split": "Possible unadjusted split",
+    "wild": "Unusable returns",
+    "extreme": "Extreme move",
+}
 _ADVICE = {
-    "Possible unadjusted split": "Unless the move was real, use adjusted prices.",
-    "Possible wrong price": "The price jumps and comes straight back; check the source.",
+    _JUMPS["undone"]: "The price jumps and comes back. Check the source, or leave it out.",
+    _JUMPS["unit"]: "The price moves as from pence to pounds. Check the source, or leave it out.",
+    _JUMPS["split"]: "Unless the move was real, use adjusted prices, or leave it out.",
+    _JUMPS["wild"]: "A price near zero gives such moves. Use other prices, or leave them out.",
+    _JUMPS["extreme"]: "It may well be real. Check it, since it weighs on the results.",
     "Constant series": "Such a series says nothing about risk; exclude it.",
     "Stale prices": "Unchanged prices make a firm look safer than it is.",
     "Duplicate series": "Each copy counts as one more firm; exclude all but one.",
     "Short history": "A tail estimated from so few returns is unreliable.",
 }
+_FOUND: "WeakKeyDictionary[Panel, list[Finding]]" = WeakKeyDictionary()
 
 
 class Finding(NamedTuple):
-    """One suspect thing about one firm, and the date on which it happens or starts."""
+    """One suspect stretch of one firm's returns, from `date` to `last`, both included.
+
+    `detail` is in ordinary percent, and reads on into the first date.
+    """
 
     problem: str
-    firm: str
-    date: pd.Timestamp
+    firm: Hashable
+    date: Any
     detail: str
+    last: Any
+
+    @property
+    def is_error(self) -> bool:
+        """Whether the figures are more likely wrong than real."""
+        return self.problem in _JUMPS.values() and self.problem != _JUMPS["extreme"]
+
+    @property
+    def words(self) -> str:
+        """As in "+100% on 2020-11-25, undone on 2020-11-26"."""
+        until = {_JUMPS["undone"]: ", undone on", _JUMPS["wild"]: " to"}.get(self.problem)
+        return f"{self.detail} {_day(self.date)}" + (f"{until} {_day(self.last)}" if until else "")
+
+
+def findings(returns: pd.DataFrame) -> list[Finding]:
+    """Everything suspect in dates x firms of log returns in percent, the gravest kind first."""
+    period, values = period_of(returns.index), returns.to_numpy(float)
+    cases = [
+        (_JUMPS[kind], column, first, _size(kind, values[first : last + 1, column]), last)
+        for kind, column, first, last in jumps(values, period)
+    ]
+    moving = np.abs(values) > 0
+    for column in _thin_columns(values, moving, period):
+        rows = np.flatnonzero(~np.isnan(values[:, column]))
+        for problem, first, detail, last in _thinness(values[rows, column], period):
+            cases.append((problem, column, rows[first], detail, rows[last]))
+    for original, copy, first, last in _duplicates(values, moving):
+        detail = f"same as {returns.columns[original]} from"
+        cases.append(("Duplicate series", copy, first, detail, last))
+    firms, dates = returns.columns, returns.index
+    return [
+        Finding(problem, firms[column], dates[first], detail, dates[last])
+        for problem, column, first, detail, last in sorted(
+            cases, key=lambda case: list(_ADVICE).index(case[0])
+        )
+    ]
+
+
+def findings_of(panel: Panel) -> list[Finding]:
+    """The `findings` of a panel's returns, worked out once."""
+    if panel not in _FOUND:
+        _FOUND[panel] = findings(panel.returns)
+    return _FOUND[panel]
 
 
 def quality_notes(returns: pd.DataFrame) -> list[str]:
@@ -41,74 +101,102 @@ def quality_notes(returns: pd.DataFrame) -> list[str]:
     for problem, advice in _ADVICE.items():
         if cases := [case for case in found if case.problem == problem]:
             firms = counted(len({case.firm for case in cases}), "firm")
-            named = (f"{case.firm} ({case.detail} {case.date:%Y-%m-%d})" for case in cases)
+            named = (f"{case.firm} ({case.words})" for case in cases)
             notes.append(f"{problem} in {firms}: {listed(named, 6)}. {advice}")
     return notes
 
 
-def findings(returns: pd.DataFrame) -> list[Finding]:
-    """Every case behind `quality_notes`. Each `detail` reads on into its date."""
-    period = period_of(returns.index)
-    values = returns.to_numpy(float)
-    found = []
-    for firm, series in zip(returns.columns, values.T, strict=True):
-        rows = np.flatnonzero(~np.isnan(series))
-        if rows.size:
-            observed = series[rows]
-            for problem, at, detail in (*_jumps(observed), *_thinness(observed, period)):
-                found.append(Finding(problem, firm, returns.index[rows[at]], detail))
-    for original, copy, row in _duplicates(values):
-        detail = f"same as {returns.columns[original]} from"
-        found.append(Finding("Duplicate series", returns.columns[copy], returns.index[row], detail))
-    return found
+def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
+    """The sentence for a headline about these firms, if it rests on a flagged figure; or "".
+
+    An extreme move counts only while it is fresh: later prices have confirmed an old one.
+    """
+    firms, fresh = set(firms), panel.returns.index[-10:]
+    cases = [
+        f"{panel.label(one.firm)}, {one.problem.lower()} ({one.words})"
+        for one in findings_of(panel)
+        if one.firm in firms
+        and (one.is_error or (one.problem == _JUMPS["extreme"] and one.date in fresh))
+    ]
+    if not cases:
+        return ""
+    more = f"; and {len(cases) - 3} more" if len(cases) > 3 else ""
+    what, them = ("a flagged figure", "it") if len(cases) == 1 else ("flagged figures", "them")
+    return f"This rests on {what}: {'; '.join(cases[:3])}{more}. Check {them} against the source."
 
 
-def _jumps(observed: np.ndarray) -> Iterator[tuple[str, int, str]]:
-    """Moves by a round ratio amid calm, which a crash seldom is, and moves undone at once."""
-    sizes = 100 * np.log(_SPLIT_RATIOS)
-    undone = -1
-    for at in np.flatnonzero(np.abs(observed) > sizes[0] - _SPLIT_SLACK).tolist():
-        if at == undone:
-            continue
-        move, after = observed[at], observed[at + 1 : at + 6]
-        change = f"{np.expm1(min(move / 100, 20)):+,.0%} on"
-        around = np.abs(np.concatenate([observed[max(at - 5, 0) : at], after]))
-        if abs(move) > 100 and after.size and abs(move + after[0]) < 0.1 * abs(move):
-            undone = at + 1
-            yield "Possible wrong price", at, change
-        elif (
-            np.abs(sizes - abs(move)).min() < _SPLIT_SLACK
-            and move not in pd.Interval(0, 60)  # nobody merges three shares into two
-            and around.max(initial=0) < abs(move) / 4
-        ):
-            yield "Possible unadjusted split", at, change
+def leave_out(panel: Panel, found: Iterable[Finding] | None = None) -> Panel:
+    """The panel with the returns of these findings missing; by default, of the likely errors.
+
+    A note says what went, and a firm with nothing left goes too. `panel` stays as it is.
+    """
+    found = [one for one in findings_of(panel) if one.is_error] if found is None else list(found)
+    if not found:
+        return panel
+    returns = panel.returns.copy()
+    for one in found:
+        returns.loc[one.date : one.last, panel.firm_named(one.firm)] = np.nan
+    emptied = [firm for firm in {one.firm for one in found} if not returns[firm].count()]
+    returns = returns.drop(columns=emptied).dropna(how="all")
+    if returns.empty:
+        raise InputError("No return would be left. Leave out fewer of the flagged stretches.")
+    named = (f"{one.firm} ({one.problem.lower()}, {one.words})" for one in found)
+    notes = [note for note in panel.notes if not note.startswith(tuple(_ADVICE))]
+    remaining = quality_notes(returns) if len(notes) < len(panel.notes) else []
+    return replace(
+        panel,
+        returns=returns,
+        market=None if panel.market is None else panel.market.reindex(returns.index),
+        notes=(f"Left out as asked: {listed(named, 6)}.", *notes, *remaining),
+    )
 
 
-def _thinness(observed: np.ndarray, period: str) -> Iterator[tuple[str, int, str]]:
+def _day(label: Any) -> str:
+    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def _size(kind: str, stretch: np.ndarray) -> str:
+    move = stretch[np.nanargmax(np.abs(stretch))] if kind == "wild" else stretch[0]
+    percent = ordinary(min(move, 2_000))
+    words = f"{percent:+,.0f}%" if percent > -99.5 else f"{max(percent, -99.99):.2f}%"
+    words = words.replace("-", "−")
+    return f"moves of up to {words} from" if kind == "wild" else f"{words} on"
+
+
+def _thin_columns(values: np.ndarray, moving: np.ndarray, period: str) -> list[int]:
+    """Those that `_thinness` could have something to say of."""
+    counts, moves = len(values) - np.isnan(values).sum(axis=0), moving.sum(axis=0)
+    ends = np.abs(np.diff(values[-3:], axis=0)).max(axis=0, initial=0)
+    thin = (counts < _SHORT[period]) | (counts - moves >= _STALE_RUN[period]) | ~(ends > 1e-9)
+    return np.flatnonzero(thin & (counts > 0)).tolist()
+
+
+def _thinness(observed: np.ndarray, period: str) -> Iterator[tuple[str, int, str, int]]:
     """Too few returns, or too few that move."""
     if observed.size < _SHORT[period]:
-        yield "Short history", 0, f"{counted(observed.size, period)} from"
+        yield "Short history", 0, f"{counted(observed.size, period)} from", -1
     if observed.size > 2 and np.ptp(observed) < 1e-9:
-        yield "Constant series", 0, "the same return from"
+        yield "Constant series", 0, "the same return from", -1
         return
     if observed.size - np.count_nonzero(observed) < min(_STALE_RUN[period], observed.size / 2):
         return
     moves = np.concatenate([[-1], np.flatnonzero(observed != 0), [observed.size]])
     rests = np.diff(moves) - 1
     if rests.max() >= _STALE_RUN[period]:
-        yield "Stale prices", moves[rests.argmax()] + 1, f"unchanged {rests.max()} {period}s from"
+        first, last = moves[rests.argmax()] + 1, moves[rests.argmax() + 1] - 1
+        yield "Stale prices", first, f"unchanged {rests.max()} {period}s from", last
     elif (share := rests.sum() / observed.size) > 0.5:
-        yield "Stale prices", 0, f"unchanged on {share:.0%} of {period}s from"
+        yield "Stale prices", 0, f"unchanged on {share:.0%} of {period}s from", -1
 
 
-def _duplicates(values: np.ndarray) -> Iterator[tuple[int, int, int]]:
-    """(original, copy, first shared row) for columns that are equal up to rounding.
+def _duplicates(values: np.ndarray, moving: np.ndarray) -> Iterator[tuple[int, int, int, int]]:
+    """(original, copy, first and last shared row) for columns that are equal up to rounding.
 
     Only columns whose largest recent moves fall on the same dates are compared, not all pairs.
     """
     alike: dict[bytes, list[int]] = defaultdict(list)
     for column, series in enumerate(values.T):
-        recent = np.flatnonzero(np.abs(series) > 0)[-60:]
+        recent = np.flatnonzero(moving[:, column])[-60:]
         if recent.size < 10:
             continue
         order = recent[np.argsort(series[recent])]
@@ -116,18 +204,7 @@ def _duplicates(values: np.ndarray) -> Iterator[tuple[int, int, int]]:
         for original in candidates:
             difference = np.abs(series - values[:, original])
             if np.nanmean(difference) < 0.02 * np.nanmean(np.abs(series)):
-                yield original, column, int(np.isnan(difference).argmin())
+                yield original, column, *np.flatnonzero(~np.isnan(difference))[[0, -1]].tolist()
                 break
         else:
             candidates.append(column)
-
-
-def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
-    """The sentence for a headline about these firms, if it rests on a flagged figure; or ""."""
-    own = panel.returns.loc[:, panel.returns.columns.isin(list(firms))]
-    cases = [
-        f"{panel.label(one.firm)} ({one.detail} {one.date:%Y-%m-%d})"
-        for one in (findings(own) if isinstance(own.index, pd.DatetimeIndex) else ())
-        if one.problem == "Possible wrong price"
-    ]
-    return f"This rests on a possible wrong price: {listed(cases, 3)}." if cases else ""
