@@ -1,86 +1,90 @@
 """The method on simulated data, where the truth is known."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
 import streamlit as st
 
 from fmqr_core.study import tables
-from fmqr_core.ui import choices, parts, simulation
+from fmqr_core.study.covariates import covariates_of
+from fmqr_core.study.example import example
+from fmqr_core.study.plan import Plan
+from fmqr_core.study.runner import Runner
+from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC
+from fmqr_core.ui import choices, parts, results, work
 from fmqr_core.views import formats
-from fmqr_core.views.simulation import charts
-from fmqr_core.views.simulation import findings as words
+from fmqr_core.views.simulation import sections
+
+COVARIATES, FIRMS = 10, 30
+DESIGNS = {
+    "uniform": "Independent days",
+    "ar1": "Persistent (AR(1))",
+    "var": "Like your data (VAR)",
+}
+MODELS = {SYMMETRIC: "2 in each tail", ASYMMETRIC: "2 lower, 6 upper"}
+TAUS, MULTIPLES = (0.01, 0.05, 0.2, 0.8, 0.95, 0.99), (1.0, 0.5, 0.3, 0.2, 0.1, 0.05)
+
+choose: Callable[..., Any] = partial(st.selectbox, persist_state="session")
+
+
+def study(table: Callable[[Plan, Runner], pd.DataFrame]) -> pd.DataFrame:
+    # The studies of one plan share their repetitions.
+    folder = Path(work.cached("repetitions", partial(TemporaryDirectory, prefix="fmqr-")).name)
+    return work.computed(
+        (table, plan, repetitions),
+        lambda progress: table(plan, Runner(repetitions, folder=folder, progress=progress)),
+    )
+
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    controls = st.container(horizontal=True, vertical_alignment="bottom")
-    plan = simulation.choose_plan(controls)
-parts.note(
-    f"Simulated data: {plan.firms} made-up firms over {plan.rows:,} days, whose true tails are "
-    "known. The sidebar's settings do not apply here."
-)
-sample, errors, factors, loadings = choices.views(
-    "One sample", "Errors", "Number of factors", "Loadings"
-)
-
-if plan.design == "var" and not factors.open:
-    parts.explain(
-        "These covariates change sign, so their quantiles have no true coefficients to compare "
-        "with. As in the paper, they serve only for the number of factors."
-    )
-elif sample.open:
-    with sample:
-        found = simulation.example(plan, controls)
-        fit = found.fit
-        parts.lead(words.example_finding(found))
-        parts.headlines(
-            parts.Headline("Factors found", str(fit.rank), f"The truth has {found.true_factors}"),
-            parts.Headline(
-                "Below the quantile",
-                formats.share(fit.hit_rate),
-                f"Target {formats.level(fit.tau)}",
-            ),
-            parts.Headline("Coefficient error", formats.share(found.error), "Of their true size"),
-            parts.Headline(
-                "Gap to the optimum",
-                formats.gap(fit.gap),
-                "Proven optimal" if fit.converged else "Not proven optimal",
-            ),
+    with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
+        design = choose("Covariates", DESIGNS, 0, DESIGNS.get, "sim-design")
+        published = choose("Solver", ("Exact", "Published"), key="sim-solver") != "Exact"
+    with st.popover("More", icon=":material/tune:"):
+        rows = choose("Days", (500, 2000, 10_000), 1, key="sim-rows")
+        repetitions = choose("Repetitions of a study", (5, 20, 100), key="sim-repetitions")
+        seed = st.number_input(
+            "Draw (seed)", 0, required=True, key="sim-seed", persist_state="session"
         )
-        left, middle, right = st.columns(3)
-        with left:
-            parts.chart(charts.loadings(found), "Each firm's exposure", of_panel=False)
-        with middle:
-            parts.chart(charts.quantiles(found), "One firm's quantile", of_panel=False)
-        with right:
-            parts.chart(charts.strengths(found), "Strength of each factor", of_panel=False)
-        names = {"true": "True loading", "fitted": "Fitted loading"}
-        parts.table(found.loadings.rename(columns=names), "Simulated firms")
-elif errors.open:
-    with errors:
-        rows = simulation.study(tables.errors, plan)
-        parts.lead(words.errors_finding(rows))
-        for column, model, upper in zip(
-            st.columns(2), ("symmetric", "asymmetric"), (2, 6), strict=True
-        ):
-            with column:
-                caption = f"The lower tail has 2 factors, and the upper {upper}."
-                title = f"{model.title()} model"
-                parts.chart(charts.errors(rows, model), title, caption, of_panel=False)
-        simulation.study_table(rows, "Simulated errors", "errors")
-elif factors.open:
-    with factors:
-        rows = simulation.study(tables.factors, plan)
-        parts.lead(words.factors_finding(rows))
-        if plan.design != "var":
-            curves, (left, right) = simulation.study(tables.tuning, plan), st.columns(2)
-            with left:
-                parts.chart(charts.counts(curves), "Factors against the penalty", of_panel=False)
-            with right:
-                parts.chart(
-                    charts.testing_errors(curves), "Penalised testing error", of_panel=False
-                )
-        parts.chart(charts.right_counts(rows), "How often the count is right", of_panel=False)
-        simulation.study_table(rows, "Simulated factor counts", "factors")
-else:
-    with loadings:
-        rows = simulation.study(tables.loadings, plan)
-        parts.lead(words.loadings_finding(rows))
-        parts.chart(charts.recovery(rows), "Recovery, by the rule that chose λ", of_panel=False)
-        simulation.study_table(rows, "Simulated loadings", "loadings")
+        kappa = steps = None
+        if published:
+            kappa = choose("Smoothing κ", (1e-4, 1e-5, 1e-6, 1e-7), 1, key="sim-kappa")
+            steps = choose("Steps", (100, 500, 4000), key="sim-steps")
+panel = results.source_panel() if design == "var" else None
+covariates = work.cached(
+    ("covariates", design, panel and panel.digest),
+    partial(covariates_of, design, COVARIATES, panel),
+)
+plan = Plan(covariates, rows, FIRMS, seed, published=published, kappa=kappa, steps=steps)
+parts.note(f"Simulated data: {FIRMS} made-up firms over {rows:,} days, whose true tails are known.")
+
+tabs = choices.views("One sample", "Errors", "Number of factors", "Loadings")
+sample, errors, factors, _ = tabs
+with next(tab for tab in tabs if tab.open):
+    if design == "var" and not factors.open:
+        parts.explain(
+            "These covariates change sign, so their quantiles have no true coefficients to compare "
+            "with. As in the paper, they serve only for the number of factors."
+        )
+    elif sample.open:
+        with controls:
+            ranks = choose("True factors", MODELS, 0, MODELS.get, "sim-ranks")
+            tau = choose("Level", TAUS, 1, formats.level, "sim-tau", width=100)
+            multiple = choose("Penalty", MULTIPLES, 0, formats.multiple, "sim-multiple", width=110)
+        choice = plan, ranks, tau, multiple
+        found = work.cached(("example", *choice), partial(example, *choice))
+        parts.show(sections.example(found), of_panel=False)
+    else:
+        if errors.open:
+            name, section = "errors", sections.errors(study(tables.errors), plan)
+        elif factors.open:
+            curves = None if design == "var" else study(tables.tuning)
+            name, section = "factors", sections.factors(study(tables.factors), curves, plan)
+        else:
+            name, section = "loadings", sections.loadings(study(tables.loadings), plan)
+        parts.show(section, of_panel=False)
+        parts.note(f"{repetitions} repetitions. For the paper's full sizes, run: fmqr study {name}")

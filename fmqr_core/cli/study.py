@@ -8,14 +8,12 @@ import typer
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
-from fmqr_core.factors.design import paper_design
-from fmqr_core.panel.panel import Panel
 from fmqr_core.resources import cache_dir
 from fmqr_core.study import tables
-from fmqr_core.study.covariates import SparseVar, Uniforms, fit_sparse_var
+from fmqr_core.study.covariates import DesignName, covariates_of
 from fmqr_core.study.coverage import coverage
 from fmqr_core.study.empirical import empirical
-from fmqr_core.study.plan import AR1_PERSISTENCE, Design, Plan
+from fmqr_core.study.plan import Plan
 from fmqr_core.study.runner import Runner
 from fmqr_core.views.export import to_csv
 
@@ -33,7 +31,7 @@ _SIMULATIONS = {
 
 def study(
     name: Annotated[Name, typer.Argument(help="The study.")],
-    design: Annotated[Design, typer.Option(help="The simulated covariates.")] = "uniform",
+    design: Annotated[DesignName, typer.Option(help="The simulated covariates.")] = "uniform",
     source: Annotated[
         list[str] | None,
         typer.Option(help="The data set or files for var and empirical. Without it, paper."),
@@ -77,9 +75,11 @@ def study(
         raise InputError(f"The {name} study fits at λ* alone. Leave out --multiple.")
 
     panel = source_flags(source=source or ["paper"]) if uses_panel else None
+    if design == "var" and panel is not None:
+        common.tell([f"Fitting a sparse VAR(1) to the covariates of: {panel.name}"])
     usual_rows, usual_firms = (500, 300) if panel is None else panel.returns.shape
     plan = Plan(
-        _covariates(design, covariates or 300, panel),
+        covariates_of(design, covariates, panel),
         rows or usual_rows,
         firms or max(usual_firms, 2),
         seed,
@@ -116,11 +116,4 @@ def study(
         typer.echo(", ".join(f"{key}: {value}" for key, value in about.items()))
         typer.echo(table.to_string(index=False, float_format="{:.5g}".format, na_rep="-"))
     if not table["converged"].eq(1).all():
-        common.tell(["Warning: not every fit is proven optimal. See the column converged."])
-
-
-def _covariates(design: Design, count: int, panel: Panel | None) -> Uniforms | SparseVar:
-    if design == "var" and panel is not None:
-        common.tell([f"Fitting a sparse VAR(1) to the covariates of: {panel.name}"])
-        return fit_sparse_var(paper_design(panel.returns).covariates)
-    return Uniforms(count, AR1_PERSISTENCE if design == "ar1" else 0.0)
+        common.tell(["Warning: not every fit is solved exactly. See the column converged."])

@@ -1,15 +1,21 @@
 """The covariates of the paper's three simulated designs."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import toeplitz
 from scipy.special import ndtr
 
 from fmqr_core.errors import InputError
+from fmqr_core.factors.design import magnitude_terms, paper_design
+from fmqr_core.panel.panel import Panel
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.threads import single_threaded
 
+DesignName = Literal["uniform", "ar1", "var"]
+
+_AR1_PERSISTENCE = 0.5
 _NEIGHBOUR_CORRELATION = 0.8
 _BURN_IN = 100
 
@@ -50,6 +56,23 @@ class SparseVar:
         for row in range(1, len(X)):
             X[row] += self.transition @ X[row - 1]
         return X[_BURN_IN:]
+
+
+def covariates_of(
+    design: DesignName, count: int | None, panel: Panel | None
+) -> Uniforms | SparseVar:
+    """`count` covariates of that design, or as many as in the paper.
+
+    The VAR imitates those of `panel`: of all its firms, or of those with the longest histories.
+    """
+    if design != "var":
+        return Uniforms(count or 300, _AR1_PERSISTENCE if design == "ar1" else 0.0)
+    if panel is None:
+        raise InputError("These covariates imitate your data. Load some on the Data page first.")
+    returns = panel.returns
+    if count:
+        returns = returns[returns.count().nlargest(count // len(magnitude_terms(1))).index]
+    return fit_sparse_var(paper_design(returns).covariates)
 
 
 def fit_sparse_var(series: Array) -> SparseVar:

@@ -1,20 +1,16 @@
 """What a study simulates: the paper's sizes and settings, unless told otherwise."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.solver.arrays import check_positive, check_share
 from fmqr_core.solver.solvers import Published
 from fmqr_core.solver.threads import single_threaded
-from fmqr_core.study.covariates import SparseVar, Uniforms
+from fmqr_core.study.covariates import DesignName, SparseVar, Uniforms
 from fmqr_core.study.repetition import Case
 from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC, TwoPiece
-
-Design = Literal["uniform", "ar1", "var"]
-
-AR1_PERSISTENCE = 0.5
+from fmqr_core.tails import TAILS, tail_of
 
 GRID = tuple(2 ** (-step / 6) for step in range(43))
 """The multiples of lambda* that a search tries: six to each halving, down to 1/128."""
@@ -62,7 +58,7 @@ class Plan:
             raise InputError("kappa and steps belong to the published algorithm. Choose it too.")
 
     @property
-    def design(self) -> Design:
+    def design(self) -> DesignName:
         """Which of the paper's three designs the covariates follow."""
         if isinstance(self.covariates, SparseVar):
             return "var"
@@ -99,7 +95,7 @@ class Plan:
                 self.lam_star(model, tau),
                 tuple(sorted(set(self.multiples), reverse=True)) or multiples,
                 self.firms if self.multiples else model.rank(tau) + _SURPLUS_FACTORS,
-                self.algorithm(_FOR_COUNTS[self.design][tau > 0.5]),
+                self.algorithm(_FOR_COUNTS[self.design][TAILS.index(tail_of(tau))]),
                 _TEST_ROWS,
             )
             for model in models

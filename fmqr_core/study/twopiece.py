@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from fmqr_core.solver.arrays import Array
 from fmqr_core.study.covariates import SparseVar, Uniforms
+from fmqr_core.tails import TAILS, tail_of
 
 SYMMETRIC, ASYMMETRIC = (2, 2), (2, 6)
 
@@ -56,4 +57,4 @@ class TwoPiece:
 
 
 def _side(tau: float) -> int:
-    return _LOWER if tau <= 0.5 else _UPPER
+    return TAILS.index(tail_of(tau))

@@ -12,9 +12,9 @@ def test_the_simulation_opens_with_truth_beside_estimate(tab):
     assert "Simulated data" in tab.text and tab.charts.count() == 3
     firms = tab.traces(0)[1]
     assert np.corrcoef(firms["x"], firms["y"])[0, 1] > 0.95
-    assert tab.metric("Factors found") == "1"
-    assert int(tab.choose("Penalty", "0.05 λ*").metric("Factors found")) > 1
-    assert "Not proven optimal" in tab.choose("Solver", "Published").text
+    assert tab.metric("Factors in the fit") == "1"
+    assert int(tab.choose("Penalty", "0.05 λ*").metric("Factors in the fit")) > 1
+    assert "Not solved exactly" in tab.choose("Solver", "Published").text
 
 
 def test_the_simulation_counts_factors_in_every_kind_of_design(tab):

@@ -59,7 +59,7 @@ def test_ctrl_c_keeps_the_finished_repetitions(fmqr, new_cache):
 def test_the_published_algorithm_is_flagged_and_the_table_is_saved(fmqr, tmp_path):
     published = ("--solver=published", "--steps=5", "--repetitions=2", "--workers=1")
     done = fmqr("study", "errors", *SMALL, *published, "--out", tmp_path / "errors.csv")
-    assert "simulated: True" in done.stdout and "not every fit is proven optimal" in done.stderr
+    assert "simulated: True" in done.stdout and "not every fit is solved exactly" in done.stderr
     table = pd.read_csv(tmp_path / "errors.csv")
     assert len(table) == 4 and (table["error"] > table["oracle_error"]).all()
 
