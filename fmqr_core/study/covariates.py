@@ -18,6 +18,7 @@ DesignName = Literal["uniform", "ar1", "var"]
 _AR1_PERSISTENCE = 0.5
 _NEIGHBOUR_CORRELATION = 0.8
 _BURN_IN = 100
+_MOST_SWEEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -81,25 +82,38 @@ def fit_sparse_var(series: Array) -> SparseVar:
     All equations share one penalty: the one that best forecasts the last third of the rows from
     a fit to the rest. The intercept is fitted, and then left out.
     """
-    from sklearn.linear_model import Lasso
-
     if len(series) < 30 or not np.ptp(series, axis=0).any():
         raise InputError("A VAR needs at least 30 rows of returns that move. Use a longer panel.")
     before, after, split = series[:-1], series[1:], 2 * len(series) // 3
-    lasso = Lasso(precompute=True, warm_start=True, max_iter=10_000)
+    X, Y = before - before[:split].mean(axis=0), after - after[:split].mean(axis=0)
+    all_zero = np.abs((before - before.mean(axis=0)).T @ after).max() / len(after)
+    coef, errors = np.zeros((series.shape[1],) * 2), {}
     with single_threaded():
-        all_zero = np.abs((before - before.mean(axis=0)).T @ after).max() / len(after)
-        best, least = all_zero, np.inf
         for penalty in all_zero * 0.7 ** np.arange(20):
-            lasso.set_params(alpha=penalty).fit(before[:split], after[:split])
-            error = np.mean((after[split:] - lasso.predict(before[split:])) ** 2)
-            if error > 1.05 * least:
+            coef = lasso(X[:split], Y[:split], penalty, coef)
+            errors[penalty] = np.mean((Y[split:] - X[split:] @ coef) ** 2)
+            if errors[penalty] > 1.05 * min(errors.values()):
                 break
-            if error < least:
-                best, least = penalty, error
-        lasso.set_params(alpha=best).fit(before, after)
-        if np.abs(np.linalg.eigvals(lasso.coef_)).max() >= 1:
+        coef = lasso(X, Y, min(errors, key=errors.__getitem__), coef)
+        if np.abs(np.linalg.eigvals(coef)).max() >= 1:
             raise InputError("The VAR fitted to this panel explodes. Use another panel.")
         # The symmetric root exists even when there are fewer rows than covariates.
-        variances, axes = np.linalg.eigh(np.cov(after - lasso.predict(before), rowvar=False))
-        return SparseVar(lasso.coef_, axes * np.sqrt(variances.clip(0)) @ axes.T)
+        variances, axes = np.linalg.eigh(np.cov(Y - X @ coef, rowvar=False))
+        return SparseVar(coef.T, axes * np.sqrt(variances.clip(0)) @ axes.T)
+
+
+def lasso(X: Array, Y: Array, penalty: float, start: Array) -> Array:
+    """The p x m minimiser of |Y - X coef - intercept|^2 / 2n + `penalty` sum|coef|, from `start`.
+
+    Coordinate descent, on all columns of Y at once. scikit-learn, which has it, is only an extra.
+    """
+    X, coef = X - X.mean(axis=0), start.copy()
+    gram, target = X.T @ X / len(X), X.T @ Y / len(X)
+    for _ in range(_MOST_SWEEPS):
+        previous = coef.copy()
+        for j in np.flatnonzero(gram.diagonal()):
+            score = target[j] - gram[j] @ coef + gram[j, j] * coef[j]
+            coef[j] = (score - score.clip(-penalty, penalty)) / gram[j, j]
+        if np.abs(coef - previous).max() <= 1e-4 * np.abs(coef).max():
+            break
+    return coef

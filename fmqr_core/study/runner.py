@@ -109,6 +109,7 @@ def _code() -> str:
     """A digest of the solvers, the simulations, and the versions of the libraries under them."""
     digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
     package = Path(__file__).parent.parent
-    for source in sorted([*package.glob("model/*.py"), *package.glob("study/*.py")]):
-        digest.update(source.read_bytes())
+    for folder in ("solver", "factors", "study"):
+        for source in sorted((package / folder).glob("*.py")):
+            digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -64,6 +65,15 @@ def test_nothing_kept_serves_other_code(tmp_path, computed, monkeypatch):
     monkeypatch.setattr(runner, "_code", lambda: "a later solver")
     tables.tuning(PLAN, Runner(1, 1, folder=tmp_path))
     assert computed == [0, 0]
+
+
+@pytest.mark.parametrize("folder", ["solver", "factors", "study"])
+def test_the_code_that_counts_includes(folder, monkeypatch):
+    read = Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda f: read(f) + b"#" * (f.parent.name == folder))
+    edited = runner._code.__wrapped__()
+    monkeypatch.undo()
+    assert edited != runner._code()
 
 
 def test_a_damaged_repetition_is_computed_again(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from fmqr_core.errors import InputError
-from fmqr_core.study.covariates import SparseVar, Uniforms, fit_sparse_var
+from fmqr_core.study.covariates import SparseVar, Uniforms, fit_sparse_var, lasso
 from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC, TwoPiece
 
 
@@ -65,3 +65,14 @@ def test_the_lasso_recovers_a_sparse_var():
 def test_a_var_needs_a_history_that_moves(series):
     with pytest.raises(InputError, match="30 rows"):
         fit_sparse_var(series)
+
+
+def test_the_lasso_is_scikit_learn_s():
+    from sklearn.linear_model import Lasso
+
+    rng = np.random.default_rng(0)
+    X = np.c_[rng.random((80, 8)).cumsum(axis=1), np.ones(80)]
+    Y = 2 + X[:, :3] + rng.standard_normal((80, 3))
+    expected = Lasso(0.1, tol=1e-10, max_iter=100_000).fit(X, Y).coef_.T
+    assert 0 < np.count_nonzero(expected) < expected.size
+    assert lasso(X, Y, 0.1, np.zeros((9, 3))) == pytest.approx(expected, abs=5e-3)
