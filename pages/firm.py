@@ -1,45 +1,92 @@
-"""One firm's returns inside its fitted band."""
+"""One firm: where it stands, since when, and what the next day may bring."""
 
-from fmqr_core.ui import choices, parts, results
+from collections.abc import Hashable
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from fmqr_core.errors import InputError
+from fmqr_core.forecast.outlook import forecast_tails
+from fmqr_core.forecast.walk import walk_forward as forecast_band
+from fmqr_core.panel.panel import Panel
+from fmqr_core.tails import TAILS, level_of
+from fmqr_core.ui import address, parts, ranked, results
+from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
-from fmqr_core.views.factors import cautions, findings, tables
-from fmqr_core.views.factors import series_charts as series
+from fmqr_core.views.ranking import firm as view
+from fmqr_core.views.ranking.history import firm_lines
+from fmqr_core.views.ranking.measures import NAMES
+from fmqr_core.views.section import Section
 
-analysis = results.analysis()
-ranking, period = tables.ranking(analysis), analysis.panel.period
-tail = formats.level(analysis.settings.tail_share)
+LEVELS = {formats.level(tau): tau for tau in (0.01, 0.025, 0.05)}
 
-firm = choices.lead_with_firm(analysis, ranking.index[0], findings.firm_story)
-parts.warn_about(analysis)
 
-forecast = results.forecast()
-parts.warn(cautions.of_forecast(forecast, analysis))
-risk, row = tables.value_at_risk(forecast), ranking.loc[firm]
-parts.headlines(
-    parts.Headline(
-        f"Value at risk, next {period}",
-        formats.percent(risk.iloc[:, 0][firm]) if firm in risk.index else "–",
-        f"{tail} chance to lose more" if firm in risk.index else "it has stopped trading",
-        findings.forecast_quality(forecast),
-    ),
-    parts.Headline(
-        "Lower-tail loading",
-        formats.loading(row["Lower-tail loading"]),
-        f"median firm {formats.loading(ranking['Lower-tail loading'].median())}",
-        analysis.settings.spec.meaning,
-    ),
-    *(
-        parts.Headline(
-            f"{side} tail breached",
-            formats.share(row[f"{side} breached (%)"] / 100),
-            f"of {period}s (target {tail})",
-        )
-        for side in ("Lower", "Upper")
-    ),
-)
-parts.chart(
-    series.firm_history(analysis, firm),
-    f"{firm}: returns and fitted band",
-    f"{findings.firm_profile(analysis.panel, firm)} {findings.crossings(analysis, firm)}",
-)
-parts.table(tables.firm_band(analysis, firm)[::-1], f"{firm}: {period} by {period}")
+def choose_firm(panel: Panel, first: Hashable) -> Hashable:
+    """The firm in the link, or else the last one chosen, or else `first`."""
+    firms = sorted(panel.returns.columns, key=lambda firm: panel.label(firm).casefold())
+    wanted = address.page_value("firm", firms) or st.session_state.get("chosen_firm")
+    firm = wanted if wanted in firms else first
+    st.session_state["firm_choice"] = st.session_state["chosen_firm"] = firm
+    if st.query_params.get("firm") != firm:
+        st.query_params["firm"] = str(firm)
+    return st.selectbox(
+        "Firm",
+        firms,
+        format_func=panel.label,
+        key="firm_choice",
+        on_change=lambda: st.query_params.update(firm=st.session_state["firm_choice"]),
+        width=260,
+    )
+
+
+def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
+    """The firm in the ranking, beside the history of one standard measure."""
+    section = view.firm_section(
+        panel, firm, ranked.ranking(panel), ranked.history(panel), ranked.measures(panel)
+    )
+    past = ranked.past_measure(panel, measure, [firm])
+    more = [firm_lines(panel, measure, past, [firm])] if past[firm].count() > 1 else []
+    return replace(section, charts=[*section.charts, *more])
+
+
+def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
+    """The firm under the forecast model."""
+    tails = cached(("tails", panel.digest, tau), lambda: forecast_tails(panel, tau))
+    bands = cached(
+        ("band", panel.digest, tau),
+        lambda: {tail: forecast_band(panel.returns, level_of(tail, tau)) for tail in TAILS},
+        panel.returns.size,
+    )
+    band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
+    return view.outlook_section(panel, firm, tails.loc[firm], band, tau)
+
+
+panel = results.panel()
+try:
+    first, trouble = ranked.ranking(panel)["loss"].idxmax(), ""
+    measures = [name for name in NAMES if ranked.measures(panel)[name].notna().any()] or ["beta"]
+except InputError as failure:
+    first, trouble, measures = panel.returns.columns[0], str(failure), []
+
+with st.container(horizontal=True):
+    firm = choose_firm(panel, first)
+    if measures:
+        measure = st.selectbox("History of", measures, format_func=NAMES.__getitem__, width=120)
+    address.page_value("level", LEVELS)
+    level = st.selectbox("Value at risk", LEVELS, key="level", bind="query-params", width=120)
+
+parts.explain(trouble)
+now = Section("", notes=[view.profile(panel, firm)]) if trouble else standing(panel, firm, measure)
+parts.show(Section(now.lead, now.cautions))
+figures = st.container()
+parts.show(Section("", charts=now.charts))
+try:
+    with st.spinner("Forecasting"):
+        ahead = outlook(panel, firm, LEVELS[level])
+except InputError as failure:
+    parts.explain(str(failure))
+    ahead = Section("")
+with figures:
+    parts.show(Section("", ahead.cautions, [*now.headlines, *ahead.headlines]))
+parts.show(Section("", charts=ahead.charts, tables=[*now.tables, *ahead.tables], notes=now.notes))

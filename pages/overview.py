@@ -1,52 +1,57 @@
-"""Where tail risk stands, who is most exposed, and whether the fit can be trusted."""
+"""Where risk stands on this date, and who is most at risk."""
 
 import streamlit as st
 
-from fmqr_core.ui import headlines, parts, results
-from fmqr_core.views import formats
-from fmqr_core.views.factors import cautions, findings, tables
-from fmqr_core.views.factors import loading_charts as exposure
-from fmqr_core.views.factors import series_charts as series
+from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import Settings
+from fmqr_core.panel.panel import Panel
+from fmqr_core.systemic.measures import has_accounts
+from fmqr_core.ui import parts, ranked, results
+from fmqr_core.ui.work import progress_bar
+from fmqr_core.views.factors import cautions
+from fmqr_core.views.factors.series_charts import factor_history
+from fmqr_core.views.ranking import exposure
+from fmqr_core.views.ranking.standing import standing_section
+from fmqr_core.views.section import Chart, Section
 
-analysis = results.analysis()
-now, period = findings.standing(analysis), analysis.panel.period
-tail = formats.level(analysis.settings.tail_share)
 
-parts.lead(findings.overview(analysis, now))
-parts.warn_about(analysis)
-parts.headlines(
-    parts.Headline(
-        f"Typical firm's {tail} tail",
-        formats.percent(now.last),
-        f"usually {formats.percent(now.usual)}",
-        f"The return that the median firm had a {tail} chance to fall below, on the last {period}.",
-    ),
-    headlines.factors(analysis),
-    *headlines.trust(analysis),
-)
+def draw(chart: Chart) -> None:
+    """In the open container."""
+    parts.chart(chart.figure, chart.title, chart.caption, firms=chart.firms)
 
-left, right = st.columns([3, 2]) if analysis.lower.rank else (st.container(), None)
-with left:
-    parts.chart(
-        series.band_history(analysis, now.band),
-        "Tail risk over time",
-        f"The median firm's fitted {tail} tails, from {findings.scope(analysis.panel)}. "
-        + findings.crossings(analysis),
-    )
-if right:
-    with right:
-        parts.chart(
-            exposure.top_firms(analysis.loadings()["lower"]),
-            "Most exposed firms",
-            "Click a bar to open the firm.",
-            firms=True,
-        )
 
-forecast = results.forecast()
-parts.warn(cautions.of_forecast(forecast, analysis))
-parts.table(
-    tables.value_at_risk(forecast).join(tables.firm_facts(analysis.panel)),
-    f"Value at risk for the next {period}",
-    findings.forecast_quality(forecast),
-    firms=True,
-)
+def standing(panel: Panel) -> Section:
+    """Show the answer, quickest part first, and return the tables and notes that end the page."""
+    ranking = ranked.ranking(panel, intervals=False)
+    parts.lead(exposure.leaders(panel, ranking))
+    figures, (left, right) = st.container(), st.columns(2)
+    with left:
+        draw(exposure.top_chart(panel, ranking))
+    measures = ranked.measures(panel) if has_accounts(panel) else None
+    section = standing_section(panel, ranking, measures, ranked.history(panel))
+    with figures:
+        parts.show(Section("", section.cautions, section.headlines))
+    for chart in section.charts[1:2]:
+        with right:
+            draw(chart)
+    parts.show(Section("", charts=section.charts[2:]))
+    return Section("", tables=section.tables, notes=section.notes)
+
+
+def first_factor(panel: Panel) -> None:
+    """The paper's model at its defaults, whatever the factor pages are set to."""
+    with progress_bar() as progress:
+        analysis = results.analysis_of(panel, Settings(), progress)
+    parts.warn(cautions.of_analysis(analysis))
+    draw(Chart(factor_history(analysis), "First factor"))
+
+
+panel, rest = results.panel(), Section("")
+try:
+    rest = standing(panel)
+except InputError as failure:
+    parts.explain(str(failure))
+place = st.container()
+parts.show(rest)
+with place:
+    first_factor(panel)

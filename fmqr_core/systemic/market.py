@@ -51,18 +51,14 @@ def aligned(returns: Array, lags: np.ndarray) -> Array:
     return whole
 
 
-def tail_rows(returns: Array, market: Array) -> np.ndarray:
-    """Rows x firms: where the market is in its worst 5%, and the firm has a return."""
-    return (market <= np.nanquantile(market, LEVEL))[:, None] & ~np.isnan(returns)
+def mes(returns: Array, market: Array, fewest: int = FEWEST_TAIL_ROWS) -> Array:
+    """Marginal expected shortfall: each firm's mean loss in the market's worst 5% of rows.
 
-
-def mes(returns: Array, market: Array) -> Array:
-    """Marginal expected shortfall: each firm's mean loss on its `tail_rows`, if it has enough."""
-    bad = tail_rows(returns, market)
-    count = bad.sum(axis=0)
-    return -np.where(bad, returns, 0).sum(axis=0) / np.where(
-        count >= FEWEST_TAIL_ROWS, count, np.nan
-    )
+    NaN for a firm that has a return on fewer than `fewest` of them.
+    """
+    bad = returns[market <= np.nanquantile(market, LEVEL)]
+    count = (~np.isnan(bad)).sum(axis=0)
+    return -np.nansum(bad, axis=0) / np.where(count >= fewest, count, np.nan)
 
 
 def delta_covar(returns: Array, market: Array) -> Array:

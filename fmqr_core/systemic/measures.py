@@ -146,6 +146,15 @@ def index_name(panel: Panel) -> str | None:
     return str(panel.market.name or "the market index")
 
 
+def has_accounts(panel: Panel) -> bool:
+    """Whether some firm has the market value and liabilities, or debt, that SRISK needs."""
+    facts = panel.facts
+    if "market_value" not in (*facts.history, *facts.snapshot):
+        return False
+    owes = panel.latest[["liabilities", "debt"]].notna().any(axis="columns")
+    return bool((owes & panel.latest["market_value"].notna()).any())
+
+
 def owes_only_debt(panel: Panel) -> bool:
     """Whether debt, which leaves out deposits, has to stand in for every firm's liabilities."""
     return bool(panel.latest["liabilities"].isna().all() and panel.latest["debt"].notna().any())

@@ -1,102 +1,243 @@
-"""The standard measures beside the loadings, and how far their rankings agree."""
+"""The standard measures beside the ranking. `measures` is the result of `standard_measures`."""
+
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from fmqr_core.factors.analysis import Analysis
+from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.wording import listed
-from fmqr_core.systemic.sensitivities import Sensitivities, lrmes, srisk
+from fmqr_core.panel.wording import counted, listed
+from fmqr_core.systemic.measures import (
+    CAPITAL_RATIO,
+    CRASH,
+    SEPARATE_SHARE,
+    WINDOW,
+    index_name,
+    owes_only_debt,
+    shortfall_by,
+)
+from fmqr_core.units import ordinary_loss
+from fmqr_core.views import formats
+from fmqr_core.views.ranking import charts
+from fmqr_core.views.ranking.exposure import LEADERS, SHOWN
+from fmqr_core.views.section import Chart, Headline, Section, Table
 
-LOADING = "Loading"
+NAMES = {"srisk": "SRISK", "mes": "MES", "delta_covar": "ΔCoVaR", "lrmes": "LRMES", "beta": "Beta"}
+OURS = "Ranking"
 
 _FEWEST_TO_RANK = 3
 
 
-def measures(analysis: Analysis, known: Sensitivities, crash: float, ratio: float) -> pd.DataFrame:
-    """By firm: the first lower-tail loading and the measures, less those that no firm has."""
-    firms, long_run = analysis.panel.firms, lrmes(known.firms["beta"], crash)
-    columns = {
-        LOADING: analysis.loadings()["lower"],
-        "ΔCoVaR": known.firms["delta_covar"],
-        "MES": known.firms["mes"],
-        "LRMES": 100 * long_run,
-        "SRISK": srisk(firms[_owed(analysis.panel)], firms["market_value"], long_run, ratio),
-    }
-    return pd.DataFrame(columns).dropna(axis="columns", how="all").rename_axis("Firm")
+def as_read(name: str, values: Any) -> Any:
+    """Figures of that measure, or of a column of the ranking, as a person reads them."""
+    if name in ("mes", "delta_covar", "loss", "own_risk"):
+        return ordinary_loss(values)
+    return 100 * values if name == "lrmes" else values
 
 
-def with_units(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """`measures` as the user reads it: riskiest first, with units and ranks."""
-    units = {"ΔCoVaR": "%", "MES": "%", "LRMES": "%", "SRISK": panel.facts.unit}
-    named = table.rename(columns={key: f"{key} ({unit})" for key, unit in units.items() if unit})
-    places = ranks(table).astype("Int64").add_suffix(" rank")
-    return named.join(places).sort_values(places.columns[0])
+def heading(name: str, panel: Panel) -> str:
+    """That measure's name, with the unit of `as_read`."""
+    unit = {"srisk": panel.facts.unit, "beta": ""}.get(name, "%")
+    return f"{NAMES[name]} ({unit})" if unit else NAMES[name]
 
 
-def ranks(table: pd.DataFrame) -> pd.DataFrame:
-    """Each firm's place in each column; 1 is the riskiest."""
-    return table.rank(ascending=False, method="min")
+def measures_section(
+    panel: Panel,
+    measures: pd.DataFrame,
+    ranking: pd.DataFrame | None = None,
+    against: str | None = None,
+    *,
+    crash: float = CRASH,
+    capital_ratio: float = CAPITAL_RATIO,
+) -> Section:
+    """Capital shortfall, and how far the measures agree with the `ranking`.
+
+    `against` is the one of `comparable` to chart against it. `crash` and `capital_ratio` are those
+    behind `measures`.
+    """
+    sentences, headlines, figures, sums, named = [], [], [], [], []
+    if measures["srisk"].notna().any():
+        sentences.append(_shortfall(panel, measures, crash))
+        headlines = [shortfall_headline(panel, measures, crash), *_short_firms(panel, measures)]
+        figures = [shortfall_chart(panel, measures, crash, capital_ratio)]
+        sums, named = _sums(panel, measures), list(measures["srisk"].nlargest(LEADERS).index)
+    if ranking is not None and len(found := comparable(measures, ranking)):
+        sentences.append(_agreement(found))
+        figures += _comparison(panel, measures, ranking, against or found.index[0])
+    if not named:
+        named = list(measures["lrmes"].nlargest(1).dropna().index)
+        sentences.insert(0, _hardest_hit(panel, measures, crash))
+    return Section(
+        " ".join(sentences),
+        [*filter(None, [quality.caution(panel, named)])],
+        headlines + _medians(panel, measures, crash),
+        figures,
+        [_table(panel, measures, ranking), *sums],
+        [definitions(panel, measures, crash, capital_ratio)],
+    )
 
 
-def agreement(table: pd.DataFrame) -> pd.DataFrame:
-    """The rank correlation of each pair of columns, over the firms that have both."""
-    return table.corr("spearman", min_periods=_FEWEST_TO_RANK)
+def comparable(measures: pd.DataFrame, ranking: pd.DataFrame) -> pd.Series:
+    """By name of measure that can be set against the ranking, their rank correlation."""
+    return _correlations(measures, ranking)[OURS].drop(OURS, errors="ignore").dropna()
 
 
-def rivals(table: pd.DataFrame) -> pd.Series:
-    """By measure that can be set against the loadings, the rank correlation with them."""
-    if LOADING not in table:
-        return pd.Series()
-    return agreement(table)[LOADING].drop(LOADING).dropna()
+def shortfall_headline(panel: Panel, measures: pd.DataFrame, crash: float = CRASH) -> Headline:
+    """SRISK, summed over the firms that fall short."""
+    return Headline(
+        "Capital shortfall",
+        formats.money(measures["srisk"].clip(lower=0).sum(), panel.facts.unit),
+        f"in a {formats.level(crash)} crash",
+        f"SRISK, summed over those of the {counted(measures['srisk'].count(), 'firm')} with "
+        "accounts that would lack capital.",
+    )
 
 
-def paired_ranks(table: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """The places by loading and by `measure` of the firms that have both, furthest apart first."""
-    places = ranks(table[[LOADING, measure]].dropna())
-    apart = (places[LOADING] - places[measure]).abs()
-    return places.loc[apart.sort_values(ascending=False, kind="stable").index]
+def shortfall_chart(
+    panel: Panel, measures: pd.DataFrame, crash: float = CRASH, ratio: float = CAPITAL_RATIO
+) -> Chart:
+    """The firms with the largest SRISK."""
+    largest = measures["srisk"].dropna().nlargest(SHOWN)
+    write = partial(formats.money, unit=panel.facts.unit)
+    return Chart(
+        charts.bars(panel, largest, heading("srisk", panel), write),
+        "Who would lack capital",
+        f"What each would need, after a {formats.level(crash)} fall of the market, to hold "
+        f"{formats.level(ratio)} of its assets as capital. A surplus is negative.",
+        firms=True,
+    )
 
 
-def agreement_story(table: pd.DataFrame) -> str:
-    """Which measure ranks the firms most, and least, as the loadings do."""
-    found = rivals(table)
-    return (
-        f"The ranking by loading agrees most with {found.idxmax()} (rank correlation "
-        f"{found.max():.2f}) and least with {found.idxmin()} ({found.min():.2f})."
-    ).replace("-", "−")
-
-
-def disagreement_story(places: pd.DataFrame) -> str:
-    """The first firms of `paired_ranks`."""
-    measure, apart = places.columns[1], places[places.iloc[:, 0] != places.iloc[:, 1]].head(3)
-    if apart.empty:
-        return "The two rankings are the same."
-    firms = (f"{firm} ({own:.0f} against {other:.0f})" for firm, own, other in apart.itertuples())
-    return f"Furthest apart, by loading against {measure}: {listed(firms)}."
-
-
-def definitions(table: pd.DataFrame, known: Sensitivities, panel: Panel) -> str:
+def definitions(panel: Panel, measures: pd.DataFrame, crash: float, ratio: float) -> str:
     """What the measures mean, and what they were computed from."""
-    period = panel.period
-    market = known.index or "the equally weighted average of these firms, for want of an index"
+    period, rows = panel.period, min(WINDOW[panel.period], len(panel.returns))
+    market = (
+        index_name(panel) or "the equally weighted average of these firms, for want of an index"
+    )
+    srisk = "SRISK needs market values and balance sheets as known on this date."
+    if measures["srisk"].notna().any():
+        owed = "debt, which leaves out deposits" if owes_only_debt(panel) else "liabilities"
+        srisk = (
+            f"SRISK: the capital that it then lacks to hold {formats.level(ratio)} of its assets "
+            f"(negative for a surplus), from that day's market value and its last published {owed}."
+        )
+        if (panel.latest["separate_accounts"] > 0).any():
+            srisk += f" Of an insurer's separate accounts, {SEPARATE_SHARE:.0%} count."
     return (
-        "In every measure a loss is positive, so larger is riskier. ΔCoVaR: how much the market's "
-        f"5% tail deepens when the firm has a 1-in-20 bad {period}. MES: the firm's mean loss in "
-        f"the market's worst 5% of {period}s. LRMES: the share of its value that it loses in the "
-        f"crash. {_srisk_note(table, panel)} Market: {market}."
+        f"In every measure a loss is positive, so larger is riskier. MES: the firm's mean loss in "
+        f"the market's worst 5% of {period}s. ΔCoVaR: how much the market's 5% tail deepens when "
+        f"the firm has a 1-in-20 bad {period}. LRMES: the share of its value that it loses if the "
+        f"market falls by {formats.level(crash)}, from its beta. {srisk} All rest on the last "
+        f"{counted(rows, period)}. Market: {market}."
     )
 
 
-def _srisk_note(table: pd.DataFrame, panel: Panel) -> str:
-    if "SRISK" not in table:
-        return "SRISK needs market values and balance sheets: add them on the Data page."
-    owed = {"liabilities": "liabilities", "debt": "debt, which leaves out deposits"}[_owed(panel)]
+def _shortfall(panel: Panel, measures: pd.DataFrame, crash: float) -> str:
+    short = measures["srisk"][measures["srisk"] > 0].sort_values(ascending=False)
+    fall = f"If the market fell by {formats.level(crash)}"
+    if short.empty:
+        return f"{fall}, no firm with accounts would lack capital."
+    total, most = (formats.money(one, panel.facts.unit) for one in (short.sum(), short.iloc[0]))
+    if len(short) == 1:
+        return f"{fall}, only {panel.label(short.index[0])} would lack capital: {total}."
     return (
-        f"SRISK: the capital that it then lacks (negative for a surplus), from its market value "
-        f"and {owed}, each averaged over the chosen dates where it has a history."
+        f"{fall}, {len(short):,} firms would lack {total} of capital, "
+        f"{panel.label(short.index[0])} most ({most})."
     )
 
 
-def _owed(panel: Panel) -> str:
-    """One basis for all firms, so that their figures compare."""
-    return "liabilities" if panel.firms["liabilities"].notna().any() else "debt"
+def _hardest_hit(panel: Panel, measures: pd.DataFrame, crash: float) -> str:
+    if measures["lrmes"].isna().all():
+        return "These returns vary too little beside the market's for the standard measures."
+    return (
+        f"If the market fell by {formats.level(crash)}, {panel.label(measures['lrmes'].idxmax())} "
+        f"would lose most: {formats.percent(100 * measures['lrmes'].max())} of its value."
+    )
+
+
+def _short_firms(panel: Panel, measures: pd.DataFrame) -> list[Headline]:
+    short, known = (measures["srisk"] > 0).sum(), measures["srisk"].count()
+    return [Headline("Firms short of capital", f"{short:,}", f"of {known:,} with accounts")]
+
+
+def _medians(panel: Panel, measures: pd.DataFrame, crash: float) -> list[Headline]:
+    details = {
+        "lrmes": f"lost in a {formats.level(crash)} crash",
+        "mes": f"lost on a bad {panel.period}",
+    }
+    return [
+        Headline(f"Typical {NAMES[name]}", formats.percent(values.median()), detail)
+        for name, detail in details.items()
+        if (values := as_read(name, measures[name])).notna().any()
+    ]
+
+
+def _scores(measures: pd.DataFrame, ranking: pd.DataFrame) -> pd.DataFrame:
+    """LRMES is left out, since it ranks the firms exactly as beta does."""
+    table = measures[[*NAMES]].drop(columns="lrmes").dropna(axis="columns", how="all")
+    return pd.concat([ranking["loss"].rename(OURS), table.rename(columns=NAMES)], axis="columns")
+
+
+def _correlations(measures: pd.DataFrame, ranking: pd.DataFrame) -> pd.DataFrame:
+    return _scores(measures, ranking).corr("spearman", min_periods=_FEWEST_TO_RANK)
+
+
+def _agreement(found: pd.Series) -> str:
+    most = f"{found.idxmax()} (rank correlation {found.max():.2f})"
+    least = f" and least with {found.idxmin()} ({found.min():.2f})" * bool(
+        found.min() < found.max()
+    )
+    return f"The ranking agrees {'most ' * bool(least)}with {most}{least}.".replace("-", "−")
+
+
+def _comparison(
+    panel: Panel, measures: pd.DataFrame, ranking: pd.DataFrame, name: str
+) -> list[Chart]:
+    places = _scores(measures, ranking)[[OURS, name]].dropna().rank(ascending=False, method="min")
+    apart = (places[OURS] - places[name]).abs()
+    named = apart[apart > 0].nlargest(charts.NAMED).index
+    firms = [
+        f"{panel.label(firm)} ({own:.0f} against {other:.0f})"
+        for firm, own, other in places.loc[named[:3]].itertuples()
+    ]
+    points = places.set_axis(["Rank by expected loss (1 is riskiest)", f"Rank by {name}"], axis=1)
+    hover = f"%{{x}} by expected loss<br>%{{y}} by {name}"
+    return [
+        Chart(
+            charts.scatter(panel, points, named, hover, ranks=True),
+            f"The ranking against {name}",
+            f"Furthest apart: {listed(firms)}." if firms else "The two rankings are the same.",
+            firms=True,
+        ),
+        Chart(
+            charts.agreement_grid(_correlations(measures, ranking)),
+            "How far the rankings agree",
+            "Rank correlation: 1 is the same order, and 0 no relation. LRMES ranks as beta does.",
+        ),
+    ]
+
+
+def _table(panel: Panel, measures: pd.DataFrame, ranking: pd.DataFrame | None) -> Table:
+    measures = measures[measures.index.isin(panel.trading)]
+    columns = {heading(name, panel): as_read(name, measures[name]) for name in NAMES}
+    places = {f"{NAMES[name]} rank": measures[name] for name in NAMES if name != "lrmes"}
+    if ranking is not None:
+        columns["Expected loss (%)"] = ordinary_loss(ranking["loss"])
+        places["Expected loss rank"] = ranking["loss"]
+    ranks = pd.DataFrame(places).rank(ascending=False, method="min").astype("Int64")
+    rows = pd.DataFrame(columns, measures.index).join(ranks)
+    rows = rows.assign(Note=measures["note"].replace("", None)).dropna(axis="columns", how="all")
+    rows = rows.sort_values(list(rows.columns[:1]), ascending=False).rename_axis("Firm")
+    return Table(rows, "Standard measures", firms=True)
+
+
+def _sums(panel: Panel, measures: pd.DataFrame) -> list[Table]:
+    tables = []
+    for group in ("sector", "country"):
+        sums = shortfall_by(measures[["srisk"]].T, panel, group).iloc[0]
+        if len(sums) > 1 and sums.sum() > 0:
+            rows = {heading("srisk", panel): sums, "Share (%)": 100 * sums / sums.sum()}
+            table = pd.DataFrame(rows).sort_values("Share (%)", ascending=False)
+            tables.append(Table(table.rename_axis(group.capitalize()), f"Shortfall by {group}"))
+    return tables

@@ -1,0 +1,133 @@
+"""Charts of firms side by side and through time. Figures come in as a person reads them."""
+
+from collections.abc import Callable
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from fmqr_core.panel.panel import Panel
+from fmqr_core.views import style
+from fmqr_core.views.labels import padded, point_labels
+from fmqr_core.views.style import ACCENT, LOWER, NEUTRAL, Spec, axis
+
+HEIGHT = 340
+NAMED = 5
+
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+
+
+def bars(
+    panel: Panel, values: pd.Series, title: str, write: Callable[[float], str], colour: str = LOWER
+) -> go.Figure:
+    """A bar for each firm, from the top, with its figure as `write` gives it. Negative is grey."""
+    words = {"text": style.literals(map(write, values)), "textposition": "auto"}
+    colours = {"marker": {"color": [colour if value >= 0 else NEUTRAL for value in values]}}
+    trace = style.firm_bars(values, colour) | _points(panel, values.index, "%{text}")
+    trace |= words | colours | {"textangle": 0, "cliponaxis": False, "constraintext": "none"}
+    return _by_firm(panel, [trace], values.index, title, showlegend=False)
+
+
+def loss_bars(panel: Panel, table: pd.DataFrame, title: str) -> go.Figure:
+    """`table` has loss and own_risk by firm, and perhaps loss_low and loss_high."""
+    own = style.firm_bars(table["own_risk"], style.faded(NEUTRAL, 0.3), name="Own risk")
+    own |= _points(panel, table.index, "Own risk %{x:.1f}%")
+    shared = style.firm_bars(table["loss"], LOWER, name="Expected loss")
+    shared |= _points(panel, table.index, "Expected loss %{x:.1f}%")
+    if "loss_low" in table:
+        shared["error_x"] = {
+            "array": (table["loss_high"] - table["loss"]).to_numpy(),
+            "arrayminus": (table["loss"] - table["loss_low"]).to_numpy(),
+            "color": "#6B7078",
+            "thickness": 1.3,
+            "width": 3,
+        }
+    return _by_firm(panel, [own, shared], table.index, title, barmode="overlay")
+
+
+def scatter(
+    panel: Panel, points: pd.DataFrame, named: pd.Index, hover: str, ranks: bool = False
+) -> go.Figure:
+    """The second column against the first, whose headings title the axes.
+
+    With `ranks`, first place is at the top right, and a line marks agreement.
+    """
+    x, y = (points[column].rename(index=panel.label) for column in points)
+    dots = {"type": "scatter", "mode": "markers", "x": x.to_numpy(), "y": y.to_numpy()}
+    dots |= {"marker": {"color": ACCENT, "size": 8, "opacity": 0.8}}
+    traces, spans, ticks = [dots | _points(panel, points.index, hover)], (padded(x), padded(y)), {}
+    if ranks:
+        spans, step = (spans[0][::-1],) * 2, max(round(len(x) / 25) * 5, 1)
+        ticks = {"tickvals": sorted({1, *range(step, len(x) + 1, step)})}
+        same = {"type": "scatter", "mode": "lines", "x": spans[0], "y": spans[0]}
+        same |= {"line": {"color": NEUTRAL, "width": 1, "dash": "dot"}, "hoverinfo": "skip"}
+        traces.insert(0, same)
+    return style.figure(
+        traces,
+        HEIGHT,
+        showlegend=False,
+        xaxis=axis(str(x.name), range=spans[0], **ticks),
+        yaxis=axis(str(y.name), range=spans[1], **ticks),
+        annotations=point_labels(x, y, [*map(panel.label, named)], spans, HEIGHT - 100),
+    )
+
+
+def agreement_grid(correlations: pd.DataFrame) -> go.Figure:
+    """A square table of rank correlations, shaded."""
+    grid = {
+        "type": "heatmap",
+        "z": correlations.to_numpy(),
+        "x": list(correlations.columns),
+        "y": list(correlations.index),
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [[0, style.SERIES[1]], [0.5, "#F1F2F4"], [1, ACCENT]],
+        "showscale": False,
+        "texttemplate": "%{z:.2f}",
+        "textfont": {"color": "#10161C", "size": 13},
+        "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
+        "xgap": 2,
+        "ygap": 2,
+    }
+    yaxis = axis(autorange="reversed", showgrid=False)
+    return style.figure([grid], HEIGHT, xaxis=axis(showgrid=False), yaxis=yaxis)
+
+
+def lines(
+    panel: Panel,
+    table: pd.DataFrame,
+    title: str,
+    typical: pd.Series | None = None,
+    colours: tuple[str, ...] = style.SERIES[:-1],
+) -> go.Figure:
+    """A line for each column of `table` (dates x names), and a grey one for the median firm."""
+    hover = "%{y:,.0f}" if table.abs().max(axis=None) >= 1000 else "%{y:.2f}"
+    traces = [
+        style.line(table[name], style.literal(name, 30), colour, hover)
+        | {"line": {"color": colour, "width": 1.7, "dash": dash}}
+        for name, colour, dash in zip(table, cycle(colours), cycle(_DASHES))
+    ]
+    if typical is not None:
+        grey = {"line": {"color": style.faded(NEUTRAL, 0.6), "width": 3}}
+        traces.insert(0, style.line(typical, "Median firm", NEUTRAL, hover) | grey)
+    layout = style.over_time(panel) | {"yaxis": axis(style.literal(title), rangemode="tozero")}
+    return style.figure(traces, HEIGHT, showlegend=True, **layout)
+
+
+def _by_firm(
+    panel: Panel, traces: list[Spec], firms: pd.Index, title: str, **layout: object
+) -> go.Figure:
+    return style.figure(
+        traces,
+        int(np.clip(110 + 23 * len(firms), 220, None)),
+        xaxis=axis(style.literal(title)),
+        yaxis=style.firm_axis([*map(panel.label, firms)]),
+        margin={"l": 8, "r": 8, "t": 20, "b": 8},
+        **layout,
+    )
+
+
+def _points(panel: Panel, firms: pd.Index, details: str) -> Spec:
+    names = style.literals(map(panel.label, firms))
+    return style.firm_points(firms, details) | {"hovertext": names}

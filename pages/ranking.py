@@ -1,0 +1,104 @@
+"""Who is most at risk, since when, and what the standard measures say."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.panel import Panel
+from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, has_accounts
+from fmqr_core.ui import choices, parts, ranked, results
+from fmqr_core.views.ranking import exposure, history
+from fmqr_core.views.ranking import measures as standard
+
+MOST_LINES = 6
+
+
+def share(label: str, default: float, step: float, meaning: str) -> float:
+    """A share that is typed in percent."""
+    percent = st.number_input(
+        label, 0.5, 99.0, 100 * default, step, "%g", label, meaning,
+        width=150, persist_state="session",
+    )  # fmt: skip
+    return percent / 100
+
+
+def crisis() -> dict[str, float]:
+    """What LRMES and SRISK suppose."""
+    return {
+        "crash": share("Market crash (%)", CRASH, 5.0, "The market's fall behind LRMES and SRISK."),
+        "capital_ratio": share(
+            "Capital ratio (%)", CAPITAL_RATIO, 0.5, "For SRISK: capital needed, against assets."
+        ),
+    }
+
+
+def through_time(panel: Panel) -> None:
+    """Chosen firms by any measure, and the system's shortfall."""
+    ranking, past = ranked.ranking(panel), ranked.history(panel)
+    section = history.history_section(panel, ranking, past)
+    names = history.OWN | standard.NAMES
+    offered = [name for name in names if name != "srisk" or has_accounts(panel)]
+    parts.lead(section.lead)
+    with st.container(horizontal=True):
+        name = st.selectbox("Measure", offered, format_func=names.__getitem__, width=160)
+        supposed = crisis() if name in ("srisk", "lrmes") else {}
+        firms = st.multiselect(
+            "Firms",
+            sorted(panel.returns.columns, key=lambda firm: panel.label(firm).casefold()),
+            list(exposure.readable(ranking).index[: exposure.LEADERS]),
+            format_func=panel.label,
+            max_selections=MOST_LINES,
+        )
+    lines = []
+    if firms:
+        own = name in history.OWN
+        table = getattr(past, name) if own else ranked.past_measure(panel, name, firms, **supposed)
+        lines = [history.firm_lines(panel, name, table, firms, wide=True)]
+    else:
+        parts.explain("Choose a firm to see its history.")
+    parts.show(replace(section, lead="", charts=lines))
+
+
+def standard_measures(panel: Panel) -> None:
+    """They need less than the ranking does, so they may stand without it."""
+    try:
+        ranking: pd.DataFrame | None = ranked.ranking(panel, intervals=False)
+    except InputError:
+        ranking = None
+    sentence, against, group = st.container(), None, None
+    with st.container(horizontal=True):
+        supposed = crisis()
+        measures = ranked.measures(panel, **supposed)
+        if ranking is not None and len(rivals := standard.comparable(measures, ranking)):
+            against = st.selectbox("Set the ranking against", rivals.index, width=180)
+        groups = [label for label in ("sector", "country") if panel.latest[label].nunique() > 1]
+        if groups and has_accounts(panel):
+            group = st.selectbox("Sum SRISK by", groups, format_func=str.capitalize, width=140)
+    section = standard.measures_section(panel, measures, ranking, against, **supposed)
+    with sentence:
+        parts.lead(section.lead)
+    charts = list(section.charts)
+    if measures["srisk"].notna().any():
+        with st.spinner("Going through the dates"):
+            past = ranked.past_measure(panel, "srisk", **supposed)
+        if past.notna().any(axis="columns").sum() > 1:
+            charts.insert(1, history.shortfall_lines(panel, past, group))
+    parts.show(replace(section, lead="", charts=charts))
+
+
+def now(panel: Panel) -> None:
+    """The ranking on the as-of date."""
+    parts.show(exposure.ranking_section(panel, ranked.ranking(panel)))
+
+
+VIEWS = {"Ranking": now, "Through time": through_time, "Standard measures": standard_measures}
+
+for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            try:
+                show(results.panel())
+            except InputError as failure:
+                parts.explain(str(failure))
