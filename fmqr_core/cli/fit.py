@@ -9,7 +9,7 @@ from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
 from fmqr_core.factors.holdout import hold_out
-from fmqr_core.factors.path import LambdaPath
+from fmqr_core.factors.path import LambdaPath, TailPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
@@ -49,15 +49,16 @@ def fit(
             test = hold_out(panel, path.design, settings, [settings.tau], part(progress, 1, 3))
             multiple = test.best()
         result = tail.solver()(given or multiple * lam_star, progress=part(progress, 2, 3))
+        noise = {"noise_lambda": tail.noise.lam, "factors_found": tail.found(result)}
 
     loadings = pd.DataFrame(result.loadings, panel.returns.columns)
     warnings = cautions.of_fit(result, settings, panel)
     if as_json:
         facts = {"simulated": panel.simulated, "notes": panel.notes, "warnings": warnings}
-        common.print_json(_summary(result, settings, lam_star, loadings) | facts)
+        common.print_json(_summary(result, settings, lam_star, loadings) | noise | facts)
     else:
         common.tell(f"Note: {note}" for note in panel.notes)
-        typer.echo("\n".join(_lines(result, panel, lam_star, loadings)))
+        typer.echo("\n".join(_lines(result, panel, settings, lam_star, tail)))
     common.tell(f"Warning: {warning}" for warning in warnings)
 
 
@@ -87,17 +88,24 @@ def _summary(
     }
 
 
-def _lines(result: Fit, panel: Panel, lam_star: float, loadings: pd.DataFrame) -> list[str]:
+def _lines(
+    result: Fit, panel: Panel, settings: Settings, lam_star: float, tail: TailPath
+) -> list[str]:
     strengths = ", ".join(f"{value:.4g}" for value in result.singular_values[:8])
-    proof = "proven optimal" if result.converged else "NOT proven optimal"
+    solved = "solved exactly" if result.converged else "NOT solved exactly"
+    noise = f"{tail.noise.lam:.4g} ({formats.multiple(tail.noise.lam / lam_star)})"
     lines = [
         f"{panel.name}: {findings.scope(panel)}",
         f"Penalty    {result.lam:.4g} ({formats.multiple(result.lam / lam_star)})",
         f"Factors    {result.rank}" + (f" (singular values {strengths})" if result.rank else ""),
+        f"Found      {tail.found(result)} beyond noise; chance alone gives factors below {noise}",
         f"Hit rate   {formats.share(result.hit_rate)} (target {formats.level(result.tau)})",
-        f"Objective  {result.objective:.7g} (gap {formats.gap(result.gap)}, {proof})",
+        f"Objective  {result.objective:.7g} (gap {formats.gap(result.gap)}, {solved})",
     ]
     if not result.rank:
         return [*lines, "No factor is left at this penalty. A smaller one lets factors in."]
-    top = (f"  {value:6.3f}  {firm}" for firm, value in loadings[0].nlargest(10).items())
-    return [*lines, "Highest loadings on the first factor:", *top]
+    if not settings.has_intercept:
+        lines.append("With no intercept, the first factor also carries each firm's level.")
+    first = pd.Series(result.loadings[:, 0], panel.returns.columns)[panel.trading]
+    top = (f"  {value:6.3f}  {panel.label(firm)}" for firm, value in first.nlargest(10).items())
+    return [*lines, "Highest loadings on the first factor, of the firms that still trade:", *top]
