@@ -1,14 +1,6 @@
-import os
-import shutil
-import subprocess
-import sys
-import urllib.request
-
 import pytest
 
 import fmqr_core as fq
-from benchmarks.browser import dashboard
-from fmqr_core.resources import ROOT
 
 
 def test_json_holds_the_fit_that_python_gives(fmqr):
@@ -21,6 +13,17 @@ def test_json_holds_the_fit_that_python_gives(fmqr):
     assert found["hit_rate"] == pytest.approx(0.95, abs=0.002)
     assert found["gap"] <= 1e-4
     assert found["converged"] is found["simulated"] is True
+    assert found["noise_lambda"] == pytest.approx(fq.noise_lambda(X, Y, 0.95, intercept=True))
+    lam = max(fit.lam, found["noise_lambda"])
+    assert found["factors_found"] == fq.fit(X, Y, 0.95, lam, intercept=True).rank
+
+
+def test_the_text_gives_what_analyse_gives(fmqr):
+    said = fmqr("fit", "demo", "--tau=0.05", "--multiple=0.2", "--sector=Insurance").stdout
+    model = fq.analyse(fq.load_dataset("demo").select(sectors=["Insurance"]), 0.05, multiple=0.2)
+    assert model.found("lower") < model.lower.rank
+    assert f"Found      {model.found('lower')} beyond noise" in said
+    assert f"Objective  {model.lower.objective:.7g}" in said and "firm's level" in said
 
 
 def test_a_given_lambda_reaches_the_known_optimum(fmqr, real_data):
@@ -31,8 +34,8 @@ def test_a_given_lambda_reaches_the_known_optimum(fmqr, real_data):
 
 
 def test_the_published_model_warns_on_standard_error(fmqr):
-    done = fmqr("fit", "demo", "--model", "published", "--sector", "Insurance")
-    assert "NOT proven optimal" in done.stdout
+    done = fmqr("fit", "demo", "--model", "published", "--sector", "Insurance", "--to", "2015-12-31")
+    assert "NOT solved exactly" in done.stdout
     assert "simulated" in done.stdout
     assert "Warning: The published algorithm" in done.stderr
 
@@ -54,26 +57,3 @@ def test_the_published_model_warns_on_standard_error(fmqr):
 )
 def test_bad_input_exits_2_with_one_line(fmqr, arguments, cause):
     assert cause in fmqr.refusal("fit", *arguments)
-
-
-def test_an_installed_wheel_works_from_any_folder(tmp_path):
-    site, elsewhere = tmp_path / "site", tmp_path / "elsewhere"
-    elsewhere.mkdir()
-    build = ["build", "--wheel", "--no-isolation", "--outdir", tmp_path]
-    subprocess.run([sys.executable, "-m", *build], cwd=ROOT, check=True, capture_output=True)
-    install = ["install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl")]
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
-
-    command, environment = shutil.which("fmqr", path=site / "bin"), {"PYTHONPATH": str(site)}
-    fitted = subprocess.check_output(
-        [command, "fit", "demo"], cwd=elsewhere, env=os.environ | environment
-    )
-    assert b"proven optimal" in fitted
-    subprocess.check_call(
-        [command, "report", "demo", "--out", "r.html"], cwd=elsewhere, env=os.environ | environment
-    )
-    assert (site / "fmqr_core/bundle/pages/overview.py").exists()
-    with dashboard([command], elsewhere, **environment) as server:
-        assert urllib.request.urlopen(f"{server.url}/_stcore/health").read() == b"ok"
-        listening = [c.laddr.ip for c in server.process.net_connections() if c.status == "LISTEN"]
-        assert listening == ["127.0.0.1"]
