@@ -1,6 +1,7 @@
 """FMQR: the few factors behind the tails of many financial firms. See docs/python.md."""
 
 from fmqr_core.errors import ConvergenceWarning, InputError
+from fmqr_core.factors.analysis import Analysis, analyse
 from fmqr_core.factors.design import lagged_design
 from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda
@@ -20,11 +21,13 @@ from fmqr_core.systemic.measures import measure_history, standard_measures
 __version__ = "0.2.0"
 
 __all__ = [
+    "Analysis",
     "ConvergenceWarning",
     "Fit",
     "Holdings",
     "InputError",
     "Panel",
+    "analyse",
     "exposure_history",
     "fit",
     "fit_fista",
