@@ -40,7 +40,7 @@ class HeldOut:
     left_out: pd.Index
 
     def __repr__(self) -> str:
-        least = ", ".join(f"{name} at {self.best(name):g} λ*" for name in CRITERIA)
+        least = ", ".join(f"{name} at {self.best(name):g} lambda*" for name in CRITERIA)
         return f"HeldOut: the last {len(self.dates):,} rows; least {least}"
 
     @property

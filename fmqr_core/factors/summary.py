@@ -22,8 +22,8 @@ def heading(analysis: "Analysis") -> str:
         f"Analysis of {panel.name!r}{' (simulated)' * panel.simulated}: {counted(firms, 'firm')}, "
         f"{counted(rows, panel.period)}, {' to '.join(panel.returns.index[[0, -1]].astype(str))}\n"
         f"  {settings.spec.title}, {'with an' if settings.has_intercept else 'no'} intercept; "
-        f"τ = {settings.tail_share:g}; λ = {analysis.lower.lam:.3g} "
-        f"({settings.lam_multiple:g} λ*)\n"
+        f"tau {settings.tail_share:g}; lambda {analysis.lower.lam:.3g} "
+        f"({settings.lam_multiple:g} lambda*)\n"
         f"  rank {analysis.lower.rank} in the lower tail and {analysis.upper.rank} in the upper; "
         f"{solved} (gap {analysis.gap:.1e})"
     )
@@ -46,7 +46,7 @@ def _by_tail(analysis: "Analysis") -> pd.DataFrame:
         top = analysis.loadings()[tail][panel.trading].dropna().nlargest(_TOP)
         columns[tail] = {
             "Factors beyond noise": analysis.found(tail),
-            "Noise below": f"{analysis.noise(tail) / analysis.lam_star:.2f} λ*",
+            "Noise below": f"{analysis.noise(tail) / analysis.lam_star:.2f} lambda*",
             "Breached": f"{analysis.breach_rate(tail):.2%}",
         } | {
             f"Loading, place {place}": f"{panel.label(firm)} {value:.3f}"

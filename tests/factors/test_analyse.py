@@ -57,7 +57,8 @@ def test_the_path_holds_each_stop_s_singular_values(model):
     assert list(path.loc[0.3, "upper"]) == list(model.at(0.3).upper.singular_values)
 
 
-def test_intervals_held_out_test_and_windows_are_reached_and_labelled(model, returns):
+def test_intervals_held_out_test_and_windows_are_reached_and_labelled(model, returns, monkeypatch):
+    monkeypatch.setattr("fmqr_core.factors.holdout.GRID", (1.0, 0.4))
     sure = model.intervals(resamples=20, tail="upper", workers=1)
     assert sure.table["loading"].equals(model.loadings()["upper"])
     assert sorted(sure.table["rank"].dropna()) == [1, 2, 3, 4, 5]

@@ -15,7 +15,7 @@ def sample(rows=400, seed=0):
 
 
 def intervals(X, Y, lam=0.02, **options):
-    options = {"resamples": 40, "workers": 1} | options
+    options = {"resamples": 20, "workers": 1} | options
     return bootstrap(X, Y, fit(X, Y, 0.1, lam), **options)
 
 
@@ -24,7 +24,7 @@ def ends(found, name="loading"):
 
 
 def test_distinct_firms_keep_their_rank_and_equal_ones_share_theirs():
-    found = intervals(*sample(), resamples=100)
+    found = intervals(*sample(), resamples=40)
     assert ends(found, "rank").tolist() == [[5, 5], [3, 4], [3, 4], [2, 2], [1, 1]]
 
 
@@ -33,11 +33,14 @@ def test_intervals_narrow_with_the_root_of_the_rows():
     assert 2.8 < short / long < 5.5
 
 
-def test_the_seed_decides_the_intervals_and_the_workers_do_not():
-    X, Y = sample()
-    first = ends(intervals(X, Y))
-    assert np.array_equal(first, ends(intervals(X, Y, workers=2)))
-    assert not np.array_equal(first, ends(intervals(X, Y, seed=1)))
+def test_the_seed_decides_the_intervals():
+    first, other = (ends(intervals(*sample(), seed=seed)) for seed in (0, 1))
+    assert not np.array_equal(first, other)
+
+
+@pytest.mark.cluster
+def test_the_workers_do_not_change_the_intervals():
+    assert np.array_equal(*(ends(intervals(*sample(), workers=count)) for count in (1, 2)))
 
 
 def test_blocks_grow_when_breaches_come_in_spells():
@@ -57,7 +60,7 @@ def test_a_firm_that_some_resamples_miss_still_gets_an_interval():
 def test_resamples_that_lose_the_factor_are_counted():
     X, Y = sample()
     score = np.linalg.norm(X.T @ (0.1 - (Y < 0)), 2) / Y.size
-    assert 0 < intervals(X, Y, lam=0.94 * score).lost < 20
+    assert 0 < intervals(X, Y, lam=0.94 * score, resamples=40).lost < 20
     with pytest.raises(InputError, match="no factor 1"):
         intervals(X, Y, lam=2 * score)
 

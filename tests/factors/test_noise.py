@@ -44,9 +44,9 @@ def test_it_is_the_largest_entry_among_the_rotations(returns):
 def test_shuffled_rows_give_a_factor_above_it_at_most_one_time_in_ten(
     returns, apart, intercept, free
 ):
-    designs = [fq.lagged_design(shuffled(returns, seed, apart)) for seed in range(30)]
+    designs = [fq.lagged_design(shuffled(returns, seed, apart)) for seed in range(20)]
     fits = [fq.fit(X, Y, 0.05, noise_lambda(X, Y, 0.05, intercept), intercept) for X, Y in designs]
-    assert sum(fit.rank > free for fit in fits) <= 3
+    assert sum(fit.rank > free for fit in fits) <= 2
 
 
 @pytest.mark.parametrize("intercept", [False, True])

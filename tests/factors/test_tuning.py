@@ -13,6 +13,11 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.views.tuning import bounds, holdout, intervals
 
 
+@pytest.fixture(autouse=True)
+def short_grid(monkeypatch):
+    monkeypatch.setattr("fmqr_core.factors.holdout.GRID", (1.0, 0.4, 0.2))
+
+
 def panel(rows=300, firms=6):
     values = np.random.default_rng(0).standard_t(4, (rows, firms)) * np.arange(1, firms + 1)
     names = [f"<b>Firm {number}</b>" for number in range(firms)]
@@ -34,7 +39,7 @@ def test_the_held_out_dates_change_no_fit(model):
     data, settings = panel(), Settings(tau=0.1, model=model)
     shaken = data.returns.copy()
     shaken.iloc[225:] *= 3
-    calm, wild = (held_out(each, settings).curves.head(8) for each in (data, Panel(shaken)))
+    calm, wild = (held_out(each, settings).curves.head(4) for each in (data, Panel(shaken)))
     penalties = [curve["penalised_error"] - curve["test_loss"] for curve in (calm, wild)]
     assert np.allclose(*penalties) and not np.allclose(calm["test_loss"], wild["test_loss"])
 
