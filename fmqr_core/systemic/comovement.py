@@ -56,7 +56,7 @@ def estimate(
     stale = is_stale(returns)
     returns = np.asfortranarray(np.where(stale, np.nan, returns))
     # A week tells less than its five days do, so memory shortens less than in proportion.
-    pace = (ROWS_A_YEAR[period] / ROWS_A_YEAR["day"]) ** 0.75
+    pace = np.sqrt(ROWS_A_YEAR[period] / ROWS_A_YEAR["day"])
     ages = ends[:, None] - np.arange(len(returns))
     for_risk, for_link = (draws * _weights(ages, one, pace) for one in (_RISK_MEMORY, _LINK_MEMORY))
     so_far = (ages >= 0).astype(float)
@@ -64,7 +64,7 @@ def estimate(
     width = max(_CELLS_AT_ONCE // len(returns), 16)
     blocks = [returns[:, first : first + width] for first in range(0, returns.shape[1], width)]
     with np.errstate(invalid="ignore", divide="ignore"):
-        standardised = [_standardised(block, _SCALE_HALF_LIFE * pace**0.5) for block in blocks]
+        standardised = [_standardised(block, _SCALE_HALF_LIFE * pace) for block in blocks]
         total = sum(z.sum(axis=1, keepdims=True) for z, _ in standardised)
         count = sum(seen.sum(axis=1, keepdims=True) for _, seen in standardised)
         found = []

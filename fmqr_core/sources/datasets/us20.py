@@ -76,15 +76,18 @@ def _notes(prices: pd.DataFrame, facts: Facts) -> tuple[str, ...]:
     return (
         f"Lehman Brothers has no price after its failure on {failure:%Y-%m-%d}. Its later days "
         "count as missing, and the other firms keep theirs.",
-        "The falls of Lehman Brothers, Fannie Mae, Freddie Mac and AIG in September 2008 are real, "
-        "and not stock splits.",
+        "The falls of Fannie Mae and Freddie Mac on 2008-09-08 are real, and not stock splits.",
+        "The falls of Lehman Brothers and AIG on 2008-09-15 are real, and not stock splits.",
         f"The source fills in days when the exchange was closed. On {repeated.sum()} it repeats "
         f"the last prices. On {(halfway & ~repeated).sum()} it puts them halfway to the next "
         "day's, which splits one move into two and makes the second half easy to forecast. These "
         "days are kept.",
         "The source has no figure for debt, so leverage is assets less equity, over equity. It is "
         "higher than the paper's debt over equity.",
-        f"Equity is negative for {quarters}. A firm has no leverage while its equity is negative.",
+        f"Up to {prices.index[-1]:%Y-%m-%d}, equity is negative for {quarters}. A firm has no "
+        "leverage while its equity is negative.",
+        "The sectors are the source's, which counts Bank of America, Citigroup and JPMorgan Chase "
+        "as investment banks.",
         "The source does not say when a balance sheet became public, so each counts from "
         f"{REPORTING_LAG.days} days after the end of its quarter.",
         "The insurers' separate accounts, which they hold for clients, are part of their assets. "

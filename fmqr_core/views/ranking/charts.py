@@ -1,9 +1,8 @@
 """Charts of firms side by side and through time. Figures come in as a person reads them."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from itertools import cycle
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -18,14 +17,12 @@ NAMED = 5
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
-def bars(
-    panel: Panel, values: pd.Series, title: str, write: Callable[[float], str], colour: str = LOWER
-) -> go.Figure:
-    """A bar for each firm, from the top, with its figure as `write` gives it. Negative is grey."""
-    words = {"text": style.literals(map(write, values)), "textposition": "auto"}
-    colours = {"marker": {"color": [colour if value >= 0 else NEUTRAL for value in values]}}
-    trace = style.firm_bars(values, colour) | _points(panel, values.index, "%{text}")
-    trace |= words | colours | {"textangle": 0, "cliponaxis": False, "constraintext": "none"}
+def bars(panel: Panel, values: pd.Series, title: str, words: Sequence[str]) -> go.Figure:
+    """A bar for each firm, from the top, with its figure in `words`. A negative one is grey."""
+    trace = style.firm_bars(values, LOWER) | _points(panel, values.index, "%{text}")
+    trace |= {"marker": {"color": [LOWER if value >= 0 else NEUTRAL for value in values]}}
+    trace |= {"text": style.literals(words), "textposition": "auto", "textangle": 0}
+    trace |= {"cliponaxis": False, "constraintext": "none"}
     return _by_firm(panel, [trace], values.index, title, showlegend=False)
 
 
@@ -33,13 +30,13 @@ def loss_bars(panel: Panel, table: pd.DataFrame, title: str) -> go.Figure:
     """`table` has loss and own_risk by firm, and perhaps loss_low and loss_high."""
     own = style.firm_bars(table["own_risk"], style.faded(NEUTRAL, 0.3), name="Own risk")
     own |= _points(panel, table.index, "Own risk %{x:.1f}%")
-    shared = style.firm_bars(table["loss"], LOWER, name="Expected loss")
+    shared = style.firm_bars(table["loss"], style.faded(LOWER, 0.8), name="Expected loss")
     shared |= _points(panel, table.index, "Expected loss %{x:.1f}%")
     if "loss_low" in table:
         shared["error_x"] = {
             "array": (table["loss_high"] - table["loss"]).to_numpy(),
             "arrayminus": (table["loss"] - table["loss_low"]).to_numpy(),
-            "color": "#6B7078",
+            "color": "#565B63",
             "thickness": 1.3,
             "width": 3,
         }
@@ -120,7 +117,7 @@ def _by_firm(
 ) -> go.Figure:
     return style.figure(
         traces,
-        int(np.clip(110 + 23 * len(firms), 220, None)),
+        max(110 + 23 * len(firms), 220),
         xaxis=axis(style.literal(title)),
         yaxis=style.firm_axis([*map(panel.label, firms)]),
         margin={"l": 8, "r": 8, "t": 20, "b": 8},

@@ -50,8 +50,8 @@ def ranking_section(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> 
     split = Chart(
         charts.scatter(panel, points, named, "Own risk %{x:.1f}%<br>Link %{y:.2f}"),
         "Own risk and link",
-        "Expected loss is the two multiplied, so it is largest at the top right. A firm near the "
-        "bottom moves alone.",
+        "Expected loss is about the two multiplied, so it is largest at the top right. A firm "
+        "with a link near 0 moves alone.",
         firms=True,
     )
     return Section(
@@ -155,7 +155,7 @@ def method(panel: Panel, tau: float = LEVEL) -> str:
     """What is used."""
     period = panel.period
     return (
-        f"Expected loss is own risk times link. Own risk is the firm's mean loss on its own worst "
+        f"Expected loss is own risk times link, in log returns. Own risk is the firm's mean loss on its own worst "
         f"{formats.level(tau)} of {period}s, from the size of its moves. Link is its correlation "
         f"with the other firms' mean, allowing for different closing times. Both give recent "
         f"{period}s most weight. The factor model is not used, since it foretold losses less well."

@@ -37,7 +37,7 @@ def firm_section(
                 formats.percent(row["loss"]),
                 span,
                 f"On {exposure.bad_day(panel)} for the others, with its {CONFIDENCE:.0%} interval. "
-                f"It is an own risk of {formats.percent(row['own_risk'])} times a link of "
+                f"It comes from an own risk of {formats.percent(row['own_risk'])} and a link of "
                 f"{row['link']:z.2f}.",
             ),
             Headline("Rank", f"{row['rank']:,.0f} of {len(table):,}", _earlier_rank(row)),

@@ -55,6 +55,8 @@ def firm_lines(
     shown = standard.as_read(name, table)
     title = OWN.get(name) or standard.NAMES[name]
     axis = f"{title}{' (%)' * (name != 'link')}" if name in OWN else standard.heading(name, panel)
+    if name == "srisk":
+        shown, axis = standard.for_axis(panel, shown)
     typical = shown.median(axis="columns") if name in OWN else None
     figure = charts.lines(panel, shown[list(firms)].rename(columns=panel.label), axis, typical)
     return Chart(figure, f"{title} through time", _KNOWN, wide=wide)
@@ -71,7 +73,7 @@ def shortfall_lines(panel: Panel, srisk: pd.DataFrame, group: str | None = None)
         )
     total = system.iloc[:, 0]
     return Chart(
-        charts.lines(panel, sums, standard.heading("srisk", panel)),
+        charts.lines(panel, *standard.for_axis(panel, sums)),
         f"Capital shortfall through time{f', by {group}' if group else ''}",
         f"Surpluses are not set against shortfalls. The total was highest in "
         f"{total.idxmax():%B %Y}, at {formats.money(total.max(), panel.facts.unit)}.",

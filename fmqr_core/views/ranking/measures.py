@@ -1,6 +1,5 @@
 """The standard measures beside the ranking. `measures` is the result of `standard_measures`."""
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -42,6 +41,14 @@ def heading(name: str, panel: Panel) -> str:
     return f"{NAMES[name]} ({unit})" if unit else NAMES[name]
 
 
+def for_axis(panel: Panel, srisk: Any) -> tuple[Any, str]:
+    """Sums of money and their axis title, in billions where an axis would say "600k million"."""
+    unit = panel.facts.unit
+    if unit.endswith("million") and srisk.abs().max(axis=None) >= 5000:
+        return srisk / 1000, f"SRISK ({unit.removesuffix('million')}billion)"
+    return srisk, heading("srisk", panel)
+
+
 def measures_section(
     panel: Panel,
     measures: pd.DataFrame,
@@ -59,7 +66,7 @@ def measures_section(
     sentences, headlines, figures, sums, named = [], [], [], [], []
     if measures["srisk"].notna().any():
         sentences.append(_shortfall(panel, measures, crash))
-        headlines = [shortfall_headline(panel, measures, crash), *_short_firms(panel, measures)]
+        headlines = [shortfall_headline(panel, measures, crash), *_short_firms(measures)]
         figures = [shortfall_chart(panel, measures, crash, capital_ratio)]
         sums, named = _sums(panel, measures), list(measures["srisk"].nlargest(LEADERS).index)
     if ranking is not None and len(found := comparable(measures, ranking)):
@@ -99,9 +106,9 @@ def shortfall_chart(
 ) -> Chart:
     """The firms with the largest SRISK."""
     largest = measures["srisk"].dropna().nlargest(SHOWN)
-    write = partial(formats.money, unit=panel.facts.unit)
+    words = [formats.money(value, panel.facts.unit) for value in largest]
     return Chart(
-        charts.bars(panel, largest, heading("srisk", panel), write),
+        charts.bars(panel, *for_axis(panel, largest), words),
         "Who would lack capital",
         f"What each would need, after a {formats.level(crash)} fall of the market, to hold "
         f"{formats.level(ratio)} of its assets as capital. A surplus is negative.",
@@ -156,7 +163,7 @@ def _hardest_hit(panel: Panel, measures: pd.DataFrame, crash: float) -> str:
     )
 
 
-def _short_firms(panel: Panel, measures: pd.DataFrame) -> list[Headline]:
+def _short_firms(measures: pd.DataFrame) -> list[Headline]:
     short, known = (measures["srisk"] > 0).sum(), measures["srisk"].count()
     return [Headline("Firms short of capital", f"{short:,}", f"of {known:,} with accounts")]
 

@@ -77,10 +77,7 @@ def _changes(panel: Panel, table: pd.DataFrame) -> list[Chart]:
     if changes.empty:
         return []
     largest = changes[changes.abs().nlargest(exposure.SHOWN).index].sort_values(ascending=False)
-    figure = charts.bars(panel, largest, "Change in expected loss (% points)", _signed)
+    words = [f"{change:+z.2f}".replace("-", "−") for change in largest]
+    figure = charts.bars(panel, largest, "Change in expected loss (% points)", words)
     caption = f"The largest changes. It rose for {(changes > 0).sum():,} of {len(changes):,} firms."
     return [Chart(figure, "What changed in a month", caption, firms=True)]
-
-
-def _signed(value: float) -> str:
-    return f"{value:+z.2f}".replace("-", "−")
