@@ -74,7 +74,9 @@ def _reference_panels() -> Iterator[Figure]:
         for method, score in scores[-1].items():
             yield Figure(f"{method}, `{name}`", score, "rank correlation")
         expected, realised = test.expected.stack(), test.realised.stack()
-        yield Figure(f"Realised over expected, `{name}`", realised.mean() / expected.mean(), "times")
+        yield Figure(
+            f"Realised over expected, `{name}`", realised.mean() / expected.mean(), "times"
+        )
         top = test.expected.rank(axis="columns", pct=True).stack() > 0.75
         ratio = realised[top].mean() / expected[top].mean()
         yield Figure(f"The same in the riskiest quarter, `{name}`", ratio, "times")

@@ -16,6 +16,7 @@ from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 from fmqr_core.sources.project import open_project, save_project
 from fmqr_core.systemic.exposure import exposure_history, rank_exposure
+from fmqr_core.systemic.foresight import backtest_ranking
 from fmqr_core.systemic.measures import measure_history, standard_measures
 
 __version__ = "0.2.0"
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "Panel",
     "analyse",
+    "backtest_ranking",
     "exposure_history",
     "fit",
     "fit_fista",

@@ -43,7 +43,7 @@ def year_before(panel: Panel) -> date:
 
 def selection_notes(panel: Panel, selected: Panel) -> tuple[str, ...]:
     """The notes that `select` added to those of `panel`."""
-    return selected.notes[: len(selected.notes) - len(panel.notes)]
+    return tuple(note for note in selected.notes if note not in panel.notes)
 
 
 def unknown_names(panel: Panel, settings: Settings) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """The one shape that every source of data ends in."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
@@ -182,8 +183,8 @@ class Panel:
     def as_of(self, day: date | str) -> "Panel":
         """The panel as it was known on the evening of `day`, or of its last date before that.
 
-        Later returns, firms not yet listed and accounts not yet public are gone. So are amounts
-        that have no date, since they speak of the panel's last day.
+        Later returns, firms not yet listed, accounts not yet public and notes on later days are
+        gone. So are amounts that have no date, since they speak of the panel's last day.
         """
         try:
             evening = pd.Timestamp(day).tz_localize(None).normalize() + pd.Timedelta(days=1)
@@ -201,7 +202,8 @@ class Panel:
                 f"These data begin on {self.returns.index[0]:%Y-%m-%d}, so nothing was known on "
                 f"{pd.Timestamp(day):%Y-%m-%d}. Choose a later date."
             )
-        last, notes = returns.index[-1], self.notes
+        last = returns.index[-1]
+        notes = tuple(note for note in self.notes if not _is_about_later(note, last))
         undated = self.facts.snapshot.filter(AMOUNTS, axis="columns").dropna(
             axis="columns", how="all"
         )
@@ -254,6 +256,11 @@ class Panel:
         note = f"{name} is taken as the market index, not as a firm."
         market = self.returns[name].reindex(returns.index)
         return replace(self, returns=returns, market=market, notes=(*self.notes, note))
+
+
+def _is_about_later(note: str, day: pd.Timestamp) -> bool:
+    """Whether the note names dates, and all of them lie after `day`."""
+    return min(re.findall(r"\b\d{4}-\d\d-\d\d\b", note), default="") > f"{day:%Y-%m-%d}"
 
 
 def as_panel(data: Panel | pd.DataFrame) -> Panel:

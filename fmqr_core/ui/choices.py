@@ -41,24 +41,3 @@ def lead_with_factor(analysis: Analysis, sentence: Callable[[Analysis, int], str
         with words:
             parts.lead(sentence(analysis, number))
     return number
-
-
-def lead_with_firm(analysis: Analysis, first: str, sentence: Callable[[Analysis, str], str]) -> str:
-    """The page's sentence on a firm, beside the choice: the last firm chosen, or else `first`."""
-    firms = sorted(analysis.returns.columns, key=str.casefold)
-    wanted = address.page_value("firm", firms) or st.session_state.get("chosen_firm")
-    firm = str(wanted) if wanted in firms else first
-    st.session_state["firm_choice"] = st.session_state["chosen_firm"] = firm
-    if st.query_params.get("firm") != firm:
-        st.query_params["firm"] = firm
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        with st.container():
-            parts.lead(sentence(analysis, firm))
-        st.selectbox(
-            "Firm",
-            firms,
-            key="firm_choice",
-            on_change=lambda: st.query_params.update(firm=st.session_state["firm_choice"]),
-            width=280,
-        )
-    return firm

@@ -34,7 +34,9 @@ def test_a_given_lambda_reaches_the_known_optimum(fmqr, real_data):
 
 
 def test_the_published_model_warns_on_standard_error(fmqr):
-    done = fmqr("fit", "demo", "--model", "published", "--sector", "Insurance", "--to", "2015-12-31")
+    done = fmqr(
+        "fit", "demo", "--model", "published", "--sector", "Insurance", "--to", "2015-12-31"
+    )
     assert "NOT solved exactly" in done.stdout
     assert "simulated" in done.stdout
     assert "Warning: The published algorithm" in done.stderr

@@ -103,3 +103,8 @@ def test_fannie_mae_on_the_friday_before_lehman(real_data):
     assert panel.as_of("2008-09-12").latest["market_value"]["FNMA"] == pytest.approx(800, abs=50)
     assert "LEH" in panel.as_of("2008-09-12").trading
     assert "LEH" not in panel.as_of("2008-12-31").trading
+
+
+def test_notes_on_later_days_alone_are_gone():
+    notes = "Read well.", "B failed on 2020-06-30.", "Gaps on 2020-09-01 and 2020-02-03."
+    assert replace(made(), notes=notes).as_of("2020-06-29").notes == notes[::2]

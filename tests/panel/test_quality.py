@@ -37,4 +37,10 @@ def test_a_problem_is_reported_with_firm_and_date(returns, rows, values, problem
 def test_a_rounded_copy_is_a_duplicate(returns):
     returns["D"] = returns["B"].round(3)[50:]
     (found,) = findings(returns)
-    assert found == ("Duplicate series", "D", returns.index[50], "same as B from", returns.index[-1])
+    assert found == (
+        "Duplicate series",
+        "D",
+        returns.index[50],
+        "same as B from",
+        returns.index[-1],
+    )

@@ -54,7 +54,9 @@ def encoded(sections: Mapping[float, Section]) -> dict[str, Any]:
             for chart in section.charts
         ]
         words = {"lead": section.lead, "cautions": list(filter(None, section.cautions))}
-        return json.dumps(words | {"headlines": [*map(asdict, section.headlines)], "charts": charts})
+        return json.dumps(
+            words | {"headlines": [*map(asdict, section.headlines)], "charts": charts}
+        )
 
     texts = [(stop, text(section)) for stop, section in sections.items()]
     return {"sections": texts, "arrays": list(pool)}
