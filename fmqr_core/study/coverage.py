@@ -16,6 +16,7 @@ from fmqr_core.study.runner import Records, Runner
 from fmqr_core.study.twopiece import TwoPiece
 
 _TAUS = (0.01, 0.05)
+_SPELLS = (False, True)
 _LONG_RUN = 30
 
 # Of the logarithm of the hidden volatility, in which the market and the firm have equal parts.
@@ -43,7 +44,7 @@ def coverage(plan: Plan, runner: Runner, resamples: int = 100) -> pd.DataFrame:
         Case(model, plan.rows, tau, plan.lam_star(model, tau), (1.0,), plan.firms, published)
         for tau in plan.taus or _TAUS
     ]
-    jobs = [_Resampled(case, spells, resamples) for case in cases for spells in (False, True)]
+    jobs = [_Resampled(case, spells, resamples) for case in cases for spells in _SPELLS]
     return pd.DataFrame(
         {"tau": job.case.tau, "spells": job.spells, "level": LEVEL}
         | scores.drop(columns="repetition").mean().to_dict()

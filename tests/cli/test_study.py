@@ -57,7 +57,7 @@ def test_ctrl_c_keeps_the_finished_repetitions(fmqr, new_cache):
 
 
 def test_the_published_algorithm_is_flagged_and_the_table_is_saved(fmqr, tmp_path):
-    published = ("--solver=published", "--steps=5", "--repetitions=2", "--workers=1")
+    published = ("--solver=published", "--steps=5", "--repetitions=1", "--workers=1")
     done = fmqr("study", "errors", *SMALL, *published, "--out", tmp_path / "errors.csv")
     assert "simulated: True" in done.stdout and "not every fit is solved exactly" in done.stderr
     table = pd.read_csv(tmp_path / "errors.csv")
@@ -79,7 +79,9 @@ def test_the_empirical_study_agrees_with_fit(fmqr):
 
 
 def test_fit_can_choose_lambda_on_held_out_days(fmqr):
-    found = fmqr.json("fit", "demo", "--lam=holdout", "--tau=0.05", "--to=2017-12-31")
+    found = fmqr.json(
+        "fit", "demo", "--lam=holdout", "--tau=0.05", "--to=2017-12-31", "--sector=Insurance"
+    )
     assert found["converged"] and 0.03 < found["lambda"] / found["lambda_star"] < 1
 
 

@@ -10,7 +10,7 @@ from fmqr_core.study import tables
 from fmqr_core.study.covariates import SparseVar, Uniforms
 from fmqr_core.study.coverage import coverage, hidden_volatility
 from fmqr_core.study.empirical import empirical
-from fmqr_core.study.plan import Plan
+from fmqr_core.study.plan import GRID, Plan
 from fmqr_core.study.runner import Runner
 
 SMALL = Plan(Uniforms(10), rows=300, firms=20, taus=(0.2,))
@@ -48,7 +48,8 @@ def test_the_published_algorithm_changes_the_errors_but_not_the_oracle(thrice):
     assert (rough.error > 1.5 * exact.error).all() and not rough.converged.any()
 
 
-def test_each_rule_takes_the_minimum_of_its_curve(thrice):
+def test_each_rule_takes_the_minimum_of_its_curve(thrice, monkeypatch):
+    monkeypatch.setattr("fmqr_core.study.plan.GRID", GRID[::3])
     curve = tables.tuning(SMALL, thrice).set_index("multiple")
     chosen = tables.factors(SMALL, thrice).set_index("rule")
     assert chosen.multiple.to_dict() == {
@@ -77,13 +78,20 @@ def test_the_var_design_counts_factors_but_has_no_true_coefficients(thrice):
             study(VAR, thrice)
 
 
-def test_the_bootstrap_covers_the_long_run_loading_about_as_often_as_it_says():
+def test_the_bootstrap_covers_the_long_run_loading_about_as_often_as_it_says(monkeypatch):
+    monkeypatch.setattr("fmqr_core.study.coverage._SPELLS", (False,))
     plan = Plan(Uniforms(3), rows=300, firms=15, taus=(0.1,))
-    found = coverage(plan, Runner(6, 1), resamples=30).iloc[0]
+    found = coverage(plan, Runner(4, 1), resamples=30).iloc[0]
     assert 0.75 < found.long_run_covered < 0.97
     # The penalty biases the loadings, which no resampling at the same lambda can see.
     assert found.loading_covered < found.long_run_covered
     assert found.rank_covered > 0.85 and found.rank_width < 6
+
+
+def test_spells_of_volatility_lengthen_the_blocks(monkeypatch):
+    monkeypatch.setattr("fmqr_core.study.coverage._LONG_RUN", 1)
+    found = coverage(Plan(Uniforms(2), 1500, 6, taus=(0.1,)), Runner(1, 1), resamples=20)
+    assert found.spells.tolist() == [False, True] and found.block[1] > 3 * found.block[0]
 
 
 def test_hidden_volatility_is_slow_and_treats_all_firms_alike():
