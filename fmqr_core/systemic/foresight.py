@@ -36,12 +36,12 @@ _LOADING_LEVEL = 0.01
 def beta(returns: Array, period: str, rows: int = 1) -> Array:
     """Beta to the firms' mean, from returns summed over `rows`."""
     recent = _summed(returns, rows)[-WINDOW[period] :]
-    return market.beta(recent, _mean(recent), np.zeros(recent.shape[1], int))
+    return market.beta(recent, market.mean_firm(recent), np.zeros(recent.shape[1], int))
 
 
 def _mes(returns: Array, period: str) -> Array:
     recent = returns[-WINDOW[period] :]
-    return market.mes(recent, _mean(recent), fewest=1)
+    return market.mes(recent, market.mean_firm(recent), fewest=1)
 
 
 def _volatility(returns: Array, period: str) -> Array:
@@ -156,7 +156,3 @@ def tail_loss(returns: Array, tau: float = LEVEL) -> Array:
 
 def _summed(returns: Array, rows: int) -> Array:
     return np.lib.stride_tricks.sliding_window_view(returns, rows, axis=0).sum(axis=-1)
-
-
-def _mean(returns: Array) -> Array:
-    return pd.DataFrame(returns).mean(axis="columns").to_numpy()

@@ -193,8 +193,10 @@ def _measured(
     ratio: float,
 ) -> dict[str, pd.DataFrame]:
     """By name, `rows` x `firms`: the `wanted` measures, and what they rest on."""
-    returns, window = panel.returns[firms].to_numpy(), WINDOW[panel.period]
-    index, mean = _index(panel), panel.returns.mean(axis="columns").to_numpy()
+    # One layout in memory, since the order of a sum decides its last digit.
+    every, window = np.asfortranarray(panel.returns), WINDOW[panel.period]
+    returns = every[:, panel.returns.columns.get_indexer(firms)]
+    index, mean = _index(panel), against.mean_firm(every)
     tails = {"mes": against.mes, "delta_covar": against.delta_covar}
     names = ["lag", "beta", *(name for name in tails if name in wanted)]
     figures = {name: np.full((len(rows), len(firms)), np.nan) for name in names}
