@@ -43,8 +43,7 @@ def beta(returns: Array, market: Array, lags: np.ndarray) -> Array:
     """The slope on the market. Where `lags` is not 0, the slope on that other row is added."""
     known = ~np.isnan(returns + market[:, None])
     own, now = _centred(returns, known), _centred(market[:, None], known)
-    other = np.column_stack([0 * market, _shifted(market, 1), _shifted(market, -1)])[:, lags]
-    other = _centred(other, known)
+    other = _centred(_other_row(market, lags), known)
     # Dimson's regression on both rows, by taking the first out of the second.
     overlap = _slope(other, now)
     second = _slope(own, other - overlap * now)
@@ -53,42 +52,42 @@ def beta(returns: Array, market: Array, lags: np.ndarray) -> Array:
     return np.where(enough, total, np.nan)
 
 
-def aligned(returns: Array, lags: np.ndarray) -> Array:
-    """Each row's return, plus that of the row on which the rest of its news reaches the firm."""
-    whole = returns.copy()
-    for rows in (1, -1):
-        whole[:, lags == rows] += _shifted(returns[:, lags == rows], -rows)
-    return whole
-
-
-def mes(returns: Array, market: Array, fewest: int = FEWEST_TAIL_ROWS) -> Array:
+def mes(
+    returns: Array, market: Array, lags: np.ndarray | int = 0, fewest: int = FEWEST_TAIL_ROWS
+) -> Array:
     """Marginal expected shortfall: each firm's mean loss in the market's worst 5% of rows.
 
-    NaN for a firm that has a return on fewer than `fewest` of them.
+    Where `lags` is not 0, its loss on the row where the rest of the news reaches it is added.
+    NaN for a firm that has a return on fewer than `fewest` of those rows.
     """
-    bad = returns[market <= np.nanquantile(market, LEVEL)]
+    rest = np.where(lags == 0, 0, np.where(lags == 1, _shifted(returns, -1), _shifted(returns, 1)))
+    bad = (returns + rest)[market <= np.nanquantile(market, LEVEL)]
     count = (~np.isnan(bad)).sum(axis=0)
     return -np.nansum(bad, axis=0) / np.where(count >= fewest, count, np.nan)
 
 
-def delta_covar(returns: Array, market: Array) -> Array:
-    """How far the market's 5% quantile falls as each firm goes from its median to its own."""
-    firms = np.where(np.isnan(market), np.nan, returns.T)
+def delta_covar(returns: Array, market: Array, lags: np.ndarray) -> Array:
+    """How far the market's 5% quantile falls as each firm goes from its median to its own.
+
+    Where `lags` is not 0, the market's return is that of both rows which the firm's row spans.
+    """
+    systems = (market[:, None] + _other_row(market, lags)).T
+    firms = np.where(np.isnan(systems), np.nan, returns.T)
     found, count = np.full(len(firms), np.nan), (~np.isnan(firms)).sum(axis=1)
     usable = (LEVEL * count >= FEWEST_TAIL_ROWS) & (np.abs(firms) > 0).any(axis=1)
     if usable.any():
         median, tail = np.nanquantile(firms[usable], [0.5, LEVEL], axis=1)
-        found[usable] = quantile_slopes(firms[usable], market, LEVEL) * (median - tail)
+        found[usable] = quantile_slopes(firms[usable], systems[usable], LEVEL) * (median - tail)
     return found
 
 
 def quantile_slopes(xs: Array, y: Array, tau: float) -> Array:
-    """For each row of `xs`, the slope of the quantile regression of y on it and a constant."""
+    """For each row of `xs`, the slope of y's quantile regression on it and a constant."""
     # At any slope the best constant is a quantile of the residuals, which leaves one convex
     # dimension to search, for all firms at once. Searching the angle needs no bracket.
     places = np.ceil(tau * (~np.isnan(xs + y)).sum(axis=1, keepdims=True)).astype(int) - 1
     spread = np.nanstd(xs, axis=1)
-    unit = np.nanstd(y) / np.where(spread > 0, spread, np.nan)
+    unit = np.nanstd(y, axis=-1) / np.where(spread > 0, spread, np.nan)
 
     def loss(angles: Array) -> Array:
         residuals = np.sort(y - (unit * np.tan(angles))[:, None] * xs, axis=1)
@@ -104,6 +103,11 @@ def quantile_slopes(xs: Array, y: Array, tau: float) -> Array:
         near, far = np.where(better, best, trial), np.where(better, far, near)
         best, least = np.where(better, trial, best), np.minimum(tried, least)
     return unit * np.tan(best)
+
+
+def _other_row(market: Array, lags: np.ndarray) -> Array:
+    """Rows x firms: the market on the neighbouring row that each firm also moves with, or 0."""
+    return np.column_stack([0 * market, _shifted(market, 1), _shifted(market, -1)])[:, lags]
 
 
 def _shifted(values: Array, rows: int) -> Array:

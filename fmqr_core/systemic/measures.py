@@ -197,7 +197,7 @@ def _measured(
     every, window = np.asfortranarray(panel.returns), WINDOW[panel.period]
     returns = every[:, panel.returns.columns.get_indexer(firms)]
     index, mean = _index(panel), against.mean_firm(every)
-    tails = {"mes": against.mes, "delta_covar": against.delta_covar}
+    tails: dict[str, Any] = {"mes": against.mes, "delta_covar": against.delta_covar}
     names = ["lag", "beta", *(name for name in tails if name in wanted)]
     figures = {name: np.full((len(rows), len(firms)), np.nan) for name in names}
     for case, end in enumerate(rows + 1):
@@ -208,9 +208,7 @@ def _measured(
         lags = figures["lag"][case] = against.timing(returns[past], market[past])
         figures["beta"][case] = against.beta(returns[recent], market[recent], lags)
         for name in names[2:]:
-            figures[name][case] = tails[name](
-                against.aligned(returns[recent], lags), market[recent]
-            )
+            figures[name][case] = tails[name](returns[recent], market[recent], lags)
 
     dates = panel.returns.index[rows]
     trading = pd.DataFrame(trading_on(panel, rows), dates, panel.returns.columns)[firms]

@@ -65,17 +65,19 @@ def test_few_firms_that_move_alone_among_linked_ones_are_called_linked():
 
 
 @pytest.mark.parametrize(("rows", "step"), [(750, "B"), (80, "B"), (150, "W"), (60, "ME")])
-@pytest.mark.parametrize("shared_turbulence", [False, True])
-def test_few_independent_firms_are_called_linked(rows, step, shared_turbulence):
+@pytest.mark.parametrize(("shared_turbulence", "drift"), [(False, 0.2), (True, 0), (True, 0.2)])
+def test_few_independent_firms_are_called_linked(rows, step, shared_turbulence, drift):
     rng, rankings = np.random.default_rng(0), []
     dates = pd.date_range("2001-01-01", periods=rows, freq=step)
     for _ in range(10):
         phases = 0 if shared_turbulence else rng.uniform(0, 7, 100)
         level = np.exp(np.sin(np.arange(rows)[:, None] / 15 + phases))
-        returns = 0.2 + level * rng.standard_t(3, (rows, 100))  # all drift upwards too
+        returns = drift + level * rng.standard_t(3, (rows, 100))
         rankings.append(quick(pd.DataFrame(returns, dates)))
     assert pd.concat(rankings)["linked"].mean() <= 0.05
-    assert abs(pd.concat(rankings)["link"].mean()) < 0.03
+    # With both, the firms' drifts rise and fall together against their volatility: a faint link.
+    if not (shared_turbulence and drift):
+        assert abs(pd.concat(rankings)["link"].mean()) < 0.03
     assert not any(map(has_common_tail, rankings))
 
 

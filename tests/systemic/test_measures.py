@@ -28,7 +28,8 @@ def test_the_quantile_slopes_are_those_of_the_linear_programme():
 def test_delta_covar_under_normality_is_the_closed_form_as_a_positive_loss():
     firm, other = np.random.default_rng(0).normal(size=(2, 400_000))
     system = 0.02 * (0.6 * firm + 0.8 * other)
-    assert market.delta_covar(3 * firm[:, None], system) == pytest.approx([0.0197382], rel=0.01)
+    found = market.delta_covar(3 * firm[:, None], system, np.array([0]))
+    assert found == pytest.approx([0.0197382], rel=0.01)
 
 
 def test_mes_is_the_value_of_frds_with_a_loss_positive():
@@ -59,17 +60,27 @@ def test_the_market_is_the_index_or_else_the_average_firm():
 
 
 @pytest.mark.parametrize(("rows", "note"), [(1, "Follows"), (-1, "Leads")])
-def test_a_firm_that_trades_at_other_hours_is_found_and_measured_in_full(rows, note):
-    panel = one_factor()
-    index, firm = panel.market, panel.returns["Firm 8"]
-    late = 0.2 * firm + 0.8 * firm.shift(rows)
-    table = fq.standard_measures(replace(panel, returns=panel.returns.assign(Late=late)))
-    assert table["note"][table["note"] != ""].to_dict() == {"Late": f"{note} the market by a day"}
-    for name in ("beta", "mes", "delta_covar"):
-        assert table[name]["Late"] == pytest.approx(table[name]["Firm 8"], rel=0.25)
-    both = pd.concat([late, index, index.shift(rows)], axis=1).tail(250).dropna().to_numpy()
-    slopes = np.linalg.lstsq(np.c_[both[:, 1:], np.ones(len(both))], both[:, 0])[0]
-    assert table["beta"]["Late"] == pytest.approx(slopes[:2].sum(), rel=0.01)
+def test_firms_that_trade_at_other_hours_are_found_and_measured_in_full(rows, note):
+    """Each firm is seen twice: when the index closes, and three quarters of a day apart."""
+    found = []
+    for seed in range(8):
+        quarters = one_factor(2400, seed=seed)
+        index, on_time, apart = (
+            (table.shift(3 * shift).rolling(4).sum() / 2).iloc[3::4].reset_index(drop=True)
+            for table, shift in (
+                (quarters.market, 0),
+                (quarters.returns, 0),
+                (quarters.returns, rows),
+            )
+        )
+        usual, other = (fq.standard_measures(fq.Panel(r, market=index)) for r in (on_time, apart))
+        assert usual["note"].eq("").mean() >= 0.75
+        assert other["note"].eq(f"{note} the market by a day").all()
+        found.append(other[FIGURES[:3]].mean() / usual[FIGURES[:3]].mean())
+    assert np.mean(found, axis=0) == pytest.approx([1, 1, 1], abs=0.12)
+    both = pd.concat([apart["Firm 8"], index, index.shift(rows)], axis=1).tail(250).dropna()
+    slopes = np.linalg.lstsq(both.iloc[:, 1:].assign(constant=1.0), both["Firm 8"])[0]
+    assert other["beta"]["Firm 8"] == pytest.approx(slopes[:2].sum(), rel=0.01)
 
 
 def test_a_missing_figure_has_its_reason():

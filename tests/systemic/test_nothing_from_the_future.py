@@ -54,7 +54,9 @@ def test_every_figure_as_of_the_date_is_unchanged():
     assert words == other_words
 
 
-@pytest.mark.parametrize("past", [lambda panel: fq.exposure_history(panel).loss, fq.measure_history])
+@pytest.mark.parametrize(
+    "past", [lambda panel: fq.exposure_history(panel).loss, fq.measure_history]
+)
 def test_a_history_of_the_whole_panel_changes_only_after_the_date(past):
     usual, other = past(PANEL), past(rewritten(PANEL))[PANEL.returns.columns]
     pd.testing.assert_frame_equal(usual[:DAY], other[:DAY], rtol=1e-9)
