@@ -64,7 +64,7 @@ def dashboard(
             process = psutil.Popen(
                 [*command, *(flag.format(port=port) for flag in flags)],
                 cwd=folder,
-                env=os.environ | environment,
+                env={"FMQR_KEEP_DIR": str(Path(scratch) / "kept"), **os.environ, **environment},
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )

@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
 from fmqr_core.views import formats, style
-from fmqr_core.views.factors import cautions, findings, tables
+from fmqr_core.views.factors import cautions, findings, size_map, tables
 from fmqr_core.views.factors import loading_charts as exposure
 from fmqr_core.views.factors import path_charts as path
 from fmqr_core.views.factors import series_charts as series
@@ -55,25 +55,25 @@ def html_report(contents: Contents) -> bytes:
 
 def _charts(contents: Contents) -> dict[str, go.Figure]:
     """By the name that the template knows them by, the charts that these data and fits allow."""
-    analysis, chosen = contents.analysis, contents.analysis.settings.lam_multiple
+    analysis = contents.analysis
     panel, loadings = analysis.panel, analysis.loadings()
     charts = {
         "tail-risk": series.band_history(analysis, tables.typical_band(analysis)),
-        "strengths": path.singular_values(contents.steps, chosen),
-        "breaches": path.count_and_breaches(contents.steps, chosen),
+        "strengths": path.singular_values(analysis, contents.steps),
+        "breaches": path.breaches(analysis, contents.steps),
     }
     if analysis.rank:
         charts["first-factor"] = series.factor_history(analysis)
     if not analysis.lower.rank:
         return charts
-    charts["drivers"] = exposure.driver_bars(tables.drivers(analysis, "lower"), "lower")
+    charts["drivers"] = exposure.driver_bars(tables.drivers(analysis, "lower")[:10], panel, "lower")
     if analysis.upper.rank:
-        charts["tail-to-tail"] = exposure.tail_to_tail(loadings, 420)
-    if tables.on_map(panel).any():
-        charts["map"] = exposure.size_map(panel.firms, loadings["lower"], panel.facts.unit, 420)
+        charts["tail-to-tail"] = exposure.tail_to_tail(loadings, panel, panel.trading)
+    if len(placed := size_map.placed(panel.latest, loadings["lower"])):
+        charts["map"] = size_map.chart(placed, panel, panel.trading)
     for label in ("sector", "country"):
         if 1 < panel.firms[label].nunique() <= 30:  # more would not fit on a printed page
-            charts[label] = exposure.by_group(loadings["lower"], panel.firms[label])
+            charts[label] = exposure.by_group(loadings["lower"], panel.firms[label], panel, "lower")
     return charts
 
 

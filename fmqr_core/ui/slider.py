@@ -34,8 +34,8 @@ def slider(
 ) -> None:
     """A slider over `stops`, each a value and its name, that stands at `value`.
 
-    With `section_at`, a stop's sentence, cautions, headlines and charts stand under the slider and
-    follow its drag. The browser keeps them until the text of `depends_on` changes. It marks the
+    With `section_at`, a stop's Section, but for its tables, stands under the slider and
+    follows its drag. The browser keeps them until the text of `depends_on` changes. It marks the
     stops that are not yet `solved`, and asks until they are; `beneath` runs each time that it does.
     `dense` fits two rows of charts in the window.
     """

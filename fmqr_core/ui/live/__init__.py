@@ -28,7 +28,7 @@ def sources() -> dict[str, str]:
 
 
 def encoded(sections: Mapping[float, Section]) -> dict[str, Any]:
-    """Sections by stop, each as JSON without its tables and notes.
+    """Sections by stop, each as JSON without its tables.
 
     Arrays of numbers go apart as bytes, and each only once: most charts share their dates.
     """
@@ -53,7 +53,8 @@ def encoded(sections: Mapping[float, Section]) -> dict[str, Any]:
             | simple(chart.figure.to_dict())
             for chart in section.charts
         ]
-        words = {"lead": section.lead, "cautions": list(filter(None, section.cautions))}
+        words = {"lead": section.lead, "notes": [*filter(None, section.notes)]}
+        words["cautions"] = [*filter(None, section.cautions)]
         return json.dumps(
             words | {"headlines": [*map(asdict, section.headlines)], "charts": charts}
         )

@@ -1,9 +1,9 @@
-// One stop's Section under the slider: its sentence, cautions, headline figures and charts.
+// One stop's Section under the slider: its sentence, cautions, headline figures, charts and notes.
 import { Card } from "./card.js";
 import { clamp, html, useFont } from "./dom.js";
 
-// A dense board fits two rows of charts in the window, under so many pixels of all else.
-const [ABOVE, PHONE] = [385, 640];
+const PAIRED_FROM = 620; // pixels of width, as in slider.css
+const AROUND_TWO_ROWS = 42; // pixels of borders and gaps
 
 export class Board {
   constructor(openFirm) {
@@ -13,20 +13,21 @@ export class Board {
     this.cautions = html("div", { class: "cautions" });
     this.headlines = html("div", { class: "headlines" });
     this.charts = html("div", { class: "charts" });
-    const parts = [this.lead, this.cautions, this.headlines, this.charts];
+    this.notes = html("div", { class: "notes" });
+    const parts = [this.lead, this.cautions, this.headlines, this.charts, this.notes];
     this.element = html("div", { class: "board" }, parts);
   }
 
   /** `handle` is the stop's value. Without its `section`, the last one stays and fades. */
   show(section, { handle, save, absence, steady, dense }) {
-    const height = dense && innerWidth > PHONE ? clamp((innerHeight - ABOVE) / 2, 180, 340) : undefined;
-    Object.assign(this, { handle, save, height, section: section ?? this.section });
+    Object.assign(this, { handle, save, section: section ?? this.section });
     this.element.classList.toggle("waiting", !section);
     this.lead.textContent = section?.lead ?? absence;
     if (!this.section) return;
-    const { cautions, headlines, charts } = this.section;
+    const { cautions, headlines, charts, notes } = this.section;
     this.cautions.replaceChildren(...cautions.map((words) => html("p", { role: "alert" }, words)));
     this.headlines.replaceChildren(...headlines.map(headline));
+    this.notes.replaceChildren(...notes.map((words) => html("p", {}, words)));
 
     while (this.cards.length > charts.length) this.cards.pop().element.remove();
     while (this.cards.length < charts.length) {
@@ -41,8 +42,17 @@ export class Board {
       }
     }
     useFont(getComputedStyle(this.element).fontFamily);
+    const paired = this.element.clientWidth >= PAIRED_FROM;
+    this.height = dense ? (paired ? this.halfOfTheRest() : 250) : undefined;
     const widths = this.cards.map((card) => card.area.clientWidth);
     this.cards.forEach((card, index) => card.draw(charts[index], widths[index] || 400, steady));
+  }
+
+  /** The height at which two rows of charts end within the window, before any scrolling. */
+  halfOfTheRest() {
+    let { top } = this.charts.getBoundingClientRect();
+    for (let outer = this.charts; outer; outer = outer.parentElement) top += outer.scrollTop;
+    return Math.floor(clamp((innerHeight - top - AROUND_TWO_ROWS) / 2, 170, 340));
   }
 }
 

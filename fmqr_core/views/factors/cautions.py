@@ -1,4 +1,4 @@
-"""The reasons not to trust a fit, in plain sentences."""
+"""The reasons not to trust a fit. With `advice`, each says which setting would mend it."""
 
 from collections.abc import Sequence
 
@@ -20,37 +20,70 @@ def wants_intercept(breach_rate: float, settings: Settings) -> bool:
     return too_often and settings.spec.exact and not settings.has_intercept
 
 
-def of_analysis(analysis: Analysis) -> list[str]:
-    """The reasons not to trust these fits. They belong wherever a fit is shown."""
-    lower, upper = (of_fit(analysis.fit(t), analysis.settings, analysis.panel) for t in TAILS)
+def shrinkage(breach_rate: float, settings: Settings, period: str) -> str:
+    """Why a fit at the paper's own settings is breached too often; empty if that is not the case.
+
+    It is the method's known bias, which nobody chose, so it is a note. More would be a warning.
+    """
+    target = settings.tail_share
+    moderate = settings.lam_multiple <= 1 and breach_rate <= min(10 * target, target + 0.1)
+    if not (moderate and wants_intercept(breach_rate, settings)):
+        return ""
+    return (
+        f"The tails are breached too often, on {formats.share(breach_rate)} of {period}s against a "
+        f"target of {formats.level(target)}: with no intercept, the penalty pulls them towards "
+        "zero. A fit with an intercept, or with a smaller λ, comes nearer."
+    )
+
+
+def notes(analysis: Analysis) -> list[str]:
+    """The `shrinkage` of the tail that is breached more often, if any."""
+    rate = max(map(analysis.breach_rate, TAILS))
+    return [*filter(None, [shrinkage(rate, analysis.settings, analysis.panel.period)])]
+
+
+def of_analysis(analysis: Analysis, advice: bool = True) -> list[str]:
+    """The reasons not to trust these fits. They belong wherever a fit is shown, with `notes`."""
+    settings, panel, noted = analysis.settings, analysis.panel, bool(notes(analysis))
+    lower, upper = (of_fit(analysis.fit(t), settings, panel, advice, noted) for t in TAILS)
     # The tails mostly share their faults, and then the lower one's warning speaks for both.
     only_upper_fails = analysis.lower.converged and not analysis.upper.converged
     return upper if only_upper_fails or len(upper) > len(lower) else lower
 
 
-def of_fit(fit: Fit, settings: Settings, panel: Panel) -> list[str]:
-    """The reasons not to trust one tail's fit."""
-    target, rate, period, found = settings.tail_share, fit.breach_rate, panel.period, []
+def of_fit(
+    fit: Fit, settings: Settings, panel: Panel, advice: bool = True, noted: bool = False
+) -> list[str]:
+    """The reasons not to trust one tail's fit, but for its breaches if a note has `noted` them."""
+    target, rate, period, found = settings.tail_share, fit.breach_rate, panel.period, {}
     quantile = f"{formats.level(fit.tau)} quantile"
     breached = f"is breached on {formats.share(rate)} of {period}s (target {formats.level(target)})"
     if not settings.spec.exact:
-        found.append(
+        found["Use it only to replicate the paper."] = (
             f"The published algorithm solves a smoothed problem: its {quantile} {breached}, and "
-            f"its gap is {formats.gap(fit.gap)}. Use it only to replicate the paper."
+            f"its gap is {formats.gap(fit.gap)}."
         )
     elif not fit.converged:
-        found.append(
+        found["Try a larger λ."] = (
             f"The fit of the {quantile} did not converge: it may lie {formats.gap(fit.gap)} above "
-            f"the optimum, where {formats.gap(fit.tol)} is allowed. Try a larger λ."
+            f"the optimum, where {formats.gap(fit.tol)} is allowed."
         )
-    elif wants_intercept(rate, settings):
-        found.append(f"The {quantile} {breached}. Turn on the intercept, or choose a smaller λ.")
-    if (expected := (len(panel.returns) - 1) * target) < FEWEST_IN_TAIL:
-        found.append(
-            f"A firm has only about {expected:.3g} {period}s in its {formats.level(target)} tail "
-            f"here, and the paper advises {FEWEST_IN_TAIL} or more. Widen the dates, or raise τ."
-        )
-    return found
+    elif wants_intercept(rate, settings) and not noted:
+        found["Turn on the intercept, or choose a smaller λ."] = f"The {quantile} {breached}."
+    if words := too_rare(len(panel.returns) - 1, target, period):
+        found["Widen the dates, or raise the tail probability."] = f"The history is short: {words}"
+    return [f"{reason} {cure}" if advice else reason for cure, reason in found.items()]
+
+
+def too_rare(rows: int, target: float, period: str) -> str:
+    """How seldom so many rows show a firm's tail, if that is too seldom; else empty."""
+    if (expected := round(rows * target)) >= FEWEST_IN_TAIL:
+        return ""
+    times = {0: "hardly ever", 1: "only about once"}.get(expected, f"only about {expected} times")
+    return (
+        f"a loss as rare as one {period} in {1 / target:,.0f} comes to each firm {times}, and the "
+        f"paper advises {FEWEST_IN_TAIL}."
+    )
 
 
 def of_forecast(forecast: Analysis, shown: Analysis) -> list[str]:
@@ -66,6 +99,4 @@ def of_path(steps: Sequence[Analysis]) -> str:
         for step in steps
         if step.settings.spec.exact and not step.converged
     ]
-    return (
-        f"The fit did not converge at {listed(missed)}. The table has the gaps." if missed else ""
-    )
+    return f"The fit did not converge at {listed(missed)}." if missed else ""

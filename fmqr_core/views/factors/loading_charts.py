@@ -1,146 +1,155 @@
-"""Charts across firms: loadings, and whose returns drive a factor."""
+"""Charts across firms: loadings, and whose returns drive a factor.
+
+Values are by the panel's keys. Firms are shown by their labels, and a click tells the key.
+"""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from fmqr_core.panel.panel import Panel
 from fmqr_core.tails import Tail
 from fmqr_core.views import style
 from fmqr_core.views.labels import padded, point_labels
-from fmqr_core.views.style import LOWER, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.views.style import ACCENT, NEUTRAL, TAIL_COLOURS, Spec, axis
 
 NAMED = 5
-_LOADING = "Lower-tail loading"
+HEIGHT = 330
+
+Span = tuple[float, float]
 
 
-def top_firms(loadings: pd.Series, count: int = 10) -> go.Figure:
-    """The highest of the lower-tail `loadings` (by firm), as bars."""
-    top = loadings.nlargest(count)
-    bars = style.firm_bars(top, LOWER)
-    return style.figure([bars], 330, xaxis=axis(_LOADING), yaxis=style.firm_axis(top.index))
+def loading_title(tail: Tail) -> str:
+    """As axes and tables have it."""
+    return f"{tail.capitalize()}-tail loading"
 
 
-def tail_to_tail(loadings: pd.DataFrame, height: int = 380) -> go.Figure:
+def top_firms(
+    loadings: pd.Series, panel: Panel, tail: Tail = "lower", count: int = 10, most: float = 0
+) -> go.Figure:
+    """The highest of `loadings` as bars, on an axis that reaches `most` if that is given."""
+    top = loadings.dropna().nlargest(count)
+    bars = style.firm_bars(top, TAIL_COLOURS[tail]) | hover_names(top.index, panel)
+    across = axis(loading_title(tail), **({"range": [0, 1.03 * most]} if most else {}))
+    return style.figure([bars], HEIGHT, xaxis=across, yaxis=_firm_axis(top.index, panel))
+
+
+def tail_to_tail(
+    loadings: pd.DataFrame, panel: Panel, trading: pd.Index, span: Span | None = None
+) -> go.Figure:
     """Each firm's upper-tail loading against its lower-tail one (firms x tails)."""
-    span = padded(loadings.stack())
-    named = loadings["lower"].nlargest(NAMED).index
-    # The named firms lie at the right edge, so their names need room there.
-    room = 0.02 * min(max(map(len, named)), 22) * (span[1] - span[0])
-    across = span[0], span[1] + room
-    labels = point_labels(loadings["lower"], loadings["upper"], named, (across, span), height - 120)
+    span = span or padded(loadings.stack())
+    both, titles = loadings.dropna(), (loading_title("lower"), loading_title("upper"))
+    hover = "Lower tail %{x:.3f}<br>Upper tail %{y:.3f}"
+    points = _points(both["lower"], both["upper"], panel, trading, hover)
+    labels = _labels(both["lower"], both["upper"], both["lower"], panel, trading, (span, span))
+    across, up = (axis(title, range=span) for title in titles)
     return style.figure(
-        [diagonal(span), tail_points(loadings)],
-        height,
-        xaxis=axis(_LOADING, range=across),
-        yaxis=axis("Upper-tail loading", range=span),
-        annotations=labels,
+        [diagonal(span), *points], HEIGHT, xaxis=across, yaxis=up, annotations=labels
     )
 
 
-def tail_points(loadings: pd.DataFrame) -> Spec:
-    """The points of the tail-to-tail plot."""
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": loadings["lower"].to_numpy(),
-        "y": loadings["upper"].to_numpy(),
-        "marker": {"color": style.ACCENT, "size": 8, "opacity": 0.65},
-        "showlegend": False,
-        **style.firm_points(loadings.index, "Lower tail %{x:.3f}<br>Upper tail %{y:.3f}"),
-    }
+def against_volatility(
+    loadings: pd.Series, volatility: pd.Series, panel: Panel, tail: Tail
+) -> go.Figure:
+    """Each firm's loading against the standard deviation of its own returns, in percent."""
+    spans, hover = (
+        (padded(volatility), padded(loadings)),
+        "Volatility %{x:.2f}%<br>Loading %{y:.3f}",
+    )
+    return style.figure(
+        _points(volatility, loadings, panel, panel.trading, hover),
+        HEIGHT,
+        xaxis=axis(f"Own volatility (% a {panel.period})", range=spans[0]),
+        yaxis=axis(loading_title(tail), range=spans[1]),
+        annotations=_labels(volatility, loadings, loadings, panel, panel.trading, spans),
+    )
 
 
-def diagonal(span: tuple[float, float]) -> Spec:
+def diagonal(span: Span) -> Spec:
     """The 45° line of the tail-to-tail plot."""
     ends = {"type": "scatter", "mode": "lines", "x": span, "y": span, "hoverinfo": "skip"}
     look = {"color": NEUTRAL, "width": 1, "dash": "dot"}
-    return ends | {
-        "line": look,
-        "name": "45° line: equally exposed to both tails",
-        "showlegend": True,
-    }
+    return ends | {"line": look, "name": "Equal in both tails", "showlegend": True}
 
 
-def size_map(firms: pd.DataFrame, loadings: pd.Series, unit: str, height: int = 380) -> go.Figure:
-    """Firms by market value (in `unit`) and leverage, coloured by their lower-tail `loadings`."""
-    placed = firms[["market_value", "leverage"]].assign(loading=loadings).dropna()
-    placed = placed.sort_values("loading")
-    size, leverage = np.log10(placed["market_value"]), placed["leverage"]
-    # A few very high leverages would otherwise press all the rest flat.
-    spread_out = leverage.min() > 0 and leverage.max() > 8 * leverage.median()
-    leverage = np.log10(leverage) if spread_out else leverage
-    ranges = padded(size), padded(leverage, 0.12)
-    named = placed.index[::-1][:NAMED]
-    details = "Market value %{x:,.0f}<br>Leverage %{y:.2f}<br>Loading %{marker.color:.3f}"
-    points = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": placed["market_value"].to_numpy(),
-        "y": placed["leverage"].to_numpy(),
-        "marker": {
-            "color": placed["loading"].to_numpy(),
-            "colorscale": list(zip(np.linspace(0, 1, 4), style.EXPOSURE_SCALE, strict=True)),
-            "colorbar": {"title": {"text": _LOADING, "side": "right"}, "thickness": 10},
-            "size": 11,
-            "line": {"color": NEUTRAL, "width": 0.5},
-        },
-        **style.firm_points(placed.index, details),
-    }
-    value_title = f"Market value ({style.literal(unit)})" if unit else "Market value"
-    return style.figure(
-        [points],
-        height,
-        xaxis=_log_axis(value_title, ranges[0]),
-        yaxis=(_log_axis if spread_out else _linear_axis)("Leverage (times equity)", ranges[1]),
-        annotations=point_labels(size, leverage, named, ranges, height - 100),
-    )
-
-
-def by_group(loadings: pd.Series, groups: pd.Series) -> go.Figure:
-    """Lower-tail `loadings` by firm, in a row for each of `groups`, highest median first."""
+def by_group(loadings: pd.Series, groups: pd.Series, panel: Panel, tail: Tail) -> go.Figure:
+    """`loadings` by firm, in a row for each of `groups`, highest median first."""
     groups = groups.fillna("Unknown")
     medians = loadings.groupby(groups).median().sort_values(ascending=False)
     rows = medians.index.get_indexer(groups)
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(rows))
     dots = {"type": "scatter", "mode": "markers", "x": loadings.to_numpy(), "y": rows + jitter}
-    dots |= {"name": "Firm", "marker": {"color": LOWER, "opacity": 0.5, "size": 7}}
+    dots |= {"name": "Firm", "marker": {"color": TAIL_COLOURS[tail], "opacity": 0.5, "size": 7}}
+    dots |= style.firm_points(loadings.index, "%{x:.3f}") | hover_names(loadings.index, panel)
     ticks = {"type": "scatter", "mode": "markers", "name": "Median", "x": medians.to_numpy()}
-    ticks |= {"y": np.arange(len(medians)), "hovertemplate": "%{x:.3f}"}
+    ticks |= {"y": np.arange(len(medians)), "hovertemplate": "Median %{x:.3f}<extra></extra>"}
     ticks["marker"] = {"symbol": "line-ns-open", "size": 16, "color": NEUTRAL, "line": {"width": 3}}
     sizes = groups.value_counts()
     names = [f"{style.literal(name, 26)} ({sizes[name]})" for name in medians.index]
     return style.figure(
-        [dots | style.firm_points(loadings.index, "%{x:.3f}"), ticks],
+        [dots, ticks],
         max(300, 120 + 22 * len(medians)),
-        xaxis=axis(_LOADING),
+        xaxis=axis(loading_title(tail)),
         yaxis=style.firm_axis(medians.index) | {"ticktext": names, "zeroline": False},
     )
 
 
-def driver_bars(drivers: pd.DataFrame, tail: Tail, count: int = 10) -> go.Figure:
-    """The first rows of `tables.drivers`, split into the part of any move and that of falls."""
-    top, colour = drivers.head(count), TAIL_COLOURS[tail]
-    parts = (
-        ("Any move (%)", "Any move", colour),
-        ("Falls (%)", "Extra for a fall", style.faded(colour, 0.4)),
-    )
-    return style.figure(
-        [style.firm_bars(top[key], shade, "%{x:.2f}%", name=name) for key, name, shade in parts],
-        barmode="relative",
-        xaxis=axis("Share of the factor (%)"),
-        yaxis=style.firm_axis(top.index),
-    )
-
-
-def _linear_axis(title: str, span: tuple[float, float]) -> Spec:
-    return axis(title, range=span)
-
-
-def _log_axis(title: str, span: tuple[float, float]) -> Spec:
-    """`span` is in base-10 logarithms. Ticks are round numbers, written out."""
-    steps = (1,) if span[1] - span[0] > 3 else (1, 3) if span[1] - span[0] > 1.5 else (1, 2, 5)
-    ticks = [
-        step * 10.0**power for power in range(int(span[0]) - 1, int(span[1]) + 1) for step in steps
+def driver_bars(drivers: pd.DataFrame, panel: Panel, tail: Tail) -> go.Figure:
+    """Rows of `tables.drivers`, each split by the kind of covariate."""
+    parts = drivers.drop(columns="Total (%)").dropna(axis="columns", how="all").fillna(0)
+    bars = [
+        style.firm_bars(parts[kind], style.faded(TAIL_COLOURS[tail], opacity), "%{x:.2f}%")
+        | hover_names(parts.index, panel)
+        | {"name": kind.removesuffix(" (%)")}
+        for kind, opacity in zip(parts, np.linspace(1, 0.4, parts.shape[1]), strict=True)
     ]
-    written = {"tickvals": ticks, "tickformat": "~s" if span[1] > 6.5 else ",~g"}
-    return axis(title, type="log", range=span, **(written if span[1] - span[0] > 0.7 else {}))
+    across, up = axis("Share of the factor (%)"), _firm_axis(parts.index, panel)
+    return style.figure(bars, HEIGHT, barmode="relative", xaxis=across, yaxis=up)
+
+
+def hover_names(firms: pd.Index, panel: Panel) -> Spec:
+    """What makes `style.firm_points` show labels in place of keys."""
+    return {"hovertext": style.literals(map(panel.label, firms))}
+
+
+def named_points(
+    x: pd.Series, y: pd.Series, firms: pd.Index, panel: Panel, spans: tuple[Span, Span]
+) -> list[Spec]:
+    """The labels of `firms`, beside their points."""
+    x, y = x.rename(panel.label), y.rename(panel.label)
+    return point_labels(x, y, [*map(panel.label, firms)], spans, HEIGHT - 120)
+
+
+def _labels(
+    x: pd.Series,
+    y: pd.Series,
+    loadings: pd.Series,
+    panel: Panel,
+    trading: pd.Index,
+    spans: tuple[Span, Span],
+) -> list[Spec]:
+    named = loadings[loadings.index.isin(trading) & x.notna()].nlargest(NAMED).index
+    return named_points(x, y, named, panel, spans)
+
+
+def _points(x: pd.Series, y: pd.Series, panel: Panel, trading: pd.Index, hover: str) -> list[Spec]:
+    """The firms that still trade as dots, and any others as rings."""
+    dots = {"marker": {"color": ACCENT, "size": 7, "opacity": 0.65}, "showlegend": False}
+    rings = {"marker": {"color": NEUTRAL, "size": 7, "symbol": "circle-open"}}
+    kinds = (
+        (x.index.isin(trading), dots),
+        (~x.index.isin(trading), rings | {"name": "No longer trades"}),
+    )
+    return [
+        {"type": "scatter", "mode": "markers", "x": x[own].to_numpy(), "y": y[own].to_numpy()}
+        | look
+        | style.firm_points(x.index[own], hover)
+        | hover_names(x.index[own], panel)
+        for own, look in kinds
+        if own.any()
+    ]
+
+
+def _firm_axis(firms: pd.Index, panel: Panel) -> Spec:
+    return style.firm_axis([*map(panel.label, firms)])

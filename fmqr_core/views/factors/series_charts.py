@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats, style
-from fmqr_core.views.factors.tables import TAIL_NAMES, firm_band
+from fmqr_core.views.factors.tables import TAIL_NAMES, effect, effect_unit, firm_band
 from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis, line
 
 _PERCENT = "%{y:.1f}%"
@@ -22,22 +22,6 @@ def band_history(analysis: Analysis, band: pd.DataFrame) -> go.Figure:
     dashed = {"line": {"color": style.ACCENT, "width": 1.5, "dash": "dash"}, "hoverinfo": "skip"}
     traces = [*tail_lines(band, _PERCENT), line(across, name, NEUTRAL, "", **dashed)]
     return style.figure(traces, 330, yaxis=axis("Return (%)"), **layout)
-
-
-def factor_history(
-    analysis: Analysis, number: int = 1, with_vix: bool = True, height: int = 360
-) -> go.Figure:
-    """One factor of both tails, above the VIX where the panel has it."""
-    factor, vix = analysis.factor(number), analysis.panel.vix
-    traces = tail_lines(factor.dropna(axis="columns"))
-    title = f"Factor {number} ({analysis.settings.spec.factor_unit})"
-    layout = style.over_time(analysis.panel) | {"yaxis": axis(title)}
-    vix = None if vix is None else vix.reindex(factor.index).dropna()
-    if with_vix and vix is not None and len(vix):
-        traces.append(line(vix, "VIX", NEUTRAL, "%{y:.1f}", yaxis="y2"))
-        layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.27, 1]
-        layout |= {"yaxis2": axis("VIX", domain=[0, 0.21], nticks=3), "hoversubplots": "axis"}
-    return style.figure(traces, height, showlegend=True, **layout)
 
 
 def firm_history(analysis: Analysis, firm: str) -> go.Figure:
@@ -61,3 +45,16 @@ def firm_history(analysis: Analysis, firm: str) -> go.Figure:
 def tail_lines(series: pd.DataFrame, value: str = "%{y:.2f}") -> list[Spec]:
     """A line for each column of `series` (dates x tails), in its tail's colour."""
     return [line(series[tail], TAIL_NAMES[tail], TAIL_COLOURS[tail], value) for tail in series]
+
+
+def factor_history(analysis: Analysis, number: int = 1, with_vix: bool = True) -> go.Figure:
+    """One factor's `effect` in both tails, above the VIX where the panel has it."""
+    shifts, unit, vix = effect(analysis, number), effect_unit(analysis), analysis.panel.vix
+    traces = tail_lines(shifts.dropna(axis="columns"), _PERCENT if unit == "%" else "%{y:.2f}")
+    title = f"Shift in the typical firm's tail ({unit})"
+    layout = style.over_time(analysis.panel) | {"yaxis": axis(title)}
+    if with_vix and vix is not None and len(vix := vix.reindex(shifts.index).dropna()):
+        traces.append(line(vix, "VIX", NEUTRAL, "%{y:.1f}", yaxis="y2"))
+        layout["xaxis"]["anchor"], layout["yaxis"]["domain"] = "y2", [0.27, 1]
+        layout |= {"yaxis2": axis("VIX", domain=[0, 0.21], nticks=3), "hoversubplots": "axis"}
+    return style.figure(traces, 340, showlegend=True, **layout)

@@ -1,37 +1,38 @@
 """The tables of an Analysis, headed as the user reads them."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.tails import TAILS, Tail
+from fmqr_core.units import ordinary
 
 TAIL_NAMES = {"lower": "Lower tail", "upper": "Upper tail"}
+
+_KINDS = {"absolute": "Any move", "negative": "Extra for a fall"}
+_volatilities: WeakKeyDictionary[Panel, pd.Series] = WeakKeyDictionary()
 
 
 def firm_facts(panel: Panel) -> pd.DataFrame:
     """By firm: those of sector, country, market value and leverage that any firm has."""
     unit = f" ({panel.facts.unit})" if panel.facts.unit else ""
+    average = "average " if panel.facts.history else ""
     names = {
         "sector": "Sector",
         "country": "Country",
-        "market_value": f"Market value{unit}",
-        "leverage": "Leverage",
+        "market_value": f"{average}market value".capitalize() + unit,
+        "leverage": f"{average}leverage".capitalize(),
     }
     known = panel.firms[list(names)].dropna(axis="columns", how="all")
     return known.rename(columns=names).rename_axis("Firm")
 
 
-def on_map(panel: Panel) -> pd.Series:
-    """By firm, whether it has both a market value and a leverage."""
-    return panel.firms[["market_value", "leverage"]].notna().all(axis="columns")
-
-
 def coverage(panel: Panel) -> pd.DataFrame:
     """By firm: its facts, its span, and the size of its returns."""
-    returns, observed = panel.returns, panel.returns.notna()
+    returns, observed = ordinary(panel.returns), panel.returns.notna()
     figures = {
         "First": observed.idxmax().where(observed.any()),
         "Last": observed[::-1].idxmax().where(observed.any()),
@@ -41,25 +42,6 @@ def coverage(panel: Panel) -> pd.DataFrame:
         "Best (%)": returns.max(),
     }
     return firm_facts(panel).assign(**figures)
-
-
-def ranking(analysis: Analysis, number: int = 1) -> pd.DataFrame:
-    """By firm, highest lower-tail loading on factor `number` first, with breaches and facts."""
-    loadings = analysis.loadings(number)
-    columns = {
-        "Rank": loadings["lower"].rank(ascending=False, method="min").astype("Int64"),
-        "Lower-tail loading": loadings["lower"],
-        "Upper-tail loading": loadings["upper"],
-        "Lower breached (%)": breach_rates(analysis, "lower") * 100,
-        "Upper breached (%)": breach_rates(analysis, "upper") * 100,
-    }
-    table = pd.concat([pd.DataFrame(columns), firm_facts(analysis.panel)], axis="columns")
-    return table.sort_values("Rank", kind="stable").rename_axis("Firm")
-
-
-def breach_rates(analysis: Analysis, tail: Tail) -> pd.Series:
-    """By firm, the share of its returns beyond that tail's quantile."""
-    return analysis.breaches(tail).sum() / analysis.returns.count()
 
 
 def typical_band(analysis: Analysis) -> pd.DataFrame:
@@ -78,42 +60,6 @@ def value_at_risk(forecast: Analysis) -> pd.DataFrame:
     return table.sort_values(table.columns[0], ascending=False)
 
 
-def factor_series(analysis: Analysis) -> pd.DataFrame:
-    """By date: every factor of both tails."""
-    series = {
-        f"{TAIL_NAMES[tail]}, factor {index + 1}": values
-        for tail in TAILS
-        for index, values in enumerate(analysis.fit(tail).factors(analysis.design.X).T)
-    }
-    return pd.DataFrame(series, analysis.returns.index).rename_axis("Date")
-
-
-def drivers(analysis: Analysis, tail: Tail, number: int = 1) -> pd.DataFrame:
-    """By firm, largest first: its part of the factor's mean, from each of its two covariates.
-
-    The parts are in percent of the sum of all parts' sizes, and positive where they pull the
-    factor the way that it points on average.
-    """
-    parts = analysis.fit(tail).contributions(analysis.design.X)[:, number - 1]
-    parts = parts * (100 if parts.sum() >= 0 else -100) / abs(parts).sum()
-    table = pd.DataFrame(
-        parts.reshape(2, -1).T, analysis.returns.columns, ["Any move (%)", "Falls (%)"]
-    )
-    table["Total (%)"] = table.sum(axis="columns")
-    return table.sort_values("Total (%)", key=abs, ascending=False).rename_axis("Firm")
-
-
-def all_drivers(analysis: Analysis, number: int = 1) -> pd.DataFrame:
-    """`drivers` of the tails that have the factor, side by side."""
-    sides = [
-        drivers(analysis, tail, number)
-        .rename(columns=str.lower)
-        .add_prefix(f"{TAIL_NAMES[tail]}: ")
-        for tail in analysis.tails_with(number)
-    ]
-    return pd.concat(sides, axis="columns", sort=False)
-
-
 def firm_band(analysis: Analysis, firm: str) -> pd.DataFrame:
     """By date with a return: the return, both fitted quantiles, and the tail that it breached."""
     returns = analysis.returns[firm]
@@ -130,15 +76,104 @@ def firm_band(analysis: Analysis, firm: str) -> pd.DataFrame:
     return pd.DataFrame(columns)[returns.notna()].rename_axis("Date")
 
 
+def still_trading(values: pd.Series, panel: Panel) -> pd.Series:
+    """`values` by firm without the firms that no longer trade, unless that is all of them."""
+    gone = values.index.isin(panel.returns.columns.difference(panel.trading, sort=False))
+    return values if gone.all() else values[~gone]
+
+
+def own_volatility(panel: Panel) -> pd.Series:
+    """By firm, the standard deviation of its returns, in percent. Every stop of a drag asks."""
+    if panel not in _volatilities:
+        _volatilities[panel] = ordinary(panel.returns).std()
+    return _volatilities[panel]
+
+
+def ranking(analysis: Analysis, number: int = 1) -> pd.DataFrame:
+    """By firm, highest lower-tail loading on factor `number` first, with breaches and facts.
+
+    A firm that no longer trades has no rank, and comes last.
+    """
+    panel, loadings = analysis.panel, analysis.loadings(number)
+    ranks = still_trading(loadings["lower"], panel).rank(ascending=False, method="min")
+    columns = {
+        "Rank": ranks.reindex(loadings.index).astype("Int64"),
+        "Lower-tail loading": loadings["lower"],
+        "Upper-tail loading": loadings["upper"],
+        "Own volatility (%)": own_volatility(panel),
+        "Lower breached (%)": breach_rates(analysis, "lower") * 100,
+        "Upper breached (%)": breach_rates(analysis, "upper") * 100,
+    }
+    table = pd.DataFrame(columns).join(firm_facts(panel))
+    return table.sort_values("Rank", kind="stable").rename_axis("Firm")
+
+
+def breach_rates(analysis: Analysis, tail: Tail) -> pd.Series:
+    """By firm, the share of its returns beyond that tail's quantile."""
+    return analysis.breaches(tail).sum() / analysis.returns.count()
+
+
+def effect_unit(analysis: Analysis) -> str:
+    """That of `effect`: "%", or the model's own."""
+    unit = analysis.settings.spec.factor_unit
+    return "%" if "%" in unit else unit
+
+
+def effect(analysis: Analysis, number: int = 1) -> pd.DataFrame:
+    """Dates x tails: how far the factor shifts the tail of a firm with the median size of loading.
+
+    A factor's own scale grows with the number of firms, and means nothing to a reader.
+    """
+    shift = analysis.factor(number) * analysis.loadings(number).abs().median()
+    return ordinary(shift) if effect_unit(analysis) == "%" else shift
+
+
+def factor_series(analysis: Analysis) -> pd.DataFrame:
+    """By date: the `effect` of every factor of both tails."""
+    effects = {number: effect(analysis, number) for number in range(1, analysis.rank + 1)}
+    series = {
+        f"{TAIL_NAMES[tail]}, factor {number} ({effect_unit(analysis)})": effects[number][tail]
+        for tail in TAILS
+        for number in range(1, analysis.fit(tail).rank + 1)
+    }
+    return pd.DataFrame(series, analysis.returns.index).rename_axis("Date")
+
+
+def drivers(analysis: Analysis, tail: Tail, number: int = 1) -> pd.DataFrame:
+    """By firm, largest first: its part of the factor's mean, from each kind of covariate.
+
+    The parts are in percent of the sum of all parts' sizes, and positive where they pull the
+    factor the way that it points on average.
+    """
+    parts = analysis.fit(tail).contributions(analysis.design.X)[:, number - 1]
+    parts = parts * (100 if parts.sum() >= 0 else -100) / (abs(parts).sum() or 1)
+    table = pd.Series(parts, analysis.design.labels(analysis.returns.columns)).unstack(sort=False)
+    table = table.rename(columns=lambda kind: f"{_KINDS.get(kind, kind.capitalize())} (%)")
+    table["Total (%)"] = table.sum(axis="columns")
+    table = table.sort_values("Total (%)", key=abs, ascending=False)
+    return table.rename_axis(index="Firm", columns=None)
+
+
+def all_drivers(analysis: Analysis, number: int = 1) -> pd.DataFrame:
+    """`drivers` of the tails that have the factor, side by side."""
+    sides = [
+        drivers(analysis, tail, number)
+        .rename(columns=str.lower)
+        .add_prefix(f"{TAIL_NAMES[tail]}: ")
+        for tail in analysis.tails_with(number)
+    ]
+    return pd.concat(sides, axis="columns", sort=False)
+
+
 def path_summary(steps: Sequence[Analysis]) -> pd.DataFrame:
-    """By multiple of lambda*: each tail's factor count, breach rate and gap."""
+    """By multiple of lambda*: each tail's factors, found and fitted, its breach rate and gap."""
     rows = {}
     for step in steps:
         row: dict[str, float] = {"λ": step.lower.lam}
         for tail in TAILS:
             name, fit = TAIL_NAMES[tail], step.fit(tail)
-            row[f"{name}: factors"] = fit.rank
-            row[f"{name}: breached (%)"] = 100 * step.breach_rate(tail)
-            row[f"{name}: gap (%)"] = 100 * fit.gap
-        rows[step.settings.lam_multiple] = row
+            row[f"{name}: factors found"] = step.found(tail)
+            row[f"{name}: factors fitted"] = fit.rank
+            row[f"{name}: breached (%)"] = 100 * fit.breach_rate
+        rows[step.settings.lam_multiple] = row | {"Gap (%)": 100 * step.gap}
     return pd.DataFrame.from_dict(rows, orient="index").sort_index().rename_axis("Multiple of λ*")
