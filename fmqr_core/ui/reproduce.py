@@ -1,60 +1,45 @@
 """The command that gives what this browser shows."""
 
-from dataclasses import asdict
-
-import streamlit as st
-
 from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.contents import Command
-from fmqr_core.sources.yahoo import saved
-from fmqr_core.ui import state
-from fmqr_core.ui.reading import Reading
-from fmqr_core.ui.upload import uploaded
+from fmqr_core.ui import project, state
+from fmqr_core.ui.shelf import Origin
 
 _IN_FOLDER = "Run it in the folder that holds the files it names."
-_FROM_YAHOO = f"It needs {saved.FILE}, from “Save these data” on the Data page."
-_FORGOTTEN = (
-    "Add any other files, and any corrections to how they were read, as docs/files.md says."
-)
+_FROM_PROJECT = f"It needs {project.FILE}, from “Save project” under the same settings."
 
 
 def command(panel: Panel, out: str) -> Command:
-    """`fmqr report` for the current settings and their whole `panel`, writing the file `out`."""
-    settings = state.settings()
-    original, edit = st.session_state.get("edits", {}).get(settings.source, (panel, None))
-    if edit is None or edit.panel is not panel or original is panel:
-        original, edit = panel, None
+    """`fmqr report` for the current settings and their whole `panel`, writing the file `out`.
 
-    if settings.source != OWN_DATA:
-        words, proviso = [settings.source], _IN_FOLDER if edit and edit.files else ""
-    elif original is not uploaded().panel:
-        words, proviso = [saved.FILE, *saved.FLAGS], _FROM_YAHOO
-    elif _gave_its_panel(uploaded()):
-        words, proviso = _arguments(uploaded()), _IN_FOLDER
+    It names the user's files where they say everything, and otherwise a project.
+    """
+    settings = state.settings()
+    own = settings.source == OWN_DATA
+    origins = [state.own_origin()] * own + [state.edit_origin()] * state.is_edited()
+    told = [origin for origin in origins if origin and not origin.choices.get("more")]
+    # Two readings have two sets of choices, and a command has one.
+    if len(told) < len(origins) or len(told) > 1 or state.holdings() or state.scenarios():
+        words, proviso = [project.FILE], _FROM_PROJECT
     else:
-        words, proviso = [panel.name], _FORGOTTEN
-    if edit and _gave_its_panel(edit):
-        words += _arguments(edit)
-    elif edit:
-        proviso = _FORGOTTEN
+        words = [settings.source] * (not own) + [word for one in told for word in _arguments(one)]
+        proviso = _IN_FOLDER if any(any(one.files.values()) for one in told) else ""
     return Command([*words, *parameters.to_flags(settings), f"--out={out}"], proviso)
 
 
-def _gave_its_panel(reading: Reading) -> bool:
-    """After a failed or unfinished attempt, the files are no longer those of the panel in use."""
-    return not (reading.failure or reading.due) and reading.files.get("values") != []
-
-
-def _arguments(reading: Reading) -> list[str]:
+def _arguments(origin: Origin) -> list[str]:
     """Its files and overrides, as the command line spells them."""
-    options = asdict(reading.options)
-    facts_as = options.pop("facts_as")
-    names = [file.name for file in reading.files.get("values", ())]
-    return [
-        *(f"./{name}" if name.startswith("-") else name for name in names),
-        *(f"--firms={file.name}" for file in reading.files.get("facts", ())),
-        *(f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value),
-        *(f"--facts-as={heading}={fact}" for heading, fact in facts_as.items()),
-    ]
+    names = [file.name for file in origin.files.get("values", ())]
+    words = [f"./{name}" if name.startswith("-") else name for name in names]
+    words += [f"--firms={file.name}" for file in origin.files.get("facts", ())]
+    for name, choice in origin.choices.items():
+        flag = f"--{name.replace('_', '-')}"
+        if isinstance(choice, dict):
+            words += [f"{flag}={heading}={fact}" for heading, fact in choice.items()]
+        elif isinstance(choice, list | tuple):
+            words += [f"{flag}={value}" for value in choice]
+        elif choice:
+            words.append(flag if choice is True else f"{flag}={choice}")
+    return words

@@ -6,7 +6,6 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.sources.datasets.catalogue import DATASETS, download, is_available
 from fmqr_core.ui import parts, state
-from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import progress_bar
 
 
@@ -25,18 +24,6 @@ def open_button(name: str, label: str, key: str) -> None:
     else:
         state.choose_source(name)
         st.rerun()
-
-
-def catalogue() -> None:
-    """A card for each data set."""
-    for column, dataset in zip(st.columns(len(DATASETS)), DATASETS.values(), strict=True):
-        with column, parts.card(dataset.title):
-            st.caption(plain(dataset.description), width="stretch")
-            st.space("stretch")
-            if dataset.name == state.settings().source and dataset.name in state.panels():
-                st.button("In use", disabled=True, icon=":material/check:")
-            else:
-                open_button(dataset.name, "Open", f"open-{dataset.name}")
 
 
 def simulated_banner() -> None:

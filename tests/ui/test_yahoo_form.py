@@ -14,8 +14,7 @@ from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.yahoo.tickers import ready_lists
 from tests.samples import Page, made_up, same_figures
 from tests.sources.yahoo.conftest import yahoo  # noqa: F401
-from tests.sources.yahoo.stand_in import Listing, bank, exchange_rate, walk
-from tests.sources.yahoo.test_client import OFFLINE, failing
+from tests.sources.yahoo.stand_in import OFFLINE, Listing, bank, exchange_rate, failing, walk
 from tests.ui.visit import Visit
 
 
@@ -42,7 +41,7 @@ def problems(visit):
 
 
 def test_the_form_states_its_caveats_and_asks_nothing_until_told(visit, service):
-    for caveat in ("current, not historical", "delisted", "personal use"):
+    for caveat in ("about four years", "delisted", "personal use"):
         assert caveat in visit.said("caption")
     assert service.asked == []
 
@@ -113,11 +112,11 @@ def test_saved_data_read_back_the_same_and_reproduce_the_report(visit, service, 
         "GBPUSD=X": exchange_rate(1.25),
     }
     panel = fetch(visit, "AAA C DE 8306.T P.L")
-    (tmp_path / "yahoo.zip").write_bytes(content := visit.download("yahoo.zip"))
-    again = fq.read_panel(Upload("yahoo.zip", content))
+    (tmp_path / "project.fmqr").write_bytes(content := visit.download("project.fmqr"))
+    again = fq.read_panel(Upload("project.fmqr", content))
 
-    assert panel.firms.loc["P.L", "market_value"] == pytest.approx(37_500)
-    pd.testing.assert_frame_equal(again.returns, panel.returns, check_index_type=False)
+    assert panel.latest.loc["P.L", "market_value"] == pytest.approx(37_500)
+    pd.testing.assert_frame_equal(again.returns, panel.returns)
     pd.testing.assert_frame_equal(again.firms, panel.firms)
     assert again.facts.unit == panel.facts.unit
     same_figures(Page(visit.download("fmqr-report.html")), tmp_path)

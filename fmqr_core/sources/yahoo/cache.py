@@ -12,7 +12,7 @@ from fmqr_core.resources import cache_dir, replacing
 
 Record = dict[str, Any]
 
-_FORMAT = 1  # raise this when a record's keys change, and older files are ignored
+_FORMAT = 2  # raise this when a record's keys change, and older files are ignored
 
 
 def read(kind: str, key: str) -> Record | None:

@@ -5,6 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 from time import sleep
 from typing import NamedTuple
 
+import numpy as np
+
 from fmqr_core.progress import Progress
 from fmqr_core.sources.yahoo import cache, service
 from fmqr_core.sources.yahoo.cache import Record
@@ -12,7 +14,9 @@ from fmqr_core.sources.yahoo.service import RateLimited, Refusal, Unreachable
 
 _RATE_LIMIT_WAITS = (2, 8, 30)  # seconds
 _SILENCES_BORNE = 3  # tickers in a row without an answer, before the connection is blamed
-_FACTS_STAY_FRESH = timedelta(days=7)
+_NO_CLOSE = "Yahoo left that day empty, and is asked again at the next fetch"
+
+FACTS_STAY_FRESH = timedelta(days=7)
 
 
 class Problem(NamedTuple):
@@ -44,38 +48,56 @@ class Client:
         self._share = share
         self._progress(share, activity)
 
-    def prices(self, ticker: str, first: date, last: date) -> Record | None:
-        """Prices that cover these dates, or as much of them as an earlier fetch saved."""
+    def prices(self, ticker: str, first: date, last: date, until: date) -> Record | None:
+        """Prices that cover `first` to `last`, or as much of that as an earlier fetch saved.
+
+        They reach on to `until` if they can be had, and nothing is said if not.
+        """
         saved = cache.read("prices", ticker)
+        if saved and _covers(saved, first, until) and not _may_grow(saved, last):
+            return saved
+        span = first, until
         if saved:
-            have_first, have_last = (date.fromisoformat(saved[end]) for end in ("first", "last"))
-            if have_first <= first and last <= have_last:
-                return saved
-            if have_last < first or last < have_first:
-                saved = None
             # Each dividend or split rescales all earlier prices, so new ones joined to old ones
             # would show a false jump. The whole span is one request anyway.
-            first, last = min(first, have_first), max(last, have_last)
+            have_first, have_last = (date.fromisoformat(saved[end]) for end in ("first", "last"))
+            span = min(first, have_first), max(until, have_last)
+            saved = None if have_last < first or last < have_first else saved
         try:
-            return self._fetch("prices", ticker, lambda: service.prices(ticker, first, last))
+            record = self._fetch("prices", ticker, lambda: service.prices(ticker, *span))
         except Refusal as refusal:
-            outcome = "Left out"
-            if saved:
+            if not saved:
+                self.problems.append(Problem(ticker, "Left out", str(refusal)))
+                return None
+            if not _covers(record := saved, first, last):
                 outcome = f"Only the prices saved for {saved['first']} to {saved['last']}"
-            self.problems.append(Problem(ticker, outcome, str(refusal)))
-            return saved
+                self.problems.append(Problem(ticker, outcome, str(refusal)))
+                return saved
+        if day := _missing_close(record, last):
+            self.problems.append(Problem(ticker, f"No close on {day}", _NO_CLOSE))
+        return record
 
     def fact(self, kind: str, key: str, question: Callable[[str], Record]) -> Record:
-        """A recent answer to the question, or else an old one, or else an empty one."""
-        saved = cache.read(kind, key)
-        if saved and today() - date.fromisoformat(saved["fetched"]) < _FACTS_STAY_FRESH:
+        """A recent and whole answer to the question, or else the best there is, or an empty one."""
+        saved = cache.read(kind, key) or {}
+        whole = saved and "lacks" not in saved
+        if whole and today() - date.fromisoformat(saved["fetched"]) < FACTS_STAY_FRESH:
             return saved
+
+        def asked() -> Record:
+            if "lacks" in (answer := question(key)) and whole:
+                raise Refusal(answer["lacks"])  # a part must not replace the whole
+            return answer
+
         try:
-            return self._fetch(kind, key, lambda: question(key))
+            record = self._fetch(kind, key, asked)
         except Refusal as refusal:
             outcome = f"{kind.capitalize()} saved on {saved['fetched']}" if saved else f"No {kind}"
             self.problems.append(Problem(key, outcome, str(refusal)))
-            return saved or {}
+            return saved
+        if "lacks" in record:
+            self.problems.append(Problem(key, f"Part of the {kind}", record["lacks"]))
+        return record
 
     def _fetch(self, kind: str, key: str, question: Callable[[], Record]) -> Record:
         if self._gave_up:
@@ -103,3 +125,21 @@ class Client:
                     self._progress(self._share, f"Yahoo is limiting requests; waiting {left} s")
                     sleep(1)
         return question()
+
+
+def _covers(record: Record, first: date, last: date) -> bool:
+    return record["first"] <= str(first) and str(last) <= record["last"]
+
+
+def _missing_close(record: Record, last: date) -> str | None:
+    """The last day up to `last` that Yahoo lists, if it has no close."""
+    day = max((day for day in record["closes"] if day <= str(last)), default=None)
+    return day if day and record["closes"][day] is None else None
+
+
+def _may_grow(record: Record, last: date) -> bool:
+    """Whether closes up to `last` may have come since. A day left out may be late, or a holiday."""
+    newest = date.fromisoformat(max(record["closes"]))
+    recent = date.fromisoformat(record["fetched"]) - newest < FACTS_STAY_FRESH
+    left_out = np.busday_count(newest + timedelta(days=1), last + timedelta(days=1)) > 0
+    return bool(_missing_close(record, last) or (recent and left_out))

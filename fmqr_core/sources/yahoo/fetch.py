@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -17,10 +17,12 @@ from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress, silent
 from fmqr_core.resources import cache_dir
 from fmqr_core.sources.files import limits
+from fmqr_core.sources.yahoo.cache import Record
 from fmqr_core.sources.yahoo.client import Client, Problem, today
-from fmqr_core.sources.yahoo.facts import WHOLE_UNITS, fetch_facts
+from fmqr_core.sources.yahoo.facts import fetch_facts
+from fmqr_core.sources.yahoo.prices import by_date, slips, whole_unit
 from fmqr_core.sources.yahoo.service import NO_PRICES
-from fmqr_core.sources.yahoo.tickers import is_ticker
+from fmqr_core.sources.yahoo.tickers import is_ticker, ready_lists, split_tickers
 
 CREDIT = (
     "Yahoo Finance, through the yfinance library, which is not affiliated with Yahoo. The data "
@@ -28,47 +30,71 @@ CREDIT = (
 )
 SURVIVORS = "Yahoo drops delisted firms, so those that failed or were taken over are absent."
 
-_HUNDREDFOLD = 100 * np.log(100)  # as a log return in percent
+_MISSPELLED = "This is not spelled as a ticker"
 
 
-@dataclass(frozen=True)
-class Fetched:
-    """The panel of the tickers that worked, and every problem met on the way."""
-
-    panel: Panel
-    problems: tuple[Problem, ...]
-
-
-def fetch_panel(
-    tickers: Iterable[str],
-    start: date,
-    end: date,
-    market: str = "",
+def fetch_yahoo(
+    tickers: str | Iterable[str],
+    start: date | str,
+    end: date | str | None = None,
+    market: str | None = "^GSPC",
+    *,
     with_facts: bool = True,
     progress: Progress = silent,
-) -> Fetched:
-    """Daily returns from the prices of `start` to `end`, ends included, and at most to yesterday.
+    problems: list[Problem] | None = None,
+) -> Panel:
+    """Fetch daily returns and firm facts from Yahoo Finance, whose terms allow personal use only.
 
-    `market` is the ticker of a market index, if any. Only what the cache lacks is asked for.
+    Only what the cache lacks is asked for. A ticker that fails is left out, and named in the
+    panel's notes; if all fail, InputError says why. Yahoo has no firm that was delisted.
+
+    Parameters
+    ----------
+    tickers : list of str, or str
+        As Yahoo spells them, such as ["JPM", "HSBA.L"].
+    start, end : date or str
+        The dates of the first and the last price. The last is yesterday at the latest.
+    market : str or None
+        The ticker of the market index, which is no firm.
+    with_facts : bool
+        Whether to fetch names, sectors, countries, balance sheets and market values too.
+    progress : callable, optional
+        Called with the share done and the activity.
+    problems : list, optional
+        Receives the (ticker, outcome, reason) of each thing that could not be fetched.
+
+    Returns
+    -------
+    Panel
+        Log returns in percent, each in its firm's currency. Money is in millions of US dollars, as
+        series that reach back about four years from today, so that `as_of` holds for those years.
+
+    Examples
+    --------
+    >>> panel = fq.fetch_yahoo(["JPM", "BAC"], start="2015-01-01")  # doctest: +SKIP
     """
-    market = market.strip().upper()
-    firms = [t for t in dict.fromkeys(t.strip().upper() for t in tickers) if t not in ("", market)]
-    end = min(end, today() - timedelta(days=1))  # today's price is not yet a close
+    market = (market or "").strip().upper()
+    words = split_tickers(tickers) if isinstance(tickers, str) else map(str, tickers)
+    firms = [t for t in dict.fromkeys(t.strip().upper() for t in words) if t not in ("", market)]
+    yesterday = today() - timedelta(days=1)  # today's price is not yet a close
+    start, end = _day(start), yesterday if end is None else min(_day(end), yesterday)
     _check_request(len(firms), start, end)
 
     # Prices come first, since a rate limit may cut the round short. Facts take more requests.
     client, prices_share = Client(progress), 0.3 if with_facts else 1.0
-    wanted = [*firms, market] if market else firms
-    closes, currencies = {}, {}
+    wanted, records = [*firms, market] if market else firms, {}
     for index, ticker in enumerate(wanted):
         client.announce(prices_share * index / len(wanted), f"Prices of {ticker[:24]}")
-        if found := _closes(ticker, start, end, client):
-            closes[ticker], currencies[ticker] = found
+        # Past market values are derived from today's, so they need today's price.
+        until = yesterday if with_facts and ticker != market else end
+        if not is_ticker(ticker):
+            client.problems.append(Problem(quoted(ticker), "Left out", _MISSPELLED))
+        elif record := client.prices(ticker, start, end, until):
+            records[ticker] = record
 
-    returns, notes = _returns(closes, currencies) if closes else (pd.DataFrame(), [])
-    for ticker in returns.columns[returns.isna().all()]:
+    returns, notes = _returns(records, start, end)
+    for ticker in (ticker for ticker in records if ticker not in returns):
         client.problems.append(Problem(ticker, "Left out", NO_PRICES))
-        del returns[ticker]
     index_returns = returns.pop(market) if market in returns else None
     returns = returns.dropna(how="all")
     if returns.empty:
@@ -76,23 +102,35 @@ def fetch_panel(
 
     facts, fact_notes = Facts(), list[str]()
     if with_facts:
-        facts, fact_notes = fetch_facts(list(returns.columns), client, prices_share)
+        priced = {ticker: records[ticker] for ticker in returns.columns}
+        facts, fact_notes = fetch_facts(priced, returns.index, client, prices_share)
+    listed_names = {t: n for one in ready_lists().values() for t, n in one.items() if t in returns}
     notes = [*_summary(client.problems, 50), *notes, *quality_notes(returns), *fact_notes]
     if not client.all_saved:
         notes.append(
             f"Yahoo's answers could not be saved in {cache_dir()}, so they will not be there "
             "offline. Set FMQR_CACHE_DIR to a folder that can be written to."
         )
+    if problems is not None:
+        problems += client.problems
     progress(1, "Done")
-    panel = Panel(
+    return Panel(
         returns,
-        facts,
+        replace(facts, names={**listed_names, **facts.names}),
         tuple(notes),
         name="Yahoo Finance",
         credit=CREDIT,
         market=None if index_returns is None else index_returns.reindex(returns.index),
     )
-    return Fetched(panel, tuple(client.problems))
+
+
+def _day(given: date | str) -> date:
+    try:
+        if isinstance(given, date | str | np.datetime64) and pd.notna(day := pd.Timestamp(given)):
+            return day.date()
+    except ValueError:
+        pass
+    raise InputError(f"{quoted(given)} is no date. Write it as 2015-01-31.")
 
 
 def _check_request(firms: int, start: date, end: date) -> None:
@@ -104,41 +142,30 @@ def _check_request(firms: int, start: date, end: date) -> None:
     limits.check_cells(firms * int(np.busday_count(start, end)))
 
 
-def _closes(ticker: str, start: date, end: date, client: Client) -> tuple[pd.Series, str] | None:
-    """A ticker's closes between the dates, and their currency; or None, with a problem listed."""
-    if not is_ticker(ticker):
-        client.problems.append(
-            Problem(quoted(ticker), "Left out", "This is not spelled as a ticker")
-        )
-        return None
-    record = client.prices(ticker, start, end)
-    if record is None:
-        return None
-    closes = pd.Series(record["closes"], dtype=float).sort_index()[str(start) : str(end)]
-    return closes.set_axis(pd.to_datetime(closes.index, format="%Y-%m-%d")), record["currency"]
-
-
 def _returns(
-    closes: Mapping[str, pd.Series], currencies: Mapping[str, str]
+    records: Mapping[str, Record], start: date, end: date
 ) -> tuple[pd.DataFrame, list[str]]:
+    """The returns of the tickers that have any between the dates, and notes."""
+    closes = {t: by_date(record["closes"])[str(start) : str(end)] for t, record in records.items()}
+    if not (closes := {ticker: series for ticker, series in closes.items() if len(series) > 1}):
+        return pd.DataFrame(), []
     returns, notes = returns_from_prices(pd.DataFrame(closes).sort_index().rename_axis("date"))
     notes.append(f"Prices are adjusted for splits and dividends. {SURVIVORS}")
-    if len(used := {WHOLE_UNITS.get(code, code) for code in currencies.values() if code}) > 1:
+    currencies = {ticker: records[ticker]["currency"] for ticker in closes}
+    if len(used := {whole_unit(code) for code in currencies.values() if code}) > 1:
         notes.append(f"Each firm's returns are in its own currency: {listed(sorted(used), 20)}.")
 
-    # Yahoo's series at times slip between pence and pounds, which looks like a loss of 99%.
     mended = []
-    for ticker in (t for t, code in currencies.items() if code in WHOLE_UNITS):
-        slips = (returns[ticker].abs() - _HUNDREDFOLD).abs() < 25
-        if slips.any():
-            returns[ticker] -= np.sign(returns[ticker]) * _HUNDREDFOLD * slips
-            mended.append(f"{ticker} (first on {slips.idxmax():%Y-%m-%d})")
+    for ticker, currency in currencies.items():
+        if (slipped := slips(returns[ticker], currency)).any():
+            returns[ticker] -= slipped
+            mended.append(f"{ticker} (first on {slipped.ne(0).idxmax():%Y-%m-%d})")
     if mended:
         notes.append(
-            "A price that moves a hundredfold in a day is taken for a change of unit, as from "
-            f"pence to pounds, and that part of the move is removed: {listed(mended)}."
+            "A price that moves in a day by the ratio of its currency's units, as from pence to "
+            f"pounds, is taken for a change of unit, and that part is removed: {listed(mended)}."
         )
-    return returns, notes
+    return returns.dropna(axis="columns", how="all"), notes
 
 
 def _summary(problems: Sequence[Problem], most: int) -> list[str]:

@@ -1,8 +1,11 @@
-"""The questions put to Yahoo. Each gives a plain record, or raises a Refusal that says why."""
+"""The questions put to Yahoo. Each gives a plain record, or raises a Refusal that says why.
+
+A record that is only a part of the answer says why under "lacks", and is asked for again.
+"""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from functools import cache
 from tempfile import TemporaryDirectory
@@ -15,6 +18,21 @@ from fmqr_core.sources.yahoo.cache import Record
 
 _UNKNOWN = "Yahoo does not know this ticker, which may be misspelled or delisted"
 NO_PRICES = "Yahoo has too few prices between these dates"
+
+ROWS = {
+    "debt": "TotalDebt",
+    "common": "CommonStockEquity",
+    "whole": "StockholdersEquity",
+    "assets": "TotalAssets",
+    "liabilities": "TotalLiabilitiesNetMinorityInterest",
+    "shares": "OrdinarySharesNumber",
+}
+"""What is taken from a balance sheet, and Yahoo's name for it."""
+
+_WHOLE_PROFILE = {"marketCap", "currency", "financialCurrency"}
+_PROFILE_TEXTS = {
+    *("currency", "financialCurrency", "sector", "industry", "country", "longName", "shortName")
+}
 
 
 class Refusal(Exception):
@@ -30,58 +48,100 @@ class Unreachable(Refusal):
 
 
 def prices(ticker: str, first: date, last: date) -> Record:
-    """Daily closes, adjusted for splits and dividends, by the exchange's own dates."""
+    """Daily closes by the exchange's own dates; None where Yahoo has a day but no close.
+
+    "closes" are adjusted for splits and dividends, and "unadjusted" for splits alone.
+    """
     with _asking(ticker) as yahoo:
-        history = yahoo.history(start=str(first), end=str(last + timedelta(days=1)), actions=False)
-        closes = _closes(history)
+        history = yahoo.history(
+            start=str(first), end=str(last + timedelta(days=1)), auto_adjust=False, keepna=True
+        )
+        if not history["Adj Close"].count():
+            raise Refusal(NO_PRICES)
+        splits = history["Stock Splits"]
         return {
             "first": str(first),
             "last": str(last),
             "currency": yahoo.history_metadata.get("currency"),
-            "closes": dict(zip(closes.index.strftime("%Y-%m-%d"), closes, strict=True)),
+            "closes": _dated(history["Adj Close"]),
+            "unadjusted": _dated(history["Close"]),
+            "splits": _dated(splits[splits > 0]),
         }
 
 
 def profile(ticker: str) -> Record:
-    """Today's market value in `currency`, the currency of the accounts, sector and country."""
-    with _asking(ticker) as yahoo:
-        info = yahoo.info
-    texts = ("currency", "financialCurrency", "sector", "industry", "country")
-    record: Record = {key: info[key] for key in texts if isinstance(info.get(key), str)}
-    if isinstance(value := info.get("marketCap"), int | float) and math.isfinite(value):
-        record["marketCap"] = value
+    """Name, today's market value in `currency`, the currency of the accounts, sector and country.
+
+    yfinance's `info` makes two more requests, and loses this one's answer if either fails.
+    """
+    with _asking(ticker):
+        modules = "financialData,quoteType,assetProfile,summaryDetail"
+        reply = _json(f"v10/finance/quoteSummary/{ticker}", modules=modules)
+        parts = [part for one in reply["quoteSummary"]["result"] or () for part in one.values()]
+    record = _profile(parts)
+    if not record.keys() >= _WHOLE_PROFILE:
+        with suppress(Refusal), _asking(ticker):
+            quotes = _json("v7/finance/quote", symbols=ticker)["quoteResponse"]["result"]
+            record = _profile(quotes) | record
+    if not record:
+        raise Refusal("Yahoo's profile of the firm is empty")
+    if not record.keys() >= _WHOLE_PROFILE:
+        record["lacks"] = "Yahoo gave no market value, or no currency"
     return record
 
 
-def balance_sheet(ticker: str) -> Record:
-    """The latest debt, equity and assets, all of one date and in the currency of the accounts."""
-    rows = ["TotalDebt", "CommonStockEquity", "StockholdersEquity", "TotalAssets"]
+def balance_sheets(ticker: str) -> Record:
+    """By frequency, each of ROWS by date, in the currency of the accounts."""
+    record: Record = {}
+    failure = None
     for frequency in ("quarterly", "yearly"):  # many firms outside America report no quarters
-        with _asking(ticker) as yahoo:
-            sheets = yahoo.get_balance_sheet(freq=frequency).reindex(rows)
-        for _, (debt, common, whole, assets) in sheets.items():  # newest first
-            equity = whole if pd.isna(common) else common
-            if pd.notna(debt) and pd.notna(equity):
-                return {
-                    "debt": debt,
-                    "equity": equity,
-                    "assets": assets,
-                    "common": pd.notna(common),
-                }
-    raise Refusal("Yahoo has no balance sheet with debt and equity")
+        try:
+            with _asking(ticker) as yahoo:
+                sheets = yahoo.get_balance_sheet(freq=frequency).reindex(list(ROWS.values()))
+                if sheets.notna().any(axis=None):
+                    rows = sheets.astype(float)
+                    record[frequency] = {name: _dated(rows.loc[row]) for name, row in ROWS.items()}
+        except RateLimited:
+            raise
+        except Refusal as refusal:
+            failure = refusal
+    if not record:
+        raise failure or Refusal("Yahoo has no balance sheet for the firm")
+    return record | ({"lacks": str(failure)} if failure else {})
 
 
-def dollar_rate(currency: str) -> Record:
-    """What one unit of the currency is worth in US dollars today."""
+def dollar_rates(currency: str) -> Record:
+    """What one unit of the currency was worth in US dollars, by date."""
     with _asking(f"{currency}USD=X") as yahoo:
-        return {"rate": _closes(yahoo.history(period="1mo", actions=False)).iloc[-1]}
+        closes = yahoo.history(period="10y", actions=False)["Close"]
+        if not (closes > 0).any():
+            raise Refusal(NO_PRICES)
+        return {"rates": _dated(closes[closes > 0])}
 
 
-def _closes(history: pd.DataFrame) -> pd.Series:
-    closes = history["Close"].dropna()
-    if closes.empty:
-        raise Refusal(NO_PRICES)
-    return closes
+def _dated(values: pd.Series) -> Record:
+    figures = (value if math.isfinite(value) else None for value in values.tolist())
+    return dict(zip(values.index.strftime("%Y-%m-%d"), figures, strict=True))
+
+
+def _json(path: str, **parameters: str) -> Any:
+    """One request through yfinance's session, which sees to Yahoo's cookie and crumb."""
+    from yfinance.data import YfData
+
+    address = f"https://query2.finance.yahoo.com/{path}"
+    return YfData().get_raw_json(address, params=parameters | {"formatted": "false"})
+
+
+def _profile(parts: Iterable[Any]) -> Record:
+    record: Record = {}
+    for key, value in (pair for part in parts if isinstance(part, dict) for pair in part.items()):
+        value = value.get("raw") if isinstance(value, dict) else value
+        worded = key in _PROFILE_TEXTS and isinstance(value, str) and value.strip()
+        if worded or (key == "marketCap" and isinstance(value, int | float) and 0 < value < 1e18):
+            record[key] = value
+    short = record.pop("shortName", None)
+    name = record.pop("longName", short)
+    return record | ({"name": name} if name else {})
 
 
 @contextmanager

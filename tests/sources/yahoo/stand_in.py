@@ -3,6 +3,8 @@
 import json
 import zlib
 from dataclasses import dataclass, field
+from datetime import date
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import curl_cffi
@@ -10,7 +12,7 @@ import numpy as np
 import pandas as pd
 from curl_cffi import requests
 
-from fmqr_core.sources.yahoo import client
+from fmqr_core.sources.yahoo import client, fetch
 
 DAYS = pd.bdate_range("2019-01-01", "2021-12-31")
 
@@ -23,13 +25,20 @@ def walk(name, days=DAYS):
 
 @dataclass
 class Listing:
-    """What the stand-in knows of one ticker. `closes` are adjusted."""
+    """What the stand-in knows of one ticker. `closes` are adjusted; NaN is an empty bar."""
 
     closes: pd.Series
     currency: str = "USD"
     zone: str = "America/New_York"
     info: dict = field(default_factory=dict)
     sheets: dict = field(default_factory=dict)  # {"quarterlyTotalDebt": {"2021-09-30": 5e9}}
+    splits: dict = field(default_factory=dict)  # {"2021-07-20": 4}
+    quote: dict = field(default_factory=dict)
+
+    @property
+    def unadjusted(self):
+        """The closes before dividends are allowed for, so that taking the wrong ones shows."""
+        return self.closes * np.linspace(2, 1, len(self.closes))
 
 
 def bank(name, currency="USD", zone="America/New_York", days=DAYS, **info):
@@ -50,6 +59,28 @@ def bank(name, currency="USD", zone="America/New_York", days=DAYS, **info):
     return Listing(walk(name, days), currency, zone, info, sheets)
 
 
+def fetch_panel(tickers, start, end, market=None, **options):
+    """The `panel` that a fetch gives, and its `problems`."""
+    panel = fetch.fetch_yahoo(tickers, start, end, market, problems=(problems := []), **options)
+    return SimpleNamespace(panel=panel, problems=tuple(problems))
+
+
+def failing(fault, ticker=None, topic=None):
+    """A fault for the stand-in, on one ticker and topic or on all."""
+
+    def answer(asked_topic, asked_ticker):
+        if ticker in (None, asked_ticker) and topic in (None, asked_topic):
+            if isinstance(fault, Exception):
+                raise fault
+            return fault
+        return None
+
+    return answer
+
+
+OFFLINE = failing(requests.exceptions.ConnectionError("no route"))
+
+
 def exchange_rate(dollars):
     return Listing(pd.Series(dollars, DAYS), zone="Europe/London")
 
@@ -62,11 +93,17 @@ class StandIn:
         self.asked = []  # (topic, ticker)
         self.waited = 0
         self.fault = lambda topic, ticker: None
+        self._monkeypatch = monkeypatch
+        self.set_today(date(2022, 1, 3))
         monkeypatch.setattr(requests.Session, "request", self._request)
         monkeypatch.setattr(client, "sleep", self._sleep)
         # curl bypasses Python's sockets, so it is disarmed as well; so is yfinance's second choice.
         monkeypatch.setattr(curl_cffi.Curl, "perform", _no_network)
         monkeypatch.setattr("requests.Session.send", _no_network)
+
+    def set_today(self, day):
+        for module in (client, fetch):
+            self._monkeypatch.setattr(module, "today", lambda: day)
 
     def _sleep(self, seconds):
         self.waited += seconds
@@ -91,7 +128,8 @@ class StandIn:
 
         listing = self.listings.get(ticker)
         if topic == "quote":
-            return 200, {"quoteResponse": {"result": [], "error": None}}
+            quotes = [listing.quote] if listing and listing.quote else []
+            return 200, {"quoteResponse": {"result": quotes, "error": None}}
         if listing is None:
             return 404, {topic: {"result": None, "error": {"description": "No data found"}}}
         if topic == "chart":
@@ -107,9 +145,21 @@ def _chart(listing, params):
     opens = (listing.closes.index + pd.Timedelta(hours=9)).tz_localize(listing.zone)
     stamps = opens.as_unit("s").asi8
     chosen = (stamps >= params.get("period1", 0)) & (stamps < params.get("period2", np.inf))
-    adjusted = listing.closes[chosen]
-    # The raw close differs, so that taking it by mistake shows.
-    raw = (adjusted * np.linspace(2, 1, len(adjusted))).tolist()
+    adjusted, raw = (
+        [None if np.isnan(close) else close for close in closes[chosen]]
+        for closes in (listing.closes, listing.unadjusted)
+    )
+    splits = (
+        {
+            str(stamp): {"date": stamp, "numerator": listing.splits[day], "denominator": 1}
+            for day, stamp in zip(
+                opens[chosen].strftime("%F"), stamps[chosen].tolist(), strict=True
+            )
+            if day in listing.splits
+        }
+        if listing.splits
+        else {}
+    )
     quote = dict.fromkeys(("open", "high", "low", "close"), raw) | {"volume": [100] * len(raw)}
     return {
         "meta": {
@@ -119,9 +169,10 @@ def _chart(listing, params):
             "validRanges": ["1d", "5d", "1mo"],
         },
         "timestamp": stamps[chosen].tolist(),
+        **({"events": {"splits": splits}} if splits else {}),
         "indicators": {
             "quote": [quote if raw else {}],
-            "adjclose": [{"adjclose": adjusted.tolist()}],
+            "adjclose": [{"adjclose": adjusted}],
         },
     }
 
