@@ -28,7 +28,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The fit of `panel`, already cut to the settings' dates and firms. Factors count from 1."""
+    """Both tails' fits of a panel, as `analyse` gives them. Factors count from 1.
+
+    Attributes
+    ----------
+    panel, settings : Panel, Settings
+        What was fitted, and how.
+    solved : LambdaPath
+        The fits at other lambdas so far, which `at` and `path` share.
+    lower, upper : Fit
+        Each tail's arrays, in log percent.
+
+    Examples
+    --------
+    >>> model = fq.analyse(fq.load_dataset("demo").returns.iloc[:, :20], tau=0.05)
+    >>> model.rank, model.at(multiple=300).rank
+    (1, 0)
+    """
 
     panel: Panel
     settings: Settings
