@@ -1,5 +1,6 @@
 """The dashboard in this process, with downloads that can be clicked."""
 
+import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
@@ -44,6 +45,24 @@ class Visit:
             return pool.submit(self._downloads[name]).result()
 
     def said(self, kind):
-        """The text of all elements of that kind, such as "warning"."""
-        words = " ".join(element.value for element in getattr(self.app.main, kind))
-        return re.sub(r"[\\\N{WORD JOINER}]", "", words)
+        """The text of all elements of that kind, such as "warning", and its like under a slider."""
+        words = [element.value for element in getattr(self.app.main, kind)]
+        for board in self.boards:
+            words += {
+                "markdown": [f"##### {board['lead']}"],
+                "warning": board["cautions"],
+                "caption": [*board["notes"], *(chart["caption"] for chart in board["charts"])],
+                "metric": [figure["value"] for figure in board["headlines"]],
+            }.get(kind, [])
+        return re.sub(r"[\\\N{WORD JOINER}]", "", " ".join(words))
+
+    @property
+    def sliders(self):
+        """What each live slider was sent."""
+        found = (element.proto for element in self.app.main.get("bidi_component"))
+        return [json.loads(proto.json) for proto in found if proto.component_name == "slider"]
+
+    @property
+    def boards(self):
+        """The Sections that stand under the sliders, as JSON."""
+        return [json.loads(text) for slider in self.sliders for _, text in slider["sections"]]
