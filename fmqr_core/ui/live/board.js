@@ -35,7 +35,7 @@ export class Board {
       this.charts.append(this.cards.at(-1).element);
     }
     // As in `parts.show`: charts stand in pairs, but for the wide ones and those left over.
-    for (let index = 0; index < charts.length; ) {
+    for (let index = 0; index < charts.length;) {
       const paired = index + 1 < charts.length && !charts[index].wide && !charts[index + 1].wide;
       for (const card of this.cards.slice(index, (index += paired ? 2 : 1))) {
         card.element.classList.toggle("wide", !paired);

@@ -64,8 +64,13 @@ export class Card {
     const [across, up] = this.pixel(event);
     const target = this.overDates ? null : this.nearest(event.target, across, up);
     this.firm = this.chart.firms ? target?.trace.customdata?.[target.index][0] : undefined;
-    this.area.style.cursor = this.firm !== undefined ? "pointer" : this.overDates ? "crosshair" : "";
-    const lines = this.overDates ? this.onDay(across) : target ? hoverText(target.trace, target.index) : [];
+    this.area.style.cursor =
+      this.firm !== undefined ? "pointer" : this.overDates ? "crosshair" : "";
+    const lines = this.overDates
+      ? this.onDay(across)
+      : target
+        ? hoverText(target.trace, target.index)
+        : [];
     this.tip.replaceChildren(...lines.map((line) => html("div", {}, line)));
     this.tip.hidden = !lines.length;
     const side = across > this.view.width / 2 ? -this.tip.offsetWidth - 12 : 12;
@@ -81,7 +86,10 @@ export class Card {
 
   release(event) {
     const ends = [this.pressed, this.pixel(event)[0]].toSorted((a, b) => a - b);
-    const [pressed, named] = [this.pressed !== undefined, event.pointerType !== "touch" || this.named === this.firm];
+    const [pressed, named] = [
+      this.pressed !== undefined,
+      event.pointerType !== "touch" || this.named === this.firm,
+    ];
     this.pressed = undefined;
     if (pressed && this.overDates && ends[1] - ends[0] > NEAR) {
       this.zoomTo(ends.map((end) => this.drawn.axes.x.valueAt(end)));
@@ -129,7 +137,10 @@ export class Card {
 /** The lines of a point's `hovertemplate`, filled in. */
 function hoverText(trace, index) {
   const fill = (_, path, decimals) => {
-    const value = ofPoint(path.split(".").reduce((part, name) => part?.[name], trace), index);
+    const value = ofPoint(
+      path.split(".").reduce((part, name) => part?.[name], trace),
+      index,
+    );
     return typeof value === "number" ? writtenNumber(value, decimals && Number(decimals)) : value;
   };
   return (trace.hovertemplate || "%{y}")

@@ -29,7 +29,11 @@ export function lineMark(trace, x, y) {
   for (let index = 0; index < trace.x.length; index += 1) {
     const [at, up] = [Math.round(x.pixel(trace.x[index])), y.pixel(trace.y[index])];
     if (at === column?.at && Number.isFinite(up)) {
-      [column.low, column.high, column.last] = [Math.min(column.low, up), Math.max(column.high, up), up];
+      [column.low, column.high, column.last] = [
+        Math.min(column.low, up),
+        Math.max(column.high, up),
+        up,
+      ];
       continue;
     }
     finish();
@@ -63,7 +67,10 @@ export function colourRange({ color, cmin, cmax }) {
 export function scaledColour(marker, value) {
   const [low, high] = (marker.range ??= colourRange(marker));
   const share = clamp((value - low) / (high - low || 1), 0, 1);
-  const next = Math.max(1, marker.colorscale.findIndex(([at]) => at >= share));
+  const next = Math.max(
+    1,
+    marker.colorscale.findIndex(([at]) => at >= share),
+  );
   const [[from, first], [to, second]] = marker.colorscale.slice(next - 1);
   const channel = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
   const part = (share - from) / (to - from);
@@ -119,7 +126,12 @@ export class Labels {
   place(note, across, up) {
     const [text, size] = [plain(note.text), note.font?.size ?? 11];
     const width = textWidth(text, size);
-    const boxAt = (left, middle) => ({ left, right: left + width, top: middle - 7, bottom: middle + 6 });
+    const boxAt = (left, middle) => ({
+      left,
+      right: left + width,
+      top: middle - 7,
+      bottom: middle + 6,
+    });
     const anchored = () => {
       const left = across - width * ({ left: 0, right: 1 }[note.xanchor] ?? 0.5);
       const lift = (note.yshift ?? 0) + ({ bottom: 8, top: -8 }[note.yanchor] ?? 0);
@@ -131,7 +143,13 @@ export class Labels {
     const end = { x2: clamp(across, box.left, box.right), y2: clamp(up, box.top, box.bottom) };
     const look = { class: "name", "font-size": size, fill: note.font?.color };
     return [
-      note.showarrow && svg("line", { x1: across, y1: up, ...end, ...stroke({ color: note.arrowcolor, width: 0.8 }) }),
+      note.showarrow &&
+        svg("line", {
+          x1: across,
+          y1: up,
+          ...end,
+          ...stroke({ color: note.arrowcolor, width: 0.8 }),
+        }),
       svg("text", { x: box.left, y: box.bottom - 2, ...look }, text),
     ];
   }
@@ -147,7 +165,8 @@ export class Labels {
         const { left, right, top, bottom } = this.frame;
         if (box.left < left || box.right > right || box.top < top || box.bottom > bottom) continue;
         if (this.taken.some((other) => overlap(box, other))) continue;
-        const under = ({ at }) => overlap(box, { left: at[0] - 4, right: at[0] + 4, top: at[1] - 4, bottom: at[1] + 4 });
+        const under = ({ at }) =>
+          overlap(box, { left: at[0] - 4, right: at[0] + 4, top: at[1] - 4, bottom: at[1] + 4 });
         const cost = reach + 40 * this.points.filter(under).length;
         if (cost < least) [best, least] = [box, cost];
       }

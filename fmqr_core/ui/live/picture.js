@@ -24,9 +24,14 @@ export async function savePicture(chart, view, { source, format }, card) {
       svg("text", { x: MARGIN, y: MARGIN + height + 16 * row + 22, "font-size": 12 }, line),
     ),
   );
-  const drawing = new Blob([new XMLSerializer().serializeToString(whole)], { type: "image/svg+xml" });
+  const drawing = new Blob([new XMLSerializer().serializeToString(whole)], {
+    type: "image/svg+xml",
+  });
   const href = URL.createObjectURL(format === "svg" ? drawing : await rasterised(drawing));
-  const name = chart.title.toLowerCase().match(/[\p{L}\d]+/gu).join("-");
+  const name = chart.title
+    .toLowerCase()
+    .match(/[\p{L}\d]+/gu)
+    .join("-");
   html("a", { href, download: `${name}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

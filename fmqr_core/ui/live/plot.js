@@ -3,7 +3,18 @@
 // on one x axis and on y axes that stand one above the other.
 import { Axis, writtenNumber } from "./axes.js";
 import { clamp, plain, shortened, svg, textWidth, wrapped } from "./dom.js";
-import { Labels, barMark, colourRange, lineMark, ofPoint, pointMark, scaledColour, shapeMark, stacked, stroke } from "./marks.js";
+import {
+  Labels,
+  barMark,
+  colourRange,
+  lineMark,
+  ofPoint,
+  pointMark,
+  scaledColour,
+  shapeMark,
+  stacked,
+  stroke,
+} from "./marks.js";
 
 const ROW = 16;
 const FAINT = { fill: "currentColor", opacity: 0.75 };
@@ -30,13 +41,21 @@ export function plot(chart, view) {
   x.span(left, right);
 
   const across = (at, ref) => (ref === "paper" ? left + at * (right - left) : x.pixel(at));
-  const up = (at, ref = "y") => (ref === "paper" ? bottom + at * (top - bottom) : axes[ref].pixel(at));
+  const up = (at, ref = "y") =>
+    ref === "paper" ? bottom + at * (top - bottom) : axes[ref].pixel(at);
   const shapes = (layout.shapes ?? []).map((shape) =>
-    shapeMark(shape.name === "handle" ? { ...shape, x0: view.handle, x1: view.handle } : shape, across, up),
+    shapeMark(
+      shape.name === "handle" ? { ...shape, x0: view.handle, x1: view.handle } : shape,
+      across,
+      up,
+    ),
   );
   const targets = [];
   const marks = data.map((trace) => traceMarks(trace, x, axes[trace.yaxis ?? "y"], targets));
-  const labels = new Labels({ left, right, top, bottom }, targets.filter(({ mark }) => mark));
+  const labels = new Labels(
+    { left, right, top, bottom },
+    targets.filter(({ mark }) => mark),
+  );
   const names = notes.map((note) => {
     const at = note.xref === "paper" ? across(note.x, "paper") : x.warpedPixel(note.x);
     const height = note.yref === "paper" ? up(note.y, "paper") : axes.y.warpedPixel(note.y);
@@ -133,7 +152,9 @@ function legendEntries(trace) {
 /** Their titles, ticks and grid, and the pixel where the plotting area begins. */
 function verticalAxes(axes, width) {
   const titles = axes.map((y) => (y.title ? wrapped(y.title, y.length + 30, 11) : []));
-  const ticks = axes.map((y) => y.ticks(40).map(([at, text]) => [at, shortened(text, 0.4 * width)]));
+  const ticks = axes.map((y) =>
+    y.ticks(40).map(([at, text]) => [at, shortened(text, 0.4 * width)]),
+  );
   const widest = Math.max(0, ...ticks.flat().map(([, text]) => textWidth(text)));
   const left = 13 * Math.max(...titles.map((lines) => lines.length)) + widest + 12;
   const parts = axes.map((y, index) => [
@@ -143,10 +164,18 @@ function verticalAxes(axes, width) {
     }),
     ticks[index].map(([at, text]) => {
       const up = y.pixel(at);
-      const rule = { d: `M${left},${up}H${width - 8}`, stroke: "currentColor", opacity: at ? 0.1 : 0.3 };
+      const rule = {
+        d: `M${left},${up}H${width - 8}`,
+        stroke: "currentColor",
+        opacity: at ? 0.1 : 0.3,
+      };
       return [
         y.spec.showgrid !== false && svg("path", rule),
-        svg("text", { class: "tick", x: left - 6, y: up + 4, "text-anchor": "end", ...FAINT }, text),
+        svg(
+          "text",
+          { class: "tick", x: left - 6, y: up + 4, "text-anchor": "end", ...FAINT },
+          text,
+        ),
       ];
     }),
   ]);
@@ -157,7 +186,11 @@ function horizontalAxis(x, bottom, width) {
   const centred = (text, at, row) => {
     const half = textWidth(text) / 2;
     const middle = clamp(at, half, width - half);
-    return svg("text", { x: middle, y: bottom + ROW * row - 1, "text-anchor": "middle", ...FAINT }, text);
+    return svg(
+      "text",
+      { x: middle, y: bottom + ROW * row - 1, "text-anchor": "middle", ...FAINT },
+      text,
+    );
   };
   let free = -Infinity;
   const ticks = x.ticks(75).map(([at, text]) => {

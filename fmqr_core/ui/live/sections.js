@@ -23,7 +23,8 @@ export class Sections {
     for (const [stop, text] of sections) {
       const section = JSON.parse(text, (_, value) => decoded[value?.pooled] ?? value);
       this.byStop.set(stop, section);
-      for (const chart of section.charts.filter(hasHandle)) this.overAllStops.set(chart.title, chart);
+      for (const chart of section.charts.filter(hasHandle))
+        this.overAllStops.set(chart.title, chart);
     }
   }
 
@@ -34,7 +35,10 @@ export class Sections {
   /** A chart along the slider grows as stops are solved, so its newest lines serve them all. */
   get(stop) {
     const section = this.byStop.get(stop);
-    const newest = (chart) => ({ ...chart, data: (this.overAllStops.get(chart.title) ?? chart).data });
+    const newest = (chart) => ({
+      ...chart,
+      data: (this.overAllStops.get(chart.title) ?? chart).data,
+    });
     return section && { ...section, charts: section.charts.map(newest) };
   }
 }

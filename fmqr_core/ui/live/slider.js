@@ -64,7 +64,11 @@ class Slider {
       const { stops } = this.data;
       const order = (stop) => Math.abs(stops.indexOf(stop) - this.index) + 1000 * !stop.solved;
       const wanted = this.missing.toSorted((a, b) => order(a) - order(b)).slice(0, STOPS_A_REQUEST);
-      if (!document.hidden) this.streamlit.setTriggerValue("wanted", wanted.map((stop) => stop.value));
+      if (!document.hidden)
+        this.streamlit.setTriggerValue(
+          "wanted",
+          wanted.map((stop) => stop.value),
+        );
       this.askAfter(POLL);
     }, delay);
   }
@@ -118,7 +122,8 @@ class Slider {
     input.value = this.index;
     input.ariaValueText = this.part("output").textContent = stop.name;
     this.part(".play").textContent = this.playing ? "Pause" : "Play";
-    const dot = (one) => html("i", { class: missing.includes(one) ? "unsolved" : "", title: one.name });
+    const dot = (one) =>
+      html("i", { class: missing.includes(one) ? "unsolved" : "", title: one.name });
     this.part(".stops").replaceChildren(...stops.map(dot));
     const [first, last] = this.data.ends;
     this.part(".first").textContent = first;
