@@ -78,9 +78,10 @@ def test_firms_that_trade_at_other_hours_are_found_and_measured_in_full(rows, no
         assert other["note"].eq(f"{note} the market by a day").all()
         found.append(other[FIGURES[:3]].mean() / usual[FIGURES[:3]].mean())
     assert np.mean(found, axis=0) == pytest.approx([1, 1, 1], abs=0.12)
-    both = pd.concat([apart["Firm 8"], index, index.shift(rows)], axis=1).tail(250).dropna()
-    slopes = np.linalg.lstsq(both.iloc[:, 1:].assign(constant=1.0), both["Firm 8"])[0]
-    assert other["beta"]["Firm 8"] == pytest.approx(slopes[:2].sum(), rel=0.01)
+    now = index.tail(250)
+    terms = np.c_[now, now.shift(rows).fillna(now.shift(rows).mean()), np.ones(250)]
+    slopes = np.linalg.lstsq(terms, apart["Firm 8"].tail(250))[0]
+    assert other["beta"]["Firm 8"] == pytest.approx(slopes[:2].sum())
 
 
 def test_a_missing_figure_has_its_reason():
