@@ -80,7 +80,8 @@ def test_firms_that_trade_at_other_hours_are_found_and_measured_in_full(rows, no
     assert np.mean(found, axis=0) == pytest.approx([1, 1, 1], abs=0.12)
     now = index.tail(250)
     terms = np.c_[now, now.shift(rows).fillna(now.shift(rows).mean()), np.ones(250)]
-    slopes = np.linalg.lstsq(terms, apart["Firm 8"].tail(250))[0]
+    known = apart["Firm 8"].tail(250).dropna()
+    slopes = np.linalg.lstsq(terms[: len(known)], known)[0]
     assert other["beta"]["Firm 8"] == pytest.approx(slopes[:2].sum())
 
 
