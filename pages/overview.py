@@ -1,5 +1,7 @@
 """Where risk stands on this date, and who is most at risk."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from fmqr_core.errors import InputError
@@ -9,7 +11,7 @@ from fmqr_core.systemic.measures import has_accounts
 from fmqr_core.ui import parts, ranked, results
 from fmqr_core.ui.work import progress_bar
 from fmqr_core.views.factors import cautions
-from fmqr_core.views.factors.series_charts import factor_history
+from fmqr_core.views.factors.sections import first_factor
 from fmqr_core.views.ranking import exposure
 from fmqr_core.views.ranking.standing import standing_section
 from fmqr_core.views.section import Chart, Section
@@ -38,12 +40,18 @@ def standing(panel: Panel) -> Section:
     return Section("", tables=section.tables, notes=section.notes)
 
 
-def first_factor(panel: Panel) -> None:
+def factor(panel: Panel) -> None:
     """The paper's model at its defaults, whatever the factor pages are set to."""
     with progress_bar() as progress:
         analysis = results.analysis_of(panel, Settings(), progress)
-    parts.warn(cautions.of_analysis(analysis))
-    draw(Chart(factor_history(analysis), "First factor"))
+    limits = [*cautions.of_analysis(analysis, advice=False), *cautions.notes(analysis)]
+    if not analysis.converged:
+        parts.warn([limits.pop(0)])
+    if chart := first_factor(analysis):
+        draw(replace(chart, caption=" ".join([chart.caption, *limits])))
+    else:
+        parts.note("At its usual settings, the paper's model finds no factor in these data.")
+    st.page_link(parts.page_file("lambda_path"), label="Explore the factor model")
 
 
 panel, rest = results.panel(), Section("")
@@ -54,4 +62,4 @@ except InputError as failure:
 place = st.container()
 parts.show(rest)
 with place:
-    first_factor(panel)
+    factor(panel)

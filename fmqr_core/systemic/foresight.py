@@ -95,6 +95,8 @@ def backtest_ranking(
         Dates x firms of log returns in percent: two years or more, or six of monthly rows.
     rivals : mapping
         By name, functions of a window's returns and period that score each firm.
+    progress : callable, optional
+        Called with the share done and a few words.
 
     Returns
     -------

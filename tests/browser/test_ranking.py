@@ -9,7 +9,9 @@ def test_the_standard_measures_stand_beside_the_ranking_at_their_released_addres
     tab.open(f"exposure?{SMALL}&view=Standard+measures")
     tab.page.get_by_text("How far the rankings agree").wait_for()
     measures = pd.read_csv(BytesIO(tab.settle().download("CSV")), index_col=0)
-    assert (measures[["Expected loss (%)", "ΔCoVaR (%)", "MES (%)", "LRMES (%)"]] > 0).all(axis=None)
+    assert (measures[["Expected loss (%)", "ΔCoVaR (%)", "MES (%)", "LRMES (%)"]] > 0).all(
+        axis=None
+    )
     points = tab.choose("Set the ranking against", "MES").traces(2)[1]
     firms = [firm for [firm] in points["customdata"]]
     assert list(points["y"]) == measures["MES rank"][firms].tolist()

@@ -39,7 +39,7 @@ def everything(visit):
 
 
 def test_all_pages_give_the_figures_of_python_whatever_the_factor_model():
-    day, model = "2002-09-30", {"model": "forecast", "tau": "0.05", "multiple": "0.5"}
+    day, model = "2002-08-30", {"model": "forecast", "tau": "0.05", "multiple": "0.5"}
     panel = PANEL.as_of(day)
     loss = ordinary_loss(fq.rank_exposure(panel)["loss"]).dropna().sort_values(ascending=False)
     srisk = fq.standard_measures(panel)["srisk"]
@@ -48,7 +48,7 @@ def test_all_pages_give_the_figures_of_python_whatever_the_factor_model():
         shown = table(visit, "ranking")["Expected loss (%)"]
         assert list(shown.index) == list(loss.index)
         assert shown.to_numpy() == pytest.approx(loss)
-        assert f"As of 30 Sep 2002, {loss.index[0]} stands to lose most" in everything(visit)
+        assert f"As of 30 Aug 2002, {loss.index[0]} stands to lose most" in everything(visit)
         assert "Not ranked (no longer trades): Firm 3." in visit.said("caption")
     firm = metrics(Visit("firm", PANEL, **{"as-of": day}, **model, level="5%"))
     assert (firm["Expected loss"], firm["Rank"]) == (f"{loss.iloc[0]:.1f}%", "1 of 5")

@@ -60,9 +60,27 @@ def download(name: str, progress: Progress = silent) -> None:
 
 
 def load_dataset(name: str, progress: Progress = silent) -> Panel:
-    """The data set "demo", "paper" or "us20". Files that are absent are downloaded first.
+    """A ready data set. Files that are absent are downloaded first.
 
     They are kept in the folder FMQR_DATA_DIR, or else in the user's cache folder.
+
+    Parameters
+    ----------
+    name : str
+        "demo" (120 simulated firms, with no download), "paper" (the paper's 230 firms) or "us20"
+        (20 large US firms, with market values and accounts).
+    progress : callable, optional
+        Called with the share done and a few words.
+
+    Returns
+    -------
+    Panel
+        Daily log returns in percent, with the firms' facts and the data's credit.
+
+    Examples
+    --------
+    >>> fq.load_dataset("demo").returns.shape
+    (2500, 120)
     """
     dataset, folder = _dataset(name), _folder(name)
     for file in dataset.files:

@@ -5,12 +5,12 @@ from collections.abc import Hashable, Sequence
 import pandas as pd
 
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.exposure import ExposureHistory
+from fmqr_core.systemic.exposure import ExposureHistory, has_common_tail
 from fmqr_core.systemic.measures import shortfall_by
 from fmqr_core.views import formats
 from fmqr_core.views.ranking import charts
 from fmqr_core.views.ranking import measures as standard
-from fmqr_core.views.ranking.exposure import LEADERS, readable
+from fmqr_core.views.ranking.exposure import LEADERS, cautions, leaders, readable
 from fmqr_core.views.section import Chart, Section, Table
 
 OWN = {"loss": "Expected loss", "own_risk": "Own risk", "link": "Link"}
@@ -29,8 +29,10 @@ def history_section(
     """Since when `firms`, by default the first of the ranking, have been at risk."""
     firms = list(readable(ranking).index[:LEADERS] if firms is None else firms)
     places = history.loss.rank(axis="columns", ascending=False, method="min")
+    first = readable(ranking).index[0]
     return Section(
-        since_when(panel, places, readable(ranking).index[0]),
+        since_when(panel, places, first) if has_common_tail(ranking) else leaders(panel, ranking),
+        cautions(panel, ranking),
         charts=[firm_lines(panel, "loss", history.loss, firms, wide=True)],
         tables=[_year_ends(panel, history.loss, places)],
     )
