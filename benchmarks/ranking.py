@@ -13,9 +13,16 @@ from benchmarks.figures import Figure
 from benchmarks.step import seconds
 from fmqr_core.solver.arrays import Array
 from fmqr_core.systemic.exposure import has_common_tail
-from fmqr_core.systemic.foresight import OURS, RIVALS, RankingBacktest, backtest_ranking, beta
+from fmqr_core.systemic.foresight import (
+    OURS,
+    RIVALS,
+    RankingBacktest,
+    Rival,
+    backtest_ranking,
+    beta,
+)
 
-_BETAS = {"Beta": beta, "Two-row beta": partial(beta, rows=2)}
+_BETAS: dict[str, Rival] = {"Beta": beta, "Two-row beta": partial(beta, rows=2)}
 
 
 def measure() -> Iterator[Figure]:
@@ -93,7 +100,7 @@ def _held_out() -> Iterator[Figure]:
             parts = (returns.iloc[:, first : first + size] for first in range(0, 500, size))
             lag = np.mean([_lag(backtest_ranking(part, rivals=_BETAS)) for part in parts])
             name = f"The better beta less the ranking, held-out {period} sets of {size} firms"
-            yield Figure(name, lag, "rank correlation", -0.02)
+            yield Figure(name, float(lag), "rank correlation", -0.02)
 
 
 def _without_links() -> Iterator[Figure]:

@@ -82,7 +82,7 @@ def standard_measures(panel: Panel) -> None:
     charts = list(section.charts)
     if measures["srisk"].notna().any():
         with st.spinner("Going through the dates"):
-            past = ranked.past_measure(panel, "srisk", **supposed)
+            past = ranked.past_measure(panel, "srisk", None, **supposed)
         if past.notna().any(axis="columns").sum() > 1:
             charts.insert(1, history.shortfall_lines(panel, past, group))
     parts.show(replace(section, lead="", charts=charts))

@@ -66,7 +66,7 @@ def estimate(
     with np.errstate(invalid="ignore", divide="ignore"):
         standardised = [_standardised(block, _SCALE_HALF_LIFE * pace) for block in blocks]
         total = sum(z.sum(axis=1, keepdims=True) for z, _ in standardised)
-        count = sum(seen.sum(axis=1, keepdims=True) for _, seen in standardised)
+        count = np.sum([seen.sum(axis=1, keepdims=True) for _, seen in standardised], axis=0)
         found = []
         for block, (z, seen) in zip(blocks, standardised, strict=True):
             paired = seen & (count > 1)
@@ -156,8 +156,8 @@ def _tail_ratio(system: Array, tau: float, pace: float, weights: Array) -> Array
     It is read from the firms' mean return, each row against the size known the row before.
     """
     sizes = _two_row_sizes(system[:, None])
-    usual = sum(share * _running_mean(sizes, life * pace) for life, share in _RISK_MEMORY.items())
-    surprises = system[1:] / usual[:-1, 0]
+    means = np.hstack([_running_mean(sizes, life * pace) for life in _RISK_MEMORY])
+    surprises = system[1:] / (means[:-1] @ list(_RISK_MEMORY.values()))
     rows = np.flatnonzero(np.isfinite(surprises))[FEWEST_MOVES:]
     rows = rows[np.argsort(surprises[rows], kind="stable")]
     weights = weights[:, 1:][:, rows]

@@ -1,7 +1,6 @@
 """The ranking: what each firm stands to lose on a bad day for the others."""
 
 from dataclasses import dataclass
-from math import comb
 
 import numpy as np
 import pandas as pd
@@ -124,9 +123,11 @@ def exposure_history(data: Panel | pd.DataFrame, tau: float = LEVEL) -> Exposure
 def has_common_tail(ranking: pd.DataFrame) -> bool:
     """Whether more firms are `linked` than independent ones would be once in a hundred times."""
     firms, linked = int(ranking["loss"].count()), int(ranking["linked"].sum())
-    # One in twenty each, in whole numbers, which do not overflow.
-    ways = sum(comb(firms, k) * 19 ** (firms - k) for k in range(linked, firms + 1))
-    return bool(100 * ways < 20**firms)
+    # The binomial distribution at one in twenty, without the wait for SciPy on the first page.
+    chances = np.ones(1)
+    for _ in range(firms):
+        chances = np.convolve(chances, [0.95, 0.05])
+    return bool(chances[linked:].sum() < 0.01)
 
 
 def _rankable(data: Panel | pd.DataFrame, tau: float) -> Panel:
@@ -168,7 +169,8 @@ def _intervals(panel: Panel, tau: float, loss: Array, rank: Array) -> dict[str, 
     ends, ranked = np.full(_DRAWS, rows - 1), np.isfinite(loss)
     losses = estimate(panel.returns.to_numpy(), panel.period, tau, ends, draws).loss
     losses[:, ~ranked] = np.nan
-    table, levels = {}, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
+    table: dict[str, Array] = {}
+    levels = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
     for name, drawn, figure in (("loss", losses, loss), ("rank", _ranks(losses), rank)):
         low, high = np.quantile(drawn, levels, axis=0, method="nearest")
         table |= {f"{name}_low": np.fmin(low, figure), f"{name}_high": np.fmax(high, figure)}

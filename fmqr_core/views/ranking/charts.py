@@ -51,7 +51,7 @@ def scatter(
     With `ranks`, first place is at the top right, and a line marks agreement.
     """
     x, y = (points[column].rename(index=panel.label) for column in points)
-    dots = {"type": "scatter", "mode": "markers", "x": x.to_numpy(), "y": y.to_numpy()}
+    dots: Spec = {"type": "scatter", "mode": "markers", "x": x.to_numpy(), "y": y.to_numpy()}
     dots |= {"marker": {"color": ACCENT, "size": 8, "opacity": 0.8}}
     traces, spans, ticks = [dots | _points(panel, points.index, hover)], (padded(x), padded(y)), {}
     if ranks:

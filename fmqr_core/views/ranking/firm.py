@@ -9,7 +9,7 @@ import pandas as pd
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.exposure import CONFIDENCE, ExposureHistory, has_common_tail
-from fmqr_core.tails import TAILS, beyond
+from fmqr_core.tails import TAILS, Tail, beyond
 from fmqr_core.units import ordinary, ordinary_loss
 from fmqr_core.views import formats, style
 from fmqr_core.views.ranking import charts, exposure
@@ -190,12 +190,13 @@ def _figures(
     ]
 
 
-def _band(table: pd.DataFrame, outside: dict) -> list[style.Spec]:
+def _band(table: pd.DataFrame, outside: dict[Tail, pd.Series]) -> list[style.Spec]:
     hover = "%{y:.1f}%"
     traces = [style.line(table["returns"], "Return", style.faded(NEUTRAL, 0.75), hover)]
     for tail, side, symbol in zip(TAILS, ("Below", "Above"), ("down", "up"), strict=True):
         colour, breaches = TAIL_COLOURS[tail], table["returns"][outside[tail]]
-        dots = {"mode": "markers", "marker": {"color": colour, "symbol": f"triangle-{symbol}"}}
+        marker = {"color": colour, "symbol": f"triangle-{symbol}"}
+        dots: style.Spec = {"mode": "markers", "marker": marker}
         traces += [
             style.line(table[tail], f"{tail.capitalize()} edge", style.faded(colour, 0.7), hover),
             style.line(
