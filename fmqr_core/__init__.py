@@ -15,6 +15,7 @@ from fmqr_core.solver.result import Fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 from fmqr_core.sources.project import open_project, save_project
+from fmqr_core.sources.yahoo.fetch import fetch_yahoo
 from fmqr_core.systemic.exposure import exposure_history, rank_exposure
 from fmqr_core.systemic.foresight import backtest_ranking
 from fmqr_core.systemic.measures import measure_history, standard_measures
@@ -31,6 +32,7 @@ __all__ = [
     "analyse",
     "backtest_ranking",
     "exposure_history",
+    "fetch_yahoo",
     "fit",
     "fit_fista",
     "fit_path",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fmqr_core.factors.selection import select, year_before
 from fmqr_core.factors.settings import Settings
-from fmqr_core.ui import address, choices, parts, results, state, work
+from fmqr_core.ui import address, choices, parts, results, slider, state, work
 from fmqr_core.views import compare
 
 whole, b, pinned = state.panels()[state.settings().source], state.settings(), address.pinned()
@@ -37,5 +37,6 @@ if at_risk.open:
         parts.show(compare.section(whole, *sides, heading=compare.LOSS))
 else:
     with factor:
+        slider.penalty()
         names = compare.side_names(a, b, whole, with_model=True)
         parts.show(compare.section(whole, *map(loadings, (a, b), names), heading=compare.LOADING))

@@ -7,10 +7,21 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Holdings:
-    """`positions` by firm, as the user gave them, and negative where short.
+    """A portfolio, as the user gave it.
 
-    They are amounts of money, or shares of the whole (1 is all of it). With shares, `value` is
-    what the whole is worth, if that is known.
+    Parameters
+    ----------
+    positions : mapping
+        By firm, negative where short.
+    kind : "amounts" or "shares"
+        Whether the positions are money, or shares of the whole (1 is all of it).
+    value : float, optional
+        With shares, what the whole is worth.
+
+    Examples
+    --------
+    >>> fq.Holdings({"JPM": 0.6, "BAC": 0.4}, "shares", 1_000_000).value
+    1000000
     """
 
     positions: Mapping[str, float]

@@ -8,13 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fmqr_core.factors.analysis import Analysis
 from fmqr_core.resources import ROOT
 from fmqr_core.ui import state
 from fmqr_core.ui.text import plain
 from fmqr_core.views import style
 from fmqr_core.views.export import to_csv
-from fmqr_core.views.factors import cautions, findings
 from fmqr_core.views.section import Headline, Section, Table, number_format
 
 
@@ -69,12 +67,6 @@ def warn(messages: Iterable[str]) -> None:
 def error(message: object) -> None:
     """What went wrong, such as an InputError."""
     st.error(plain(message), icon=":material/error:")
-
-
-def warn_about(analysis: Analysis) -> None:
-    """The warnings that belong wherever a fit is shown, and why a tail has no factor."""
-    warn(cautions.of_analysis(analysis))
-    explain(findings.no_factor(analysis))
 
 
 def headlines(*figures: Headline) -> None:

@@ -64,5 +64,5 @@ def money(value: float, unit: str) -> str:
 
 def printf(pattern: str, value: float) -> str:
     """`value` in a table's format, such as "%.2f", where "%,.0f" parts the thousands."""
-    grouped = f"{value:{pattern[1:].replace('d', '.0f')}}" if pattern.startswith("%,") else ""
-    return (grouped or pattern % value).replace("-", "−")
+    sign, rest = ("+", pattern[2:]) if pattern.startswith("%+") else ("", pattern[1:])
+    return f"{value:{sign}z{rest.replace('d', '.0f')}}".replace("-", "−")
