@@ -152,20 +152,21 @@ def take_project() -> None:
 
 def kept_data() -> None:
     """Where the user's data are, and the way to be rid of them."""
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(keeping.whereabouts()), width="stretch")
-        with st.popover("Forget my data", icon=":material/delete:"):
-            st.write(
-                "This removes them from the disk, from every tab of this browser and from the "
-                "caches. It cannot be undone. Files that you have saved yourself stay."
-            )
-            st.button("Forget them now", on_click=keeping.forget, type="primary")
+    words, button = st.columns([4, 1], vertical_alignment="center")
+    with words:
+        parts.note(keeping.whereabouts())
+    with button.popover("Forget my data", icon=":material/delete:", width="stretch"):
+        st.write(
+            "This removes them from the disk, from every tab of this browser and from the caches. "
+            "It cannot be undone. Files that you have saved yourself stay."
+        )
+        st.button("Forget them now", on_click=keeping.forget, type="primary")
 
 
 panel = results.source_panel()
 if panel is not None:
     parts.lead(f"The data hold {findings.scope(panel)}.")
-    parts.note(f"{panel.name}. {panel.credit}")
+    parts.note(". ".join(filter(None, (panel.name, panel.credit))))
 
 ready, files, yahoo, projects = choices.views(
     *("Ready data sets", "Your files", "Yahoo Finance", "Project"),
