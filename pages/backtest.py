@@ -1,58 +1,104 @@
-"""Whether the models forecast, out of sample and against the usual baselines."""
+"""Whether the forecasts, the ranking and the stress test held on days that they never saw."""
+
+from dataclasses import replace
 
 import streamlit as st
 
+from fmqr_core.errors import InputError
+from fmqr_core.factors.models import MODELS
+from fmqr_core.forecast.backtest import Backtest, compare_forecasts
+from fmqr_core.forecast.walk import FORECASTERS
+from fmqr_core.forecast.windows import FEWEST_ROWS, Schedule
+from fmqr_core.panel.panel import Panel
+from fmqr_core.systemic.foresight import backtest_ranking
 from fmqr_core.tails import level_of
-from fmqr_core.ui import backtest, parts, results, state
+from fmqr_core.ui import choices, parts, results, state
 from fmqr_core.ui.tail import tail_choice
-from fmqr_core.views.backtest import charts
-from fmqr_core.views.backtest import findings as reading
+from fmqr_core.ui.work import computed
+from fmqr_core.views.backtest.findings import backtest_section
+from fmqr_core.views.ranking.foresight import foresight_section
 
-panel, settings = results.panel(), state.settings()
-sentence = st.container()
-with st.container(horizontal=True, vertical_alignment="center"):
-    tail = tail_choice()
-    shown_place = st.container(width="content")
-    schedule = backtest.schedule_choice(panel)
-    names = backtest.forecaster_choice(panel, settings, schedule)
 
-tau = level_of(tail, settings.tail_share)
-result = backtest.result(panel, settings, names, tau, schedule)
-with sentence:
-    parts.lead(reading.verdict(result))
-with shown_place:
-    name = backtest.shown_choice(result)
-title = result.scores[name].title
+def training_choice(panel: Panel) -> tuple[int, int, bool]:
+    """The rows before the first forecast, those between fits, and whether the window expands."""
+    usual, rows = Schedule.quick(*panel.returns.shape), len(panel.returns)
+    periods = f"{panel.period}s"
+    with st.popover("Training", icon=":material/tune:"), st.form("schedule", border=False):
+        start = st.number_input(
+            f"Training {periods}",
+            FEWEST_ROWS,
+            rows - 1,
+            usual.start,
+            help=f"The first forecast follows this many {periods}.",
+        )
+        step = st.number_input(f"{periods.capitalize()} between fits", 1, rows, usual.step)
+        expanding = st.toggle(
+            "Expanding window", help=f"Train on all earlier {periods}, and not only the latest."
+        )
+        st.form_submit_button("Apply")
+    return start, step, expanding
 
-parts.warn(reading.cautions(result, panel.period))
-parts.headlines(*backtest.headlines(result, name, panel.period))
 
-left, right = st.columns([3, 2])
-with left:
-    parts.chart(
-        charts.cumulative_loss(result, panel),
-        "Loss against the best baseline",
-        "Below the dashed line, a model is ahead. One far behind runs off the top.",
+def forecaster_choice(request: tuple) -> tuple[str, ...]:
+    """The quick forecasters, and the slow ones once they are asked for in this very `request`."""
+    slow = [one.title for one in FORECASTERS.values() if one.slow]
+    asked = st.toggle(
+        "Add the slow models",
+        key=f"slow-{request}",
+        persist_state="session",
+        help=f"{' and '.join(slow)}. GARCH is the strongest baseline on most panels. On hundreds "
+        "of firms this takes a minute or more.",
     )
-with right:
-    parts.chart(
-        charts.breach_share(result, name, panel),
-        f"Firms breached each {panel.period}",
-        f"{title}. A spike is a shock that struck many firms at once.",
+    return tuple(name for name, one in FORECASTERS.items() if asked or not one.slow)
+
+
+def shown_choice(result: Backtest) -> str:
+    """The forecaster whose details are shown."""
+    return st.selectbox(
+        "Model shown",
+        sorted(result.scores, key=lambda name: (name != "forecast", name not in MODELS, name)),
+        format_func=lambda name: f"Details: {result.scores[name].title}",
+        key="backtest_model",
+        label_visibility="collapsed",
+        width=300,
     )
 
-parts.table(
-    reading.comparison(result),
-    "All models",
-    f"{reading.protocol(result, schedule, panel.period)} {reading.comparison_key(result)}",
-    formats=reading.FORMATS,
-)
-for note in result.notes:
-    parts.note(note)
-parts.table(
-    reading.by_firm(result, name),
-    f"{title}: firm by firm",
-    "A p-value under 0.05 fails that test.",
-    formats=reading.FORMATS,
-    firms=True,
-)
+
+def forecasts(panel: Panel) -> None:
+    """Every model's value at risk and shortfall, against the baselines'."""
+    sentence = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tau = level_of(tail_choice(), state.settings().tail_share)
+        shown = st.container(width="content")
+        start, step, expanding = training = training_choice(panel)
+        names = forecaster_choice(request := (panel.digest, tau, training))
+    result = computed(
+        ("backtest", request, names),
+        lambda progress: compare_forecasts(
+            panel, tau, names, start=start, window=None if expanding else start, step=step,
+            expanding=expanding, progress=progress,
+        ),
+    )  # fmt: skip
+    with shown:
+        section = backtest_section(panel, result, shown_choice(result))
+    with sentence:
+        parts.lead(section.lead)
+    parts.show(replace(section, lead=""))
+
+
+def ranking(panel: Panel) -> None:
+    """Did the ranking foretell who would lose most?"""
+    key = "foresight", panel.digest
+    result = computed(key, lambda progress: backtest_ranking(panel, progress=progress))
+    parts.show(foresight_section(panel, result))
+
+
+VIEWS = {"Forecasts": forecasts, "Ranking": ranking}
+
+for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            try:
+                show(results.panel())
+            except InputError as failure:
+                parts.explain(str(failure))

@@ -6,16 +6,15 @@ import typer
 
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
-from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast import backtest as scoring
-from fmqr_core.forecast.walk import FORECASTERS, forecaster_named, walk
-from fmqr_core.forecast.windows import Schedule
+from fmqr_core.forecast.backtest import Backtest, compare_forecasts
+from fmqr_core.forecast.coverage import TESTS
+from fmqr_core.forecast.walk import FORECASTERS
 from fmqr_core.panel.panel import Panel
-from fmqr_core.progress import part
 from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
-from fmqr_core.views.backtest import findings as reading
+from fmqr_core.views.backtest import findings
+from fmqr_core.views.section import Section
 
 
 def _rows(meaning: str) -> Any:
@@ -41,64 +40,48 @@ def backtest(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Forecast each return from its past alone, and compare the models with the baselines."""
-    if expanding and window is not None:
-        raise InputError("An expanding window has no length. Give --start in place of --window.")
-    forecasters = [forecaster_named(name) for name in dict.fromkeys(model or FORECASTERS)]
     panel = common.chosen_part(panel, Settings(tau=tau, **filters))
-    usual = Schedule.usual(len(panel.returns))
-    window = usual.start if window is None else window
-    schedule = Schedule(
-        window if start is None else start,
-        None if expanding else window,
-        usual.step if step is None else step,
-    )
-    walks = []
     with common.progress_bar() as progress:
-        for index, one in enumerate(forecasters):
-            report = part(progress, index, len(forecasters))
-            walks += walk(panel.returns, one, [tau], schedule, workers, scheduler, report)
-    result = scoring.backtest(panel.returns, walks)
+        result = compare_forecasts(
+            panel, tau, model, start=start, window=window, step=step, expanding=expanding,
+            workers=workers, scheduler=scheduler, progress=progress,
+        )  # fmt: skip
 
-    warnings = [*result.notes, *reading.cautions(result, panel.period)]
+    warnings = [*result.notes, *findings.cautions(result, panel.period)]
     if as_json:
         facts = {"simulated": panel.simulated, "notes": panel.notes, "warnings": warnings}
-        common.print_json(_summary(result, schedule) | facts)
+        common.print_json(_summary(result) | facts)
+        common.tell(f"Warning: {warning}" for warning in warnings)
     else:
         common.tell(f"Note: {note}" for note in panel.notes)
-        typer.echo("\n".join(_lines(result, schedule, panel)))
-    common.tell(f"Warning: {warning}" for warning in warnings)
+        lead = f"{panel.name}, the {formats.level(tau)} quantile. {findings.verdict(result)}"
+        tables = findings.comparisons(result, panel.period)
+        common.print_section(Section(lead, warnings, tables=tables), panel)
 
 
-def _summary(result: scoring.Backtest, schedule: Schedule) -> dict[str, Any]:
+def _summary(result: Backtest) -> dict[str, Any]:
+    lower = tail_of(result.tau) == "lower"
     models = {
         name: {
             "loss": score.loss,
             "relative_loss": result.relative_loss(name),
             "diebold_mariano_p": result.compare(name).p_value,
-            "hit_rate": score.breach_rate
-            if tail_of(result.tau) == "lower"
-            else 1 - score.breach_rate,
+            "hit_rate": score.breach_rate if lower else 1 - score.breach_rate,
             "breach_rate": score.breach_rate,
-            "passing": {test: score.passing(test) for test in scoring.TESTS},
+            "shortfall_ratio": score.shortfall_ratio,
+            "fissler_ziegel": score.fissler_ziegel,
+            "passing": {test: score.passing(test) for test in (*TESTS, "mcneil_frey")},
             "basel": score.zones,
             "firms": score.firms.to_dict("index"),
         }
         for name, score in result.scores.items()
     }
-    ranking = {"winner": result.winner, "benchmark": result.benchmark, "models": models}
-    return {"tau": result.tau, **vars(schedule), **ranking}
-
-
-def _lines(result: scoring.Backtest, schedule: Schedule, panel: Panel) -> list[str]:
-    table = reading.comparison(result).rename_axis(None)
-    writers = {
-        name: reading.FORMATS.get(name, "%.2f").__mod__ for name in table.select_dtypes(float)
+    return {
+        "tau": result.tau,
+        **vars(result.schedule),
+        "winner": result.winner,
+        "decisive": result.decisive,
+        "benchmark": result.benchmark,
+        "perfect_passing": dict(result.perfect),
+        "models": models,
     }
-    return [
-        f"{panel.name}: {reading.protocol(result, schedule, panel.period)}",
-        f"The {formats.level(result.tau)} quantile. {reading.verdict(result)}",
-        "",
-        table.to_string(formatters=writers, na_rep="–"),
-        "",
-        reading.comparison_key(result),
-    ]

@@ -54,14 +54,14 @@ _MODELS = (
         name="forecast",
         title="Forecast model",
         summary="The same estimator on returns measured against each firm's own volatility. "
-        "Use it for value at risk.",
-        meaning="A factor is a weighted sum of every firm's recent surprises: moves measured "
+        "Value at risk builds on it.",
+        meaning="A factor is a weighted sum of every firm's recent moves, each measured "
         "against its own volatility. A firm's loading says how far its tail shifts, in units of "
         "its own volatility, when the factor does.",
         factor_unit="volatilities",
         design=forecast_design,
         intercept=True,
-        multiple=0.35,
+        multiple=0.8,
     ),
     Model(
         name="published",

@@ -1,6 +1,6 @@
-"""Forecasts scored against what happened, and against each other."""
+"""Forecasters compared with each other, on the same returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,61 +10,49 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.factors.models import MODELS
 from fmqr_core.forecast import coverage
-from fmqr_core.forecast.walk import Forecasts
-from fmqr_core.panel.panel import period_of
+from fmqr_core.forecast.portfolio import returns_of
+from fmqr_core.forecast.scores import Score, score
+from fmqr_core.forecast.walk import FORECASTERS, Forecasts, forecaster_named, walk
+from fmqr_core.forecast.windows import Schedule
+from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.solver.arrays import Array
-from fmqr_core.solver.loss import check_loss
-from fmqr_core.tails import beyond, share_of, tail_of
-
-TESTS = ("kupiec", "christoffersen", "dynamic_quantile")
-SIGNIFICANCE = 0.05
+from fmqr_core.progress import Progress, part, silent
+from fmqr_core.tails import OUTWARD, share_of, tail_of
 
 
-@dataclass(frozen=True, eq=False)
-class Score:
-    """How one forecaster did. A breach is a return beyond the quantile, on the side of its tail.
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """`scores` by forecaster's name, lowest loss first, all on the same returns.
 
-    `firms` has, by firm: forecasts, breaches, breach_rate, loss (the mean check loss), each of
-    TESTS with its "_p" value, and the basel zone where it applies. `daily` has, by date, the mean
-    loss and the breach_rate over firms.
+    `perfect` holds the share of firms that a perfect forecaster would get through each test. Each
+    forecast was of the total of `horizon` rows.
     """
 
-    title: str
-    firms: pd.DataFrame
-    daily: pd.DataFrame
-
-    @property
-    def loss(self) -> float:
-        """The mean over firms of each firm's mean check loss, in the unit of the returns."""
-        return float(self.firms["loss"].mean())
-
-    @property
-    def breach_rate(self) -> float:
-        """The share of all forecasts that were breached."""
-        return float(self.firms["breaches"].sum() / self.firms["forecasts"].sum())
-
-    def passing(self, test: str) -> float:
-        """The share of firms that pass one of TESTS.
-
-        Firms breach together, so one test on their pooled breaches would reject far too often.
-        """
-        return float((self.firms[f"{test}_p"] >= SIGNIFICANCE).mean())
-
-    @property
-    def zones(self) -> dict[str, int]:
-        """The number of firms in each Basel zone; empty where the traffic light does not apply."""
-        counts = {zone: int((self.firms["basel"] == zone).sum()) for zone in coverage.ZONES}
-        return counts if any(counts.values()) else {}
-
-
-@dataclass(frozen=True, eq=False)
-class Backtest:
-    """`scores` by forecaster's name, lowest loss first, all on the same returns."""
-
     tau: float
+    schedule: Schedule
     scores: Mapping[str, Score]
+    perfect: Mapping[str, float]
     notes: tuple[str, ...]
+    horizon: int = 1
+
+    def __repr__(self) -> str:
+        table = self.table.to_string(float_format="{:.4f}".format, na_rep="–")
+        return f"Back-test at tau = {self.tau:g}, lowest loss first\n{table}"
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By forecaster: loss, relative_loss and its p_value, breach_rate, shortfall_ratio."""
+        rows = {
+            name: {
+                "loss": one.loss,
+                "relative_loss": self.relative_loss(name),
+                "p_value": np.nan if name == self.benchmark else self.compare(name).p_value,
+                "breach_rate": one.breach_rate,
+                "shortfall_ratio": one.shortfall_ratio,
+            }
+            for name, one in self.scores.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
 
     @property
     def level(self) -> float:
@@ -73,8 +61,21 @@ class Backtest:
 
     @property
     def winner(self) -> str:
-        """The forecaster with the lowest loss."""
+        """The forecaster with the lowest loss, be it by chance: see `decisive`."""
         return next(iter(self.scores))
+
+    @property
+    def rival(self) -> str | None:
+        """The best on the other side from the winner, ours against the baselines, or the next."""
+        others = list(self.scores)[1:]
+        opposed = [name for name in others if (name in MODELS) != (self.winner in MODELS)]
+        return next(iter(opposed or others), None)
+
+    @property
+    def decisive(self) -> bool:
+        """Whether the winner's lead over its rival is more than noise."""
+        p_value = self.compare(self.winner, self.rival).p_value if self.rival else 1.0
+        return p_value < coverage.SIGNIFICANCE
 
     @cached_property
     def benchmark(self) -> str:
@@ -91,13 +92,78 @@ class Backtest:
 
     def compare(self, name: str, rival: str | None = None) -> coverage.Outcome:
         """The Diebold-Mariano test of `excess_loss`. A negative statistic favours `name`."""
-        return coverage.diebold_mariano(self.excess_loss(name, rival).to_numpy())
+        return coverage.diebold_mariano(self.excess_loss(name, rival).to_numpy(), self.horizon)
 
 
-def backtest(returns: pd.DataFrame, forecasts: Sequence[Forecasts]) -> Backtest:
-    """Score `forecasts`, all of one level and schedule, on the returns that each of them covers."""
-    tau, dates = forecasts[0].tau, forecasts[0].quantiles.index
-    returns = returns.iloc[-len(dates) :]
+def compare_forecasts(
+    data: Panel | pd.DataFrame,
+    tau: float = 0.01,
+    models: Iterable[str] | str | None = None,
+    *,
+    weights: pd.DataFrame | None = None,
+    start: int | None = None,
+    window: int | None = None,
+    step: int | None = None,
+    expanding: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Backtest:
+    """The back-test: forecast each return from its past alone, with each model and baseline.
+
+    Parameters
+    ----------
+    data : Panel or DataFrame
+        Log returns in percent.
+    tau : float
+        The quantile level; above 0.5 it is an upper tail.
+    models : names, optional
+        As in `walk_forward`; by default all seven. "garch" and "published" are the slow ones.
+    weights : DataFrame, optional
+        Portfolios x firms, to be tested in place of the firms.
+    start, window, step : int, optional
+        Rows before the first forecast, to fit on, and between fits: 1,250, 1,250 and 250, or in
+        proportion on a panel of fewer than 2,500.
+    expanding : bool
+        Fit on all earlier rows.
+    workers, scheduler, progress
+        As in `walk_forward`.
+
+    Returns
+    -------
+    Backtest
+        `.table` by forecaster, and `.scores[name].firms` by firm. A loss is the mean check loss,
+        in log percent. `.winner` has the lowest, and `.decisive` says if that is more than noise.
+
+    Examples
+    --------
+    >>> returns = fq.load_dataset("demo").returns.iloc[:, :4]
+    >>> fq.compare_forecasts(returns, 0.05, ["forecast", "historical"]).winner
+    'forecast'
+    """
+    if expanding and window is not None:
+        raise InputError("An expanding window has no length. Give a start in place of the window.")
+    names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
+    forecasters, returns = [forecaster_named(name) for name in names], as_panel(data).returns
+    usual = Schedule.usual(len(returns))
+    window = usual.start if window is None else window
+    schedule = Schedule(
+        window if start is None else start,
+        None if expanding else window,
+        usual.step if step is None else step,
+    )
+    walks = []
+    for index, one in enumerate(forecasters):
+        report = part(progress, index, len(forecasters))
+        walks += walk(returns, one, [tau], schedule, workers, scheduler, report, weights)
+    return backtest(returns if weights is None else returns_of(returns, weights), walks, schedule)
+
+
+def backtest(
+    returns: pd.DataFrame, forecasts: Sequence[Forecasts], schedule: Schedule, horizon: int = 1
+) -> Backtest:
+    """Score `forecasts`, all of one level and `schedule`, on the returns that each one covers."""
+    tau, returns = forecasts[0].tau, returns.iloc[schedule.start :]
     usable = [one for one in forecasts if (one.quantiles + returns).count().any()]
     actual = returns.where(
         np.all([one.quantiles.notna() for one in usable], axis=0) & returns.notna()
@@ -120,44 +186,16 @@ def backtest(returns: pd.DataFrame, forecasts: Sequence[Forecasts]) -> Backtest:
             "from some model, after too short a history or a failed fit. To keep the comparison "
             "fair, no model is scored on them."
         )
-    scores = {one.forecaster.name: _score(actual, one) for one in usable}
-    ranked = sorted(scores.items(), key=lambda item: item[1].loss)
-    return Backtest(tau, dict(ranked), tuple(notes))
+    # A shortfall of zero, as on a stale price, has no score. Those cells then count for none.
+    deep = actual.notna().to_numpy(copy=True)
+    for one in usable:
+        if one.shortfalls is not None:
+            deep &= OUTWARD[tail_of(tau)] * one.shortfalls.to_numpy() > 0
+    scores = {one.forecaster.name: score(actual, one, deep, horizon) for one in usable}
+    ranked = dict(sorted(scores.items(), key=lambda item: item[1].loss))
 
-
-def _score(returns: pd.DataFrame, forecasts: Forecasts) -> Score:
-    quantiles, tau = forecasts.quantiles, forecasts.tau
-    residuals = (returns - quantiles).to_numpy()
-    scored, losses = ~np.isnan(residuals), check_loss(residuals, tau)
-    breaches, level = beyond(residuals, 0, tail_of(tau)), share_of(tau)
-    basel = level == coverage.BASEL_LEVEL and period_of(returns.index) == "day"
-    columns = zip(returns, scored.T, breaches.T, losses.T, quantiles.to_numpy().T, strict=True)
-    firms = {
-        firm: _firm(breached[rows], loss[rows], forecast[rows], level, basel)
-        for firm, rows, breached, loss, forecast in columns
-        if rows.any()
-    }
-    totals = {"loss": np.nansum(losses, axis=1), "breach_rate": breaches.sum(axis=1)}
-    daily = pd.DataFrame(totals, returns.index).div(scored.sum(axis=1), axis="index").dropna()
-    return Score(forecasts.forecaster.title, pd.DataFrame.from_dict(firms, orient="index"), daily)
-
-
-def _firm(
-    breaches: coverage.Breaches, losses: Array, quantiles: Array, level: float, basel: bool
-) -> dict[str, object]:
-    row: dict[str, object] = {
-        "forecasts": len(breaches),
-        "breaches": breaches.sum(),
-        "breach_rate": breaches.mean(),
-        "loss": losses.mean(),
-    }
-    outcomes = (
-        coverage.kupiec(breaches, level),
-        coverage.christoffersen(breaches, level),
-        coverage.dynamic_quantile(breaches, quantiles, level),
-    )
-    for test, outcome in zip(TESTS, outcomes, strict=True):
-        row |= {test: outcome.statistic, f"{test}_p": outcome.p_value}
-    last_year = breaches[-coverage.BASEL_DAYS :]
-    applies = basel and len(last_year) == coverage.BASEL_DAYS
-    return row | {"basel": coverage.basel_zone(int(last_year.sum())) if applies else None}
+    best = min(usable, key=lambda one: scores[one.forecaster.name].loss)
+    columns = zip(best.quantiles.to_numpy().T, actual.notna().to_numpy().T, strict=True)
+    scored = [quantiles[rows][::horizon] for quantiles, rows in columns if rows.any()]
+    perfect = coverage.perfect_passes(scored, share_of(tau))
+    return Backtest(tau, schedule, ranked, perfect, tuple(notes), horizon)

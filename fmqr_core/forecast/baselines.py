@@ -1,4 +1,4 @@
-"""The usual forecasts of a quantile, each made firm by firm. A missing return is skipped."""
+"""The usual forecasts of a tail, each made firm by firm. A missing return is skipped."""
 
 import warnings
 from collections.abc import Sequence
@@ -7,8 +7,10 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from fmqr_core.forecast.shape import student
 from fmqr_core.forecast.windows import FEWEST_ROWS, Forecaster, Window, WindowForecast
 from fmqr_core.solver.arrays import Array
+from fmqr_core.tails import OUTWARD, beyond, share_of, tail_of
 
 _HISTORY = 250
 _DECAY = 0.94
@@ -17,26 +19,46 @@ _FEWEST_FOR_GARCH = 100
 
 
 def historical(window: Window, taus: Sequence[float]) -> WindowForecast:
-    """The quantile of the last 250 rows."""
+    """The quantile of the last 250 rows, and the mean of those beyond it."""
     known = pd.DataFrame(window.returns[max(window.start - _HISTORY, 0) : -1])
     recent, rows = known.rolling(_HISTORY, FEWEST_ROWS), len(window.returns) - window.start
-    return WindowForecast(np.stack([recent.quantile(tau).to_numpy()[-rows:] for tau in taus]))
+    quantiles = np.stack([recent.quantile(tau).to_numpy()[-rows:] for tau in taus])
+    pasts = [window.returns[max(row - _HISTORY, 0) : row] for row in window.start + np.arange(rows)]
+    shortfalls = [
+        [_mean_beyond(past, quantile, tau) for past, quantile in zip(pasts, level, strict=True)]
+        for tau, level in zip(taus, quantiles, strict=True)
+    ]
+    return WindowForecast(quantiles, shortfalls=np.array(shortfalls))
 
 
 def ewma(window: Window, taus: Sequence[float]) -> WindowForecast:
-    """A normal quantile, with RiskMetrics' exponentially weighted volatility."""
-    scale = _ewma_volatility(window.returns)[window.start :]
-    return WindowForecast(np.stack([NormalDist().inv_cdf(tau) * scale for tau in taus]))
+    """A normal tail, with RiskMetrics' exponentially weighted volatility."""
+    scale, normal = _ewma_volatility(window.returns)[window.start :], NormalDist()
+    levels = [normal.inv_cdf(tau) for tau in taus]
+    means = [
+        OUTWARD[tail_of(tau)] * normal.pdf(normal.inv_cdf(tau)) / share_of(tau) for tau in taus
+    ]
+    quantiles, shortfalls = np.multiply.outer([levels, means], scale)
+    return WindowForecast(quantiles, shortfalls=shortfalls)
 
 
 def filtered(window: Window, taus: Sequence[float]) -> WindowForecast:
-    """The training rows' quantile of return over EWMA volatility, times the latest volatility."""
+    """The training rows' tail of return over EWMA volatility, times the latest volatility."""
     scale = _ewma_volatility(window.returns)
     past = pd.DataFrame(scale[window.first : window.start])
-    surprises = window.training / past.where(past > 0)
-    levels = surprises.quantile(list(taus)).to_numpy()
-    enough = surprises.count().to_numpy() >= FEWEST_ROWS - _RUN_IN
-    return WindowForecast(np.where(enough, levels, np.nan)[:, None] * scale[window.start :])
+    standardised = window.training / past.where(past > 0)
+    enough = standardised.count().to_numpy() >= FEWEST_ROWS - _RUN_IN
+    levels = np.where(enough, standardised.quantile(list(taus)).to_numpy(), np.nan)
+    values = standardised.to_numpy()
+    means = [_mean_beyond(values, level, tau) for level, tau in zip(levels, taus, strict=True)]
+    quantiles, shortfalls = np.array([levels, means])[:, :, None] * scale[window.start :]
+    return WindowForecast(quantiles, shortfalls=shortfalls)
+
+
+def _mean_beyond(values: Array, quantiles: Array, tau: float) -> Array:
+    """Each column's mean of the values beyond its quantile; the quantile itself if none is."""
+    out = beyond(values, quantiles, tail_of(tau))
+    return quantiles + np.sum(values - quantiles, axis=0, where=out) / out.sum(axis=0).clip(1)
 
 
 def _ewma_volatility(returns: Array) -> Array:
@@ -48,23 +70,23 @@ def _ewma_volatility(returns: Array) -> Array:
 def garch(window: Window, taus: Sequence[float]) -> WindowForecast:
     """GJR-GARCH(1,1) with a constant mean and Student t errors. A failed firm gets no forecast."""
     later = window.returns[window.start :]
-    quantiles = np.full((len(taus), *later.shape), np.nan)
+    tails = np.full((2, len(taus), *later.shape), np.nan)
     troubles = []
     for firm, (training, returns) in enumerate(zip(window.training.T, later.T, strict=True)):
         training, observed = training[~np.isnan(training)], ~np.isnan(returns)
         if np.count_nonzero(training) < _FEWEST_FOR_GARCH:
             continue
         try:
-            forecasts = _garch_quantiles(training, returns[observed], taus)
+            forecasts = _garch_tails(training, returns[observed], taus)
         except (ArithmeticError, RuntimeError, ValueError):
             troubles.append((firm, "could not be fitted"))
         else:
-            quantiles[:, :, firm] = forecasts[:, np.cumsum(observed) - observed]
-    return WindowForecast(quantiles, tuple(troubles))
+            tails[..., firm] = forecasts[..., np.cumsum(observed) - observed]
+    return WindowForecast(tails[0], tuple(troubles), tails[1])
 
 
-def _garch_quantiles(training: Array, later: Array, taus: Sequence[float]) -> Array:
-    """Levels x (len(later) + 1): the quantile after the training returns, and after each later."""
+def _garch_tails(training: Array, later: Array, taus: Sequence[float]) -> Array:
+    """(quantile, shortfall) x levels x (len(later) + 1): after the training rows and each later."""
     from arch import arch_model
     from scipy import signal, stats
 
@@ -86,8 +108,9 @@ def _garch_quantiles(training: Array, later: Array, taus: Sequence[float]) -> Ar
     news = omega + (alpha + gamma * (errors < 0)) * errors**2
     carried = [beta * fit.conditional_volatility[-1] ** 2]
     variance, _ = signal.lfilter([1.0], [1.0, -beta], news, zi=carried)
-    levels = stats.t.ppf(taus, freedom) * np.sqrt(1 - 2 / freedom)
-    return unit * (mean + np.outer(levels, np.sqrt(variance.clip(0))))
+    levels = [OUTWARD[tail_of(tau)] * np.array(student(share_of(tau), freedom)) for tau in taus]
+    scale = np.sqrt(variance.clip(0) * (1 - 2 / freedom))
+    return unit * (mean + np.multiply.outer(np.transpose(levels), scale))
 
 
 BASELINES = (

@@ -1,9 +1,10 @@
-"""Tests of whether breaches come as often as promised, and without pattern.
+"""Tests of whether breaches come as often as promised, without pattern, and no deeper.
 
 `breaches` is one firm's True and False in order of time, and `level` their promised rate. Every
-statistic is finite with no breach at all, and with nothing but breaches.
+statistic of them is finite with no breach at all, and with nothing but breaches.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,11 @@ Breaches = NDArray[np.bool_]
 
 BASEL_DAYS, BASEL_LEVEL = 250, 0.01
 ZONES = ("green", "yellow", "red")
+TESTS = ("kupiec", "christoffersen", "dynamic_quantile")
+SIGNIFICANCE = 0.05
+
+_DRAWS = 999
+_FEWEST_BREACHES = 3
 
 
 @dataclass(frozen=True)
@@ -62,13 +68,68 @@ def basel_zone(count: int) -> str:
     return ZONES[np.searchsorted([0.95, 0.9999], bdtr(count, BASEL_DAYS, BASEL_LEVEL))]
 
 
-def diebold_mariano(differences: Array) -> Outcome:
+def mcneil_frey(returns: Array, shortfalls: Array) -> Outcome:
+    """Are the `returns` that breached worse, on average, than the `shortfalls` forecast for them?
+
+    McNeil and Frey's one-sided bootstrap test of the residuals, here in units of the shortfall.
+    NaN with fewer than three breaches.
+    """
+    residuals = returns / shortfalls - 1
+    if len(residuals) < _FEWEST_BREACHES or not np.ptp(residuals):
+        return Outcome(np.nan, np.nan)
+
+    def t(samples: Array) -> Array:
+        spread = samples.std(axis=-1, ddof=1).clip(1e-12)
+        return samples.mean(axis=-1) / spread * np.sqrt(len(residuals))
+
+    draws = np.random.default_rng(0).choice(residuals - residuals.mean(), (_DRAWS, len(residuals)))
+    statistic = float(t(residuals))
+    return Outcome(statistic, float((1 + np.sum(t(draws) >= statistic)) / (1 + _DRAWS)))
+
+
+def fissler_ziegel(losses: Array, quantiles: Array, shortfalls: Array, level: float) -> Array:
+    """The FZ0 score of each pair of forecasts, whose mean is lowest for the true pair.
+
+    All three are outward moves, so the `shortfalls` are positive. A change of unit shifts every
+    forecaster's score alike.
+    """
+    tail_mean = quantiles + np.maximum(losses - quantiles, 0) / level
+    return tail_mean / shortfalls + np.log(shortfalls) - 1
+
+
+def breach_tests(breaches: Breaches, quantiles: Array, level: float) -> dict[str, Outcome]:
+    """Each of TESTS, by name."""
+    outcomes = (
+        kupiec(breaches, level),
+        christoffersen(breaches, level),
+        dynamic_quantile(breaches, quantiles, level),
+    )
+    return dict(zip(TESTS, outcomes, strict=True))
+
+
+def perfect_passes(forecasts: Sequence[Array], level: float) -> dict[str, float]:
+    """The share of perfect forecasters that would pass each of TESTS, by simulation.
+
+    With few breaches the χ² p-values are rough, so this is not 95%. Independent breaches at the
+    promised rate are drawn beside each firm's `forecasts` in turn.
+    """
+    rng, passes = np.random.default_rng(0), dict.fromkeys(TESTS, 0)
+    for draw in range(_DRAWS):
+        quantiles = forecasts[draw * len(forecasts) // _DRAWS]
+        outcomes = breach_tests(rng.random(len(quantiles)) < level, quantiles, level)
+        for test, outcome in outcomes.items():
+            passes[test] += outcome.p_value >= SIGNIFICANCE
+    return {test: count / _DRAWS for test, count in passes.items()}
+
+
+def diebold_mariano(differences: Array, overlap: int = 1) -> Outcome:
     """Is the mean of a series of loss differences zero? Two-sided, with a Newey-West variance.
 
-    The statistic has the sign of that mean, and is 0 if the differences never vary.
+    The statistic has the sign of that mean, and is 0 if the differences never vary. Forecasts of
+    `overlap` rows each share returns with their neighbours, which takes more lags.
     """
     rows, centred = len(differences), differences - differences.mean()
-    lags = int(4 * (rows / 100) ** (2 / 9))
+    lags = int(4 * (rows / 100) ** (2 / 9)) + 2 * (overlap - 1)
     # Bartlett's weights are those that a moving sum gives.
     variance = np.sum(np.convolve(centred, np.ones(lags + 1)) ** 2) / (rows * (lags + 1))
     statistic = differences.mean() / np.sqrt(variance / rows) if np.ptp(differences) else 0.0

@@ -11,10 +11,8 @@ from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.solver.arrays import Array, as_matrix
+from fmqr_core.sources.holdings import CASH
 from fmqr_core.units import logged, ordinary
-
-CASH = "Cash"
-"""A holding of this name, unless a firm has it, counts in the value and carries no risk."""
 
 TITLES = {"equal": "Equal weights", "value": "Market-value weights", "own": "Your holdings"}
 
@@ -110,13 +108,13 @@ def _by_firm(panel: Panel, holdings: Holdings) -> tuple[pd.Series, float, list[s
     sizes: dict[Hashable, list[float]] = {}
     cash, unknown = 0.0, {}
     for name, size in holdings.positions.items():
+        if name not in panel.returns.columns and str(name).strip().casefold() == CASH.casefold():
+            cash += size
+            continue
         try:
             sizes.setdefault(panel.firm_named(name), []).append(size)
         except InputError as error:
-            if str(name).strip().casefold() == CASH.casefold():
-                cash += size
-            else:
-                unknown[name] = error
+            unknown[name] = error
     if unknown:
         first, *others = unknown
         more = f" Also unknown: {listed(map(quoted, others))}." if others else ""
@@ -175,3 +173,10 @@ def portfolio_returns(returns: Array, weights: Array) -> Array:
     known = ~np.isnan(returns) @ np.abs(weights).T > _LEAST_KNOWN * np.abs(weights).sum(axis=1)
     total = np.nan_to_num(ordinary(returns)) @ weights.T
     return np.where(known, logged(np.maximum(total, RUIN)), np.nan)
+
+
+def returns_of(returns: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:
+    """`portfolio_returns`, dates x portfolios, of `weights` as `forecast_tails` takes them."""
+    weights = checked_weights(weights, returns.columns)
+    values = portfolio_returns(returns.to_numpy(dtype=float), weights.to_numpy())
+    return pd.DataFrame(values, returns.index, weights.index)

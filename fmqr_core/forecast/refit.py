@@ -1,34 +1,24 @@
-"""One of our models in one window of a back-test. Its lambda* comes from the training rows."""
+"""One of the paper's models in one window of a back-test. Lambda* comes from the training rows."""
 
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from fmqr_core.factors.models import Model
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.standardised import FEWEST_MOVES
-from fmqr_core.forecast.windows import Forecaster, Window, WindowForecast
+from fmqr_core.forecast.windows import TOO_FEW_MOVES, UNCONVERGED, Window, WindowForecast
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
 
-UNCONVERGED = "did not converge"
-
 _OWN_FIT_FROM = 250
 
 
-def as_forecaster(model: Model, **pivotal: Any) -> Forecaster:
-    """`model`, ready to walk forward. `pivotal` holds options of `pivotal_lambda`."""
-    return Forecaster(model.name, model.title, partial(refit, model, **pivotal), not model.exact)
-
-
-def refit(model: Model, window: Window, taus: Sequence[float], **pivotal: Any) -> WindowForecast:
+def refit(model: Model, window: Window, taus: Sequence[float]) -> WindowForecast:
     """Fit `model` at its own multiple of lambda*, and forecast every firm that has a past.
 
-    A firm with too few returns in the window to show its own tail takes the median firm's forecast,
-    which the forecast model then multiplies by that firm's own volatility.
+    A firm with too few returns in the window to show its own tail takes the median firm's forecast.
     """
     design = model.design(window.returns)
     # Row t of X and Y belongs to row t + 1 of the returns.
@@ -39,7 +29,7 @@ def refit(model: Model, window: Window, taus: Sequence[float], **pivotal: Any) -
     moves = (np.abs(window.training) > 0).sum(axis=0)
     fitted = moves >= np.clip(moves.max() / 2, FEWEST_MOVES, _OWN_FIT_FROM)
     if not fitted.any():
-        return WindowForecast(quantiles, ((None, "had too few price changes to fit on"),))
+        return WindowForecast(quantiles, ((None, TOO_FEW_MOVES),))
     X, Y, intercept = design.X[training], design.Y[training][:, fitted], bool(model.intercept)
     still_trading = (np.abs(window.returns[window.start :]) > 0).any(axis=0)
     troubles: list[tuple[int | None, str]] = [
@@ -48,7 +38,7 @@ def refit(model: Model, window: Window, taus: Sequence[float], **pivotal: Any) -
     ]
 
     for level, tau in enumerate(taus):
-        lam = model.multiple * pivotal_lambda(X, Y, tau, intercept=intercept, **pivotal)
+        lam = model.multiple * pivotal_lambda(X, Y, tau, intercept=intercept)
         problem = Problem(X, Y, tau, intercept)
         fit = Solver(problem).solve(lam) if model.exact else solve_fista(problem, lam)
         if not fit.converged:

@@ -10,13 +10,17 @@ from fmqr_core.forecast.windows import Schedule
 from fmqr_core.views.backtest.findings import verdict
 
 
+def scored(returns, forecasts):
+    return backtest(returns, forecasts, Schedule(100, 100, 100))
+
+
 def flat(name, returns, quantile, tau=0.01):
     table = pd.DataFrame(quantile, returns.index[100:], returns.columns)
     return Forecasts(FORECASTERS[name], tau, table, {})
 
 
 def test_each_firm_is_scored_on_its_own_returns(ragged):
-    score = backtest(ragged, [flat("ewma", ragged, -4.0)]).scores["ewma"]
+    score = scored(ragged, [flat("ewma", ragged, -4.0)]).scores["ewma"]
     known = [ragged[firm].iloc[100:].dropna() for firm in ragged]
     losses = [mean_pinball_loss(own, np.full(len(own), -4.0), alpha=0.01) for own in known]
     assert score.firms["loss"].tolist() == pytest.approx(losses)
@@ -28,14 +32,14 @@ def test_each_firm_is_scored_on_its_own_returns(ragged):
 
 
 def test_the_upper_tail_mirrors_the_lower(ragged):
-    lower = backtest(ragged, [flat("ewma", ragged, -4.0)])
-    upper = backtest(-ragged, [flat("ewma", ragged, 4.0, tau=0.99)])
+    lower = scored(ragged, [flat("ewma", ragged, -4.0)])
+    upper = scored(-ragged, [flat("ewma", ragged, 4.0, tau=0.99)])
     pd.testing.assert_frame_equal(upper.scores["ewma"].firms, lower.scores["ewma"].firms)
 
 
 def test_the_basel_light_needs_250_days_at_one_percent(ragged):
     def zones(returns, tau):
-        return backtest(returns, [flat("ewma", returns, -99.0, tau)]).scores["ewma"].zones
+        return scored(returns, [flat("ewma", returns, -99.0, tau)]).scores["ewma"].zones
 
     weekly = ragged.set_axis(pd.date_range("2010-01-01", periods=400, freq="W"))
     assert zones(ragged, 0.01) == {"green": 4, "yellow": 0, "red": 0}
@@ -45,7 +49,7 @@ def test_the_basel_light_needs_250_days_at_one_percent(ragged):
 def test_returns_that_one_model_lacks_count_for_none_and_are_reported(returns):
     whole, partial = flat("forecast", returns, -4.0), flat("garch", returns, -4.0)
     partial.quantiles.iloc[:120, 0] = np.nan
-    result = backtest(returns, [whole, partial, flat("ewma", returns, np.nan)])
+    result = scored(returns, [whole, partial, flat("ewma", returns, np.nan)])
     assert list(result.scores) == ["forecast", "garch"]
     assert result.scores["forecast"].firms["forecasts"].tolist() == [180, *[300] * 5]
     assert result.relative_loss("forecast") == 1
@@ -55,7 +59,7 @@ def test_returns_that_one_model_lacks_count_for_none_and_are_reported(returns):
 
 def test_nothing_to_score_is_refused(returns):
     with pytest.raises(fq.InputError, match="No return could be forecast"):
-        backtest(returns, [flat("ewma", returns, np.nan)])
+        scored(returns, [flat("ewma", returns, np.nan)])
 
 
 @pytest.mark.parametrize(
@@ -67,7 +71,7 @@ def test_nothing_to_score_is_refused(returns):
 )
 def test_the_verdict_names_the_winner_also_when_it_is_not_ours(returns, ours, theirs, start, end):
     levels = {"paper": -90.0, "historical": -80.0, "forecast": ours, "ewma": theirs}
-    result = backtest(returns, [flat(name, returns, level) for name, level in levels.items()])
+    result = scored(returns, [flat(name, returns, level) for name, level in levels.items()])
     assert result.benchmark == "ewma"
     assert verdict(result).startswith(start)
     assert verdict(result).endswith(end)
@@ -81,14 +85,14 @@ def test_us20_gives_the_documented_losses(real_data):
     )
     known = {"historical": 0.1161, "ewma": 0.0979, "filtered": 0.0955, "garch": 0.0922}
     walks = [walk(returns, FORECASTERS[name], [0.01], schedule)[0] for name in ("forecast", *known)]
-    result = backtest(returns, walks)
+    result = backtest(returns, walks, schedule)
     assert {name: result.scores[name].loss for name in known} == pytest.approx(known, abs=6e-5)
-    assert result.relative_loss("forecast") <= 1.01
+    assert result.relative_loss("forecast") <= 0.99
     assert 0.008 <= result.scores["forecast"].breach_rate <= 0.013
 
 
 @pytest.mark.parametrize(
-    ("name", "best", "most"), [("paper", 0.0758, 0.97), ("us221", 0.0742, 0.99)]
+    ("name", "best", "most"), [("paper", 0.0758, 0.95), ("us221", 0.0742, 0.95)]
 )
 def test_the_forecast_model_beats_the_best_baseline_on_many_firms(real_data, name, best, most):
     """`best` is the better of GJR-GARCH-t and filtered simulation, which take minutes to rerun."""
@@ -96,7 +100,7 @@ def test_the_forecast_model_beats_the_best_baseline_on_many_firms(real_data, nam
     panel = fq.load_dataset(name) if name == "paper" else fq.read_panel(folder / "adj_close.csv.gz")
     returns = panel.returns.dropna(axis="columns")
     forecasts = walk(returns, FORECASTERS["forecast"], [0.01], Schedule(1250, 1250, 250))
-    score = backtest(returns, forecasts).scores["forecast"]
+    score = backtest(returns, forecasts, Schedule(1250, 1250, 250)).scores["forecast"]
     assert len(score.firms) == {"paper": 230, "us221": 127}[name]
     assert not forecasts[0].troubles
     assert score.loss <= most * best

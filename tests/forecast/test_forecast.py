@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,8 +13,10 @@ nan = np.nan
 
 
 def test_volatility_follows_its_documented_formula(returns):
+    returns.iloc[-9, 0] = -200
     series = returns.iloc[:, 0].to_numpy()
-    sizes = np.abs(series) ** 1.5 * np.where(series < 0, 4 / 3, 2 / 3)
+    typical = pd.Series(np.abs(series) ** 0.5).ewm(halflife=10).mean().to_numpy() ** 2
+    sizes = np.minimum(np.abs(series), 8 * typical) ** 1.5 * np.where(series < 0, 4 / 3, 2 / 3)
     ages = np.arange(len(series))[::-1]
     means = [np.average(sizes, weights=0.5 ** (ages / life)) for life in (3, 20, 500)]
     expected = np.dot([0.4, 0.55, 0.05], means) ** (2 / 3)

@@ -51,14 +51,13 @@ def test_one_core_many_cores_and_a_cluster_agree(ragged, dask_scheduler, name):
     assert_frame_equal(quantiles(ragged, name, scheduler=dask_scheduler), alone, rtol=1e-9)
 
 
-def test_every_firm_with_a_past_has_a_forecast(ragged):
-    (forecasts,) = walk(ragged, FORECASTERS["forecast"], [0.05], SCHEDULE)
+@pytest.mark.parametrize("name", ["forecast", "paper"])
+def test_every_firm_with_a_past_has_a_forecast(ragged, name):
+    (forecasts,) = walk(ragged, FORECASTERS[name], [0.05], SCHEDULE)
     has_past = ragged.notna().cummax().shift(fill_value=False).iloc[200:]
     assert_frame_equal(forecasts.quantiles < 0, has_past)
-    assert forecasts.notes == [
-        "Forecast model used the median firm's fit for a short history in 2 of 2 windows, "
-        "for Firm 1."
-    ]
+    borrowed = {"used the median firm's fit for a short history": "in 2 of 2 windows, for Firm 1"}
+    assert forecasts.troubles == (borrowed if name == "paper" else {})
 
 
 @pytest.mark.parametrize("name", ["forecast", "garch"])
@@ -71,7 +70,7 @@ def test_the_forecast_model_keeps_its_promise_and_beats_plain_history(simulate, 
     returns = simulate(rows=2500, firms=12)
     schedule, names = Schedule.usual(2500), ("forecast", "historical")
     walks = [walk(returns, FORECASTERS[name], [tau], schedule)[0] for name in names]
-    result = backtest(returns, walks)
+    result = backtest(returns, walks, schedule)
     assert result.scores["forecast"].breach_rate == pytest.approx(0.05, abs=0.012)
     assert result.winner == "forecast"
     assert result.compare("forecast").p_value < 0.05

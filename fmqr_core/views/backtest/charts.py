@@ -15,11 +15,14 @@ from fmqr_core.views.style import NEUTRAL, axis, line
 
 _ORDER = ("forecast", "paper", "garch", "published", "filtered", "ewma", "historical")
 _COLOURS = dict(zip(_ORDER, style.SERIES, strict=True))
+_DASHES = dict(
+    zip(_ORDER, ("solid", "solid", "dash", "dot", "longdash", "dot", "dashdot"), strict=True)
+)
 _FAR_BEHIND = 1.15
 
 
-def cumulative_loss(result: Backtest, panel: Panel) -> go.Figure:
-    """Each forecaster's running total of loss, less the benchmark's.
+def cumulative_error(result: Backtest, panel: Panel) -> go.Figure:
+    """Each forecaster's running total of forecast error, less the benchmark's.
 
     Those far behind run off the top, so that the close race stays readable.
     """
@@ -28,11 +31,11 @@ def cumulative_loss(result: Backtest, panel: Panel) -> go.Figure:
     traces = []
     for name, score in result.scores.items():
         look = {"color": _COLOURS.get(name, NEUTRAL), "width": 2.2 if name == "forecast" else 1.2}
-        look["dash"] = "dash" if name == result.benchmark else "solid"
+        look["dash"] = _DASHES.get(name, "solid")
         traces.append(line(totals[name], score.title, NEUTRAL, line=look))
     span = padded(totals[close if len(close) > 1 else list(totals)].stack())
-    yaxis = axis("Extra loss so far (% points)", range=span, zeroline=False)
-    return style.figure(traces, 380, yaxis=yaxis, **_over_forecasts(result, panel))
+    yaxis = axis("Extra error so far", range=span, zeroline=False)
+    return style.figure(traces, 380, yaxis=yaxis, **over_forecasts(result, panel))
 
 
 def breach_share(result: Backtest, name: str, panel: Panel) -> go.Figure:
@@ -46,11 +49,10 @@ def breach_share(result: Backtest, name: str, panel: Panel) -> go.Figure:
         line(target, "Target on average", NEUTRAL, "", **dashed),
     ]
     yaxis = axis("Firms breached (%)", rangemode="tozero")
-    # The chart beside this one names the crises, for which there is no room here.
-    layout: style.Spec = _over_forecasts(result, panel) | {"annotations": []}
-    return style.figure(traces, 380, yaxis=yaxis, **layout)
+    return style.figure(traces, 380, yaxis=yaxis, **over_forecasts(result, panel))
 
 
-def _over_forecasts(result: Backtest, panel: Panel) -> style.Spec:
+def over_forecasts(result: Backtest, panel: Panel) -> style.Spec:
+    """The layout of a chart over the dates that were forecast."""
     dates = result.scores[result.winner].daily.index
     return style.over_time(replace(panel, returns=panel.returns.loc[dates]))

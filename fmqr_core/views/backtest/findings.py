@@ -1,122 +1,198 @@
-"""A back-test under the settings, and what it says in sentences and tables."""
+"""What a back-test says, in sentences, headline figures and tables."""
 
-from dataclasses import replace
-from math import ceil, isnan
+from math import isnan
 
 import pandas as pd
 
 from fmqr_core.factors.models import MODELS
-from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.backtest import SIGNIFICANCE, TESTS, Backtest
-from fmqr_core.forecast.refit import as_forecaster
-from fmqr_core.forecast.walk import FORECASTERS
-from fmqr_core.forecast.windows import Forecaster, Schedule
+from fmqr_core.forecast.backtest import Backtest
+from fmqr_core.forecast.coverage import TESTS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.views import formats
+from fmqr_core.views.backtest import charts
+from fmqr_core.views.section import Chart, Headline, Section, Table
 
 TEST_TITLES = dict(zip(TESTS, ("Kupiec", "Christoffersen", "Dynamic quantile"), strict=True))
+PERFECT = "A perfect model (simulated)"
+DEPTH = "Realised ÷ expected"
 
 FORMATS = (
-    {"Loss": "%.4f", "Relative loss": "%.3f", "p-value": "%.3f"}
-    | {f"{title} p": "%.3f" for title in TEST_TITLES.values()}
-    | {f"{title} (%)": "%.0f" for title in TEST_TITLES.values()}
+    {"Error": "%.4f", "Relative error": "%.3f", "p-value": "%.3f", "Fissler–Ziegel": "%.3f"}
+    | {f"{title} p": "%.3f" for title in (*TEST_TITLES.values(), "McNeil–Frey")}
+    | {f"{title} (%)": "%.0f" for title in (*TEST_TITLES.values(), "McNeil–Frey")}
+    | dict.fromkeys(("Green", "Yellow", "Red"), "%.0f")
 )
 """How the tables' columns are written."""
 
-_FIRMS_TIMES_FITS = 2000
 
-
-def quick_schedule(panel: Panel) -> Schedule:
-    """The usual schedule, with fewer fits where a large panel would keep the user waiting."""
-    rows, firms = panel.returns.shape
-    usual = Schedule.usual(rows)
-    fits = ceil((rows - usual.start) / usual.step)
-    return replace(usual, step=usual.step * min(ceil(fits * firms / _FIRMS_TIMES_FITS), fits))
-
-
-def tuned(name: str, settings: Settings) -> Forecaster:
-    """That forecaster as it comes; the settings' own model takes their penalty and intercept."""
-    if name != settings.model:
-        return FORECASTERS[name]
-    model = settings.spec
-    changes = [formats.multiple(settings.lam_multiple)] * (settings.lam_multiple != model.multiple)
-    changes += ["intercept"] * (settings.has_intercept and not model.intercept)
-    title = f"{model.title} ({', '.join(changes)})" if changes else model.title
-    return as_forecaster(
-        replace(
-            model, title=title, multiple=settings.lam_multiple, intercept=settings.has_intercept
-        ),
-        eta=settings.eta,
-        constant=settings.constant,
-        seed=settings.seed,
+def backtest_section(panel: Panel, result: Backtest, name: str | None = None) -> Section:
+    """All forecasters compared, with the details of that of `name`: by default our own."""
+    name = name or ("forecast" if "forecast" in result.scores else result.winner)
+    title, period = result.scores[name].title, panel.period
+    race = Chart(
+        charts.cumulative_error(result, panel),
+        "Forecast error against the best baseline",
+        "Below the level line, a model is ahead. One far behind runs off the top.",
     )
-
-
-def rival(result: Backtest) -> str | None:
-    """The best forecaster on the other side from the winner: ours against the baselines."""
-    ours = result.winner in MODELS
-    return next((name for name in result.scores if (name in MODELS) != ours), None)
+    breaches = Chart(
+        charts.breach_share(result, name, panel),
+        f"Firms breached each {period}",
+        f"{title}. A spike is a shock that struck many firms at once.",
+    )
+    firms = Table(
+        by_firm(result, name),
+        f"{title}: firm by firm",
+        "A p-value under 0.05 fails that test.",
+        FORMATS,
+        firms=True,
+    )
+    return Section(
+        verdict(result),
+        cautions(result, period),
+        headlines(result, name, period),
+        [race, breaches],
+        [*comparisons(result, period), firms],
+        result.notes,
+    )
 
 
 def verdict(result: Backtest) -> str:
-    """Which forecaster won, by how much, and whether that is more than noise."""
-    winner, other = result.scores[result.winner], rival(result)
-    if other is None:
-        return f"{winner.title} had the lowest loss."
-    loser = result.scores[other]
-    if winner.loss == loser.loss:
-        return f"{winner.title} and {loser.title} tied."
-    side = "the best baseline" if result.winner in MODELS else "the best of our models"
-    sure = result.compare(result.winner, other).p_value < SIGNIFICANCE
+    """Which forecaster won and by how much, or that the difference is noise."""
+    best = result.scores[result.winner]
+    if result.rival is None:
+        return f"{best.title} was breached {formats.share(best.breach_rate)} of the time."
+    rival = result.scores[result.rival]
+    if best.loss == rival.loss:
+        return f"{best.title} and {rival.title} tied."
+    lead = formats.share(1 - best.loss / rival.loss)
+    if not result.decisive:
+        return (
+            f"No clear winner: the forecast errors of {best.title} and {rival.title} differ by "
+            f"{lead}, which may be noise."
+        )
+    ours = result.winner in MODELS
+    side = "the best baseline" if ours else "the best of our models"
+    side = "the next best" if ours == (result.rival in MODELS) else side
     return (
-        f"{winner.title} won: its loss was {formats.share(1 - winner.loss / loser.loss)} below "
-        f"that of {side} ({loser.title}), which {'is more than' if sure else 'may be'} noise."
+        f"{best.title} won: its forecast error was {lead} below that of {side} ({rival.title}), "
+        "which is more than noise."
     )
 
 
-def loss_change(result: Backtest, name: str) -> str:
-    """That forecaster's loss against the benchmark's, as "−4.7%"."""
-    change = result.relative_loss(name) - 1
-    return "–" if isnan(change) else f"{change:+.1%}".replace("-", "−")
+def error_change(ratio: float) -> str:
+    """One forecast error over another, as "−4.7%"."""
+    return "–" if isnan(ratio) else f"{ratio - 1:+z.1%}".replace("-", "−")
 
 
-def cautions(result: Backtest, period: str) -> list[str]:
+def headlines(result: Backtest, name: str, period: str) -> list[Headline]:
+    """That forecaster's breaches, error, passing firms and, where it applies, Basel light."""
+    score = result.scores[name]
+    figures = [
+        Headline(
+            "Breached",
+            formats.share(score.breach_rate),
+            f"of {period}s (target {formats.level(result.level)})",
+            f"How often a return lay beyond the forecast. Model: {score.title}.",
+        ),
+        Headline(
+            "Forecast error",
+            error_change(result.relative_loss(name)),
+            f"against {result.scores[result.benchmark].title}",
+            "It counts both breaches and needless width. Below zero beats the best baseline.",
+        ),
+        Headline(
+            "Firms on target",
+            f"{score.passing('kupiec'):.0%}",
+            f"{result.perfect['kupiec']:.0%} for a perfect model",
+            "Firms whose number of breaches is as near the target as chance allows (Kupiec).",
+        ),
+    ]
+    if zones := score.zones:
+        figures.append(
+            Headline(
+                "In Basel's green zone",
+                f"{zones['green']} of {sum(zones.values())}",
+                f"{zones['yellow']} yellow, {zones['red']} red",
+                "Firms with at most 4 breaches in their last 250 days. From 10 on, a firm is red.",
+            )
+        )
+    return figures
+
+
+def cautions(result: Backtest, period: str, subject: str = "A firm") -> list[str]:
     """The reasons not to lean on this back-test."""
     expected = result.scores[result.winner].firms["forecasts"].median() * result.level
     if expected >= 5:
         return []
     return [
-        f"A firm should breach on only about {expected:.2g} of the {period}s forecast, too few for "
-        "the tests to say much. Widen the dates or raise the tail probability."
+        f"{subject} should breach on only about {expected:.2g} of the {period}s forecast, too few "
+        "for the tests to say much. Widen the dates or raise the tail probability."
     ]
 
 
-def protocol(result: Backtest, schedule: Schedule, period: str) -> str:
-    """What was forecast, and from what."""
-    score = result.scores[result.winner]
-    first, last = (formats.day(when) for when in score.daily.index[[0, -1]])
+def span(result: Backtest, period: str) -> str:
+    """When the forecasts were for, and what they were fitted on."""
+    schedule = result.schedule
+    first, last = (formats.day(when) for when in result.scores[result.winner].daily.index[[0, -1]])
     past = f"the last {schedule.window:,}" if schedule.window else "all earlier ones"
     return (
-        f"{counted(len(score.firms), 'firm')}, each forecast one {period} ahead from {first} to "
-        f"{last}, with a new fit every {counted(schedule.step, period)} on {past}."
+        f"from {first} to {last}, with a new fit every {counted(schedule.step, period)} on {past}"
     )
 
 
-def comparison(result: Backtest) -> pd.DataFrame:
-    """By forecaster, best first: its loss, its breaches, and the share of firms that pass."""
-    rows = {}
+def comparisons(result: Backtest, period: str) -> list[Table]:
+    """The forecasters' value at risk, best first; then the shortfall of those that give one."""
+    firms = counted(len(result.scores[result.winner].firms), "firm")
+    basel = " Green, yellow and red count the firms in each Basel zone over their last 250 days."
+    key = (
+        f"{firms}, each forecast one {period} ahead {span(result, period)}. The error is the mean "
+        "check loss, which counts both breaches and needless width: lower is better. It is also "
+        f"given relative to {result.scores[result.benchmark].title}, and a p-value under 0.05 "
+        "says that the difference is more than noise (Diebold–Mariano). The three tests give the "
+        "share of firms that pass, to be read against the perfect model's: Kupiec's asks for the "
+        "right number of breaches, Christoffersen's also that they do not come in runs, and the "
+        "dynamic quantile test that nothing predicts them."
+    ) + basel * bool(result.scores[result.winner].zones)
+    tables = [Table(_quantiles(result), "All models", key, FORMATS)]
+    if len(shortfalls := _shortfalls(result)):
+        key = (
+            "Realised ÷ expected sets the returns that breached against the shortfall forecast for "
+            "them: above 1, they went deeper. McNeil and Frey's test gives the share of firms "
+            "where they went no deeper than chance allows. The Fissler–Ziegel score judges value "
+            "at risk and shortfall together: lower is better."
+        )
+        tables.append(Table(shortfalls, "Expected shortfall", key, FORMATS))
+    return tables
+
+
+def _quantiles(result: Backtest) -> pd.DataFrame:
+    rows, figures = {}, result.table
     for name, score in result.scores.items():
-        is_benchmark = name == result.benchmark
         rows[score.title] = {
-            "Loss": score.loss,
-            "Relative loss": result.relative_loss(name),
-            "p-value": float("nan") if is_benchmark else result.compare(name).p_value,
+            "Error": score.loss,
+            "Relative error": figures["relative_loss"][name],
+            "p-value": figures["p_value"][name],
             "Breached (%)": 100 * score.breach_rate,
             **{f"{title} (%)": 100 * score.passing(test) for test, title in TEST_TITLES.items()},
             **{zone.capitalize(): count for zone, count in score.zones.items()},
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Model")
+    passes = {f"{title} (%)": 100 * result.perfect[test] for test, title in TEST_TITLES.items()}
+    rows[PERFECT] = {"Breached (%)": 100 * result.level, **passes}
+    return pd.DataFrame(list(rows.values()), pd.Index(rows, name="Model"))
+
+
+def _shortfalls(result: Backtest) -> pd.DataFrame:
+    scored = [one for one in result.scores.values() if not isnan(one.fissler_ziegel)]
+    rows = {
+        one.title: {
+            DEPTH: one.shortfall_ratio,
+            "McNeil–Frey (%)": 100 * one.passing("mcneil_frey"),
+            "Fissler–Ziegel": one.fissler_ziegel,
+        }
+        for one in sorted(scored, key=lambda one: one.fissler_ziegel)
+    }
+    return pd.DataFrame(list(rows.values()), pd.Index(rows, name="Model"))
 
 
 def by_firm(result: Backtest, name: str) -> pd.DataFrame:
@@ -127,24 +203,12 @@ def by_firm(result: Backtest, name: str) -> pd.DataFrame:
         "Forecasts": firms["forecasts"],
         "Breaches": firms["breaches"],
         "Breached (%)": 100 * firms["breach_rate"],
-        "Loss": firms["loss"],
-        "Relative loss": firms["loss"] / benchmark.where(benchmark > 0),
+        "Error": firms["loss"],
+        "Relative error": firms["loss"] / benchmark.where(benchmark > 0),
         **{f"{title} p": firms[f"{test}_p"] for test, title in TEST_TITLES.items()},
-        **({"Basel zone": firms["basel"]} if result.scores[name].zones else {}),
+        DEPTH: firms["shortfall_ratio"],
+        "McNeil–Frey p": firms["mcneil_frey_p"],
+        "Basel zone": firms["basel"],
     }
-    return pd.DataFrame(columns).sort_values("Breached (%)", ascending=False).rename_axis("Firm")
-
-
-def comparison_key(result: Backtest) -> str:
-    """How to read `comparison`."""
-    basel = " Green, yellow and red count the firms in each Basel zone over their last 250 days."
-    return (
-        "Loss is the mean check loss, which punishes both breaches and needless width: lower is "
-        f"better. It is also given relative to {result.scores[result.benchmark].title}, and a "
-        "p-value under 0.05 says that the difference is more than noise (Diebold–Mariano). The "
-        "three tests give the share of firms that pass, ideally 95%: Kupiec's asks for the right "
-        "number of breaches, Christoffersen's also that they do not come in runs, and the dynamic "
-        "quantile test that nothing predicts them."
-        + basel
-        * bool(result.scores[result.winner].zones)
-    )
+    table = pd.DataFrame(columns).dropna(axis="columns", how="all")
+    return table.sort_values("Breached (%)", ascending=False).rename_axis("Firm")

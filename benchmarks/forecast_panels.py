@@ -1,0 +1,58 @@
+"""The panels that the forecast model was designed on, and the stocks that were kept from it.
+
+They are read from the folders us221 and us1000 in FMQR_DATA_DIR; see docs/forecasts.md.
+"""
+
+import os
+import zlib
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import fmqr_core as fq
+
+
+@cache
+def stocks(folder: str) -> pd.DataFrame:
+    """The log returns in percent of that folder's adjusted prices."""
+    path = Path(os.environ["FMQR_DATA_DIR"]) / folder / "adj_close.csv.gz"
+    return (100 * np.log(pd.read_csv(path, index_col=0, parse_dates=True)).diff()).iloc[1:]
+
+
+def half_of_us1000(held_out: bool) -> pd.DataFrame:
+    """Its stocks outside us221, shuffled. Those whose ticker has an odd CRC-32 are held out."""
+    returns = stocks("us1000").drop(columns=stocks("us221").columns, errors="ignore")
+    tickers = [one for one in returns if zlib.crc32(one.encode()) % 2 == held_out]
+    return returns[np.random.default_rng(0).permutation(tickers)]
+
+
+def reference_panels() -> dict[str, pd.DataFrame]:
+    """The three panels of financial firms."""
+    return {
+        "paper": fq.load_dataset("paper").returns,
+        "us221": stocks("us221").dropna(axis="columns"),
+        "us20": fq.load_dataset("us20").returns.drop(columns="LEH"),
+    }
+
+
+def design_panels() -> dict[str, pd.DataFrame]:
+    """All that the prior was fitted on."""
+    panels, others = reference_panels(), half_of_us1000(held_out=False)
+    return panels | {
+        "100 stocks": others.iloc[:, :100],
+        "20 stocks": others.iloc[:, 100:120],
+        "weekly": panels["us221"].iloc[:, ::3].resample("W").sum(),
+    }
+
+
+def held_out_panels() -> dict[str, pd.DataFrame]:
+    """Panels of stocks that played no part in any choice. No stock is in two of them."""
+    returns = half_of_us1000(held_out=True)
+    return {
+        "100 held-out stocks": returns.iloc[:, :100],
+        "20 held-out stocks": returns.iloc[:, 100:120],
+        "3 held-out stocks": returns.iloc[:, 120:123],
+        "40 held-out stocks, weekly": returns.iloc[:, 123:163].resample("W").sum(),
+    }

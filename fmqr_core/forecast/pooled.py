@@ -1,0 +1,58 @@
+"""One quantile regression for all firms, log-linear in their predictors, and drawn to a prior."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from fmqr_core.solver.arrays import Array
+
+SHARE = 0.02
+"""The regression is of the quantile that leaves this share beyond it."""
+
+_BAND = 0.1  # of the smoothed check loss, in logarithms
+_NEAR = 0.25  # a smaller move, over the base, is inside any quantile that the fit tries
+_MOST_STEPS, _LONGEST_STEP, _SETTLED = 30, 0.3, 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """What the check loss needs of many cells: the `mean` predictor, and the large moves alone.
+
+    `X` is large moves x predictors, `y` their logarithms, and `weights` their shares of all cells.
+    """
+
+    X: Array
+    y: Array
+    weights: Array
+    mean: Array
+
+    @classmethod
+    def of(cls, predictors: Array, moves: Array, weights: Array) -> "Sample":
+        """From predictors x rows x firms, and the outward `moves` over their base, NaN if none."""
+        weights = np.where(np.isnan(moves), 0, weights).astype(np.float32).ravel()
+        weights /= weights.sum()
+        cells, large = predictors.reshape(len(predictors), -1), np.flatnonzero(moves > _NEAR)
+        X = cells[:, large].T.astype(float)
+        return cls(X, np.log(moves.ravel()[large]), weights[large], cells @ weights)
+
+
+def fit_pooled(samples: Sequence[Sample], prior: Array, ridge: Array | float) -> tuple[Array, bool]:
+    """The coefficients of log(move), and whether Newton's method settled on them.
+
+    A quantile of the logarithm is the logarithm of the quantile, so the problem is convex: the
+    mean smoothed check loss, plus `ridge` / 2 times the squared distance from `prior`.
+    """
+    coef, penalty = prior.copy(), np.broadcast_to(ridge, prior.shape) * len(samples)
+    for _ in range(_MOST_STEPS):
+        gradient, hessian = penalty * (coef - prior), np.diag(penalty)
+        for sample in samples:
+            hits = expit((sample.y - sample.X @ coef) / _BAND)
+            gradient += SHARE * sample.mean - (sample.weights * hits) @ sample.X
+            hessian += (sample.X.T * (sample.weights * hits * (1 - hits) / _BAND)) @ sample.X
+        step = np.linalg.solve(hessian, gradient)
+        coef -= step * _LONGEST_STEP / max(np.abs(step).sum() / 2, _LONGEST_STEP)
+        if np.abs(step).max() < _SETTLED:
+            return coef, True
+    return coef, False

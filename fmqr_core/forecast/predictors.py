@@ -1,0 +1,118 @@
+"""What is known of each firm and of the system once a row is over, free of the returns' unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.factors.standardised import ewma, winsorised
+from fmqr_core.solver.arrays import Array
+
+PRIOR = {
+    "constant": (0.919, 0.865),
+    "days": (-0.046, -0.065),
+    "typical": (-0.038, -0.151),
+    "quarter": (0.061, 0.146),
+    "year": (0.127, 0.143),
+    "years": (0.115, 0.061),
+    "alone": (0.168, 0.124),
+    "peers": (-0.055, 0.008),
+    "system days": (0.203, 0.133),
+    "system week": (0.106, 0.033),
+    "system year": (-0.247, -0.2),
+    "fall": (0.055, 0.003),
+    "run": (-0.04, 0.029),
+    "rally": (0.225, 0.306),
+    "trend": (0.034, -0.18),
+    "system run": (-0.247, -0.127),
+    "system swings": (-0.036, -0.031),
+    "lag": (-0.106, 0.163),
+    "season": (0.183, 0.201),
+}
+"""Each one's usual coefficient in the lower and the upper tail, from benchmarks/prior.py."""
+
+ROWS_UNTIL_GONE = 10
+
+_CAP = 6.0
+_JUMP = 2.0
+_ROWS_A_QUARTER = 63
+# Results come out on the same weekday each quarter, and most regularly each year. These are the
+# weights of a jump so many quarters ago, and of one so many rows off that day.
+_QUARTERS = {1: 0.6, 2: 0.6, 3: 0.6, 4: 1.0, 5: 0.25, 6: 0.25, 7: 0.25, 8: 0.45, 12: 0.45}
+_NEARBY = {0: 1.0, -1: 0.3, 1: 0.3, -5: 0.15, 5: 0.15}
+
+
+def trading(returns: Array) -> Array:
+    """Marks, T x m, the firms whose price moved in that row or shortly before."""
+    moves = np.cumsum(np.abs(returns) > 0, axis=0)
+    return moves > np.pad(moves, ((ROWS_UNTIL_GONE, 0), (0, 0)))[: len(moves)]
+
+
+def predictors(
+    returns: Array, volatility: Array, dates: pd.DatetimeIndex | None
+) -> Iterator[tuple[str, Array]]:
+    """Each predictor's name and values: T x m for a firm's own, and T x 1 for the system's.
+
+    `returns` is NaN where missing or stale. Row t of `volatility`, and of each predictor, is known
+    after row t.
+    """
+    live = trading(returns)
+    count = live.sum(axis=1, keepdims=True)
+
+    def system(values: Array, unseen: int = 1) -> Array:
+        # A few firms say little about the system, so their mean is shrunk towards zero.
+        return np.sum(values * live, axis=1, keepdims=True) / np.maximum(count + unseen, 1)
+
+    sizes = winsorised(np.abs(returns))
+    year = ewma(sizes, 250)
+    year = np.where(year > 0, year, volatility)
+    sizes = np.where(np.isnan(sizes), year, sizes)
+
+    def ratio(level: Array) -> Array:
+        return np.log(level / volatility + 0.1, dtype=np.float32)
+
+    days, slow = ratio(ewma(sizes, 1.5)), ratio(year)
+    yield "days", days
+    yield "typical", ratio(ewma(np.sqrt(sizes), 8) ** 2)
+    yield "quarter", ratio(ewma(sizes, 50))
+    yield "year", slow
+    yield "years", ratio(ewma(sizes, 1000))
+    yield "alone", np.maximum(days - slow - system(days - slow) - 0.5, 0)
+    yield "peers", (np.log(year) - system(np.log(year), unseen=0)).clip(-1, 1)
+    yield "system days", system(days)
+    yield "system week", system(ratio(ewma(sizes, 5)))
+    yield "system year", system(slow)
+
+    z = np.zeros_like(returns)
+    z[1:] = np.nan_to_num(returns[1:] / volatility[:-1]).clip(-_CAP, _CAP)
+    run, common = ewma(z, 3), system(z)
+    yield "fall", np.maximum(-z - _JUMP, 0)
+    yield "run", run
+    yield "rally", np.maximum(run - 0.3, 0)
+    yield "trend", ewma(z, 12)
+    yield "system run", system(run)
+    yield "system swings", np.log((ewma(abs(common), 3) + 0.05) / (ewma(abs(common), 250) + 0.05))
+
+    before = np.pad(common, ((1, 0), (0, 0)))[:-1]
+    settled = 1 - 0.5 ** (np.cumsum(live, axis=0) / 150)
+    yield "lag", common * settled * ewma(z * before, 500) / (ewma(common**2, 500) + 0.02)
+
+    own = np.abs(z - common) / np.maximum(system(np.abs(z)), 0.8)
+    yield "season", _season(np.sqrt((own - _JUMP).clip(0, 4)), dates)
+
+
+def _season(jumps: Array, dates: pd.DatetimeIndex | None) -> Array:
+    """How much more than usual a firm jumped whole quarters before the next row."""
+    rows = np.arange(len(jumps))
+    padded = np.pad(jumps.astype(np.float32), ((max(_NEARBY),) * 2, (0, 0)))
+    nearby = sum(weight * padded[rows + max(_NEARBY) + off] for off, weight in _NEARBY.items())
+    total = np.zeros(jumps.shape, np.float32)
+    for quarters, weight in _QUARTERS.items():
+        if dates is None:
+            then = rows + 1 - quarters * _ROWS_A_QUARTER
+        else:
+            then = dates.searchsorted(dates - pd.Timedelta(weeks=13 * quarters), side="right")
+        # With few rows in a quarter, those near the day would reach into the future.
+        known = (then > 0) & (then + max(_NEARBY) <= rows)
+        total[known] += weight * nearby[then[known]]
+    return np.maximum(total - ewma(total, 120), 0)
