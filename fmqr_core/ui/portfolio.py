@@ -1,0 +1,18 @@
+"""The portfolio that the user has chosen, and its forecasts through the cache, for any page."""
+
+from fmqr_core.forecast.outlook import Outlook
+from fmqr_core.forecast.portfolio import Portfolio, weights_for
+from fmqr_core.panel.panel import Panel
+from fmqr_core.ui import results, state
+from fmqr_core.ui.work import cached
+
+
+def current() -> Portfolio:
+    """That of the Portfolio page, on the as-of date. InputError if it cannot be held then."""
+    return weights_for(results.panel(), state.settings().portfolio, state.holdings())
+
+
+def outlook(panel: Panel) -> Outlook:
+    """The forecast model's lower tail after the last date. It needs no page."""
+    fitted = cached(("outlook", panel.digest), lambda: Outlook.of(panel).fitted, panel.returns.size)
+    return Outlook(panel, fitted)

@@ -1,0 +1,1 @@
+"""What could each firm, and a portfolio, lose next?"""
