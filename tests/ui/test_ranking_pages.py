@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
+from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.solver import exact
 from fmqr_core.ui import work
@@ -81,6 +82,14 @@ def test_a_headline_that_rests_on_a_wrong_price_says_so():
     for page in ("overview", "ranking", "firm"):
         said = Visit(page, fq.Panel(returns), firm="Firm 1").said("warning")
         assert "flagged figure: Firm 1" in said
+
+
+def test_a_wrong_price_of_long_ago_raises_no_warning():
+    returns = one_factor(1200, 5).returns
+    returns.iloc[100:102, -1] = [69.3, -69.3]
+    panel = fq.Panel(returns)
+    assert quality.caution(panel, ["Firm 5"])
+    assert not Visit("ranking", panel).said("warning")
 
 
 def test_no_loss_is_above_the_whole_value():

@@ -1,9 +1,12 @@
 """The ranking in words, charts and a table. `ranking` is the result of `rank_exposure`."""
 
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
 import pandas as pd
 
 from fmqr_core.panel import quality
-from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.systemic.exposure import CONFIDENCE, LEVEL, has_common_tail
 from fmqr_core.units import ordinary_loss
@@ -14,6 +17,7 @@ from fmqr_core.views.section import Chart, Headline, Section, Table
 LEADERS = 4
 SHOWN = 10
 
+_YEARS_THAT_WEIGH = {"day": 4, "week": 9, "month": 18}  # two of the longest half-life
 _LOSSES = ("loss", "own_risk", "loss_low", "loss_high")
 _HEADINGS = {
     "rank": "Rank",
@@ -94,7 +98,13 @@ def bad_day(panel: Panel, tau: float = LEVEL) -> str:
 
 def cautions(panel: Panel, ranking: pd.DataFrame) -> list[str]:
     """That the firms named in the answer rest on a flagged price, if they do."""
-    return [*filter(None, [quality.caution(panel, ranking["loss"].nlargest(LEADERS).index)])]
+    return flagged(panel, ranking["loss"].nlargest(LEADERS).dropna().index)
+
+
+def flagged(panel: Panel, firms: Iterable[Hashable]) -> list[str]:
+    """The caution on those firms' flagged prices, of the years that still weigh on a figure."""
+    recent = panel.returns.tail(_YEARS_THAT_WEIGH[panel.period] * ROWS_A_YEAR[panel.period])
+    return [*filter(None, [quality.caution(replace(panel, returns=recent), firms)])]
 
 
 def most_at_risk(panel: Panel, table: pd.DataFrame) -> Headline:

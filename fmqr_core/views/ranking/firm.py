@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.exposure import CONFIDENCE, ExposureHistory, has_common_tail
 from fmqr_core.tails import TAILS, Tail, beyond
@@ -55,7 +54,7 @@ def firm_section(
         )
     return Section(
         lead,
-        [*filter(None, [quality.caution(panel, [firm])])],
+        exposure.flagged(panel, [firm]),
         headlines,
         _history(panel, firm, history),
         _figures(panel, firm, table, measures) if firm in table.index else [],

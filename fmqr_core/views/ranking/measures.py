@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.systemic.measures import (
@@ -19,7 +18,7 @@ from fmqr_core.systemic.measures import (
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats
 from fmqr_core.views.ranking import charts
-from fmqr_core.views.ranking.exposure import LEADERS, SHOWN
+from fmqr_core.views.ranking.exposure import LEADERS, SHOWN, flagged
 from fmqr_core.views.section import Chart, Headline, Section, Table
 
 NAMES = {"srisk": "SRISK", "mes": "MES", "delta_covar": "ΔCoVaR", "lrmes": "LRMES", "beta": "Beta"}
@@ -68,7 +67,7 @@ def measures_section(
         sentences.append(_shortfall(panel, measures, crash))
         headlines = [shortfall_headline(panel, measures, crash), *_short_firms(measures)]
         figures = [shortfall_chart(panel, measures, crash, capital_ratio)]
-        sums, named = _sums(panel, measures), list(measures["srisk"].nlargest(LEADERS).index)
+        sums, named = _sums(panel, measures), list(measures["srisk"].dropna().nlargest(LEADERS).index)
     if ranking is not None and len(found := comparable(measures, ranking)):
         sentences.append(_agreement(found))
         figures += _comparison(panel, measures, ranking, against or found.index[0])
@@ -77,7 +76,7 @@ def measures_section(
         sentences.insert(0, _hardest_hit(panel, measures, crash))
     return Section(
         " ".join(sentences),
-        [*filter(None, [quality.caution(panel, named)])],
+        flagged(panel, named),
         headlines + _medians(panel, measures, crash),
         figures,
         [_table(panel, measures, ranking), *sums],
