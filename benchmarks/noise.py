@@ -36,7 +36,7 @@ def measure() -> Iterator[Figure]:
 
         for how in ("rows", "each firm's days apart", "rows, half the firms listed halfway"):
             designs = (fq.lagged_design(shuffled(returns, how, rng)) for _ in range(SHUFFLES))
-            tests = [rotation_test(*design, TAU) for design in designs]
+            tests = [rotation_test(X, Y, TAU) for X, Y in designs]
             false = 100 * sum(test.entry > test.lam for test in tests) / SHUFFLES
             yield Figure(f"{name}: false factors, shuffling {how}", false, "%", 10)
 

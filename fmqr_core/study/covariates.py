@@ -87,7 +87,8 @@ def fit_sparse_var(series: Array) -> SparseVar:
     before, after, split = series[:-1], series[1:], 2 * len(series) // 3
     X, Y = before - before[:split].mean(axis=0), after - after[:split].mean(axis=0)
     all_zero = np.abs((before - before.mean(axis=0)).T @ after).max() / len(after)
-    coef, errors = np.zeros((series.shape[1],) * 2), {}
+    coef: Array = np.zeros((series.shape[1],) * 2)
+    errors = {}
     with single_threaded():
         for penalty in all_zero * 0.7 ** np.arange(20):
             coef = lasso(X[:split], Y[:split], penalty, coef)

@@ -1,6 +1,7 @@
 """The examples, from this checkout and from an installed wheel."""
 
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+import fmqr_core as fq
 from fmqr_core.resources import ROOT
 
 FILE = Path(__file__).with_name("newest_first_prices.csv")
@@ -17,6 +19,8 @@ RUNS = [
     (["paper_analysis.py", "demo"], "The lower tail's factor peaks on"),
     (["own_file.py", str(FILE)], "4 firms, 269 days"),
     (["own_file.py"], "these data are simulated"),
+    (["backtest.py", str(FILE)], "The lowest loss: "),
+    (["backtest.py"], "these data are simulated"),
 ]
 
 
@@ -29,6 +33,12 @@ def test_an_example_runs(words, expected, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", words)
     runpy.run_path(str(ROOT / "examples" / words[0]))
     assert expected in capsys.readouterr().out
+
+
+def test_the_manual_s_code_runs_and_it_lists_the_public_names():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    exec("".join(re.findall(r"```python\n(.*?)```", manual, re.S)), {})
+    assert [name for name in fq.__all__ if not re.search(rf"`(fq\.)?{name}\b", manual)] == []
 
 
 @pytest.fixture(scope="module")
