@@ -9,7 +9,7 @@ from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
 from fmqr_core.factors.holdout import hold_out
-from fmqr_core.factors.path import LambdaPath, TailPath
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
@@ -19,6 +19,8 @@ from fmqr_core.solver.result import Fit
 from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
 from fmqr_core.views.factors import cautions, findings
+
+_OF_THE_FIT = ("rank", "singular_values", "objective", "gap", "converged", "hit_rate")
 
 
 @common.shared(choices=common.model_flags, filters=common.filter_flags, panel=source_flags)
@@ -40,25 +42,30 @@ def fit(
     panel = common.chosen_part(panel, settings)
     with common.progress_bar() as progress:
         path = LambdaPath(panel, settings, part(progress, 0, 3))
-        tail, lam_star, multiple = (
-            path.tail(tail_of(settings.tau)),
-            path.lam_star,
-            settings.lam_multiple,
-        )
+        tail, multiple = path.tail(tail_of(settings.tau)), settings.lam_multiple
         if lam == "holdout":
             test = hold_out(panel, path.design, settings, [settings.tau], part(progress, 1, 3))
             multiple = test.best()
-        result = tail.solver()(given or multiple * lam_star, progress=part(progress, 2, 3))
-        noise = {"noise_lambda": tail.noise.lam, "factors_found": tail.found(result)}
-
-    loadings = pd.DataFrame(result.loadings, panel.returns.columns)
-    warnings = cautions.of_fit(result, settings, panel)
+        result = tail.solver()(given or multiple * path.lam_star, progress=part(progress, 2, 3))
+        about = {
+            "model": settings.model,
+            "intercept": settings.has_intercept,
+            "tau": settings.tau,
+            "lambda": result.lam,
+            "lambda_star": path.lam_star,
+            "noise_lambda": tail.noise.lam,
+            "factors_found": tail.found(result),
+            **{name: getattr(result, name) for name in _OF_THE_FIT},
+            "loadings": dict(zip(panel.returns.columns, result.loadings, strict=True)),
+            "simulated": panel.simulated,
+            "notes": panel.notes,
+            "warnings": (warnings := cautions.of_fit(result, settings, panel)),
+        }
     if as_json:
-        facts = {"simulated": panel.simulated, "notes": panel.notes, "warnings": warnings}
-        common.print_json(_summary(result, settings, lam_star, loadings) | noise | facts)
+        common.print_json(about)
     else:
         common.tell(f"Note: {note}" for note in panel.notes)
-        typer.echo("\n".join(_lines(result, panel, settings, lam_star, tail)))
+        typer.echo("\n".join(_lines(result, panel, about)))
     common.tell(f"Warning: {warning}" for warning in warnings)
 
 
@@ -69,42 +76,22 @@ def _number(text: str) -> float:
         raise InputError(f"--lam takes a positive number or holdout, not {quoted(text)}.") from None
 
 
-def _summary(
-    result: Fit, settings: Settings, lam_star: float, loadings: pd.DataFrame
-) -> dict[str, Any]:
-    return {
-        "model": settings.model,
-        "intercept": settings.has_intercept,
-        "tau": settings.tau,
-        "lambda": result.lam,
-        "lambda_star": lam_star,
-        "rank": result.rank,
-        "singular_values": result.singular_values,
-        "objective": result.objective,
-        "gap": result.gap,
-        "converged": result.converged,
-        "hit_rate": result.hit_rate,
-        "loadings": dict(zip(loadings.index, loadings.to_numpy(), strict=True)),
-    }
-
-
-def _lines(
-    result: Fit, panel: Panel, settings: Settings, lam_star: float, tail: TailPath
-) -> list[str]:
+def _lines(result: Fit, panel: Panel, about: dict[str, Any]) -> list[str]:
     strengths = ", ".join(f"{value:.4g}" for value in result.singular_values[:8])
     solved = "solved exactly" if result.converged else "NOT solved exactly"
-    noise = f"{tail.noise.lam:.4g} ({formats.multiple(tail.noise.lam / lam_star)})"
+    lams = result.lam, about["noise_lambda"]
+    lam, noise = (f"{one:.4g} ({formats.multiple(one / about['lambda_star'])})" for one in lams)
     lines = [
         f"{panel.name}: {findings.scope(panel)}",
-        f"Penalty    {result.lam:.4g} ({formats.multiple(result.lam / lam_star)})",
+        f"Penalty    {lam}",
         f"Factors    {result.rank}" + (f" (singular values {strengths})" if result.rank else ""),
-        f"Found      {tail.found(result)} beyond noise; chance alone gives factors below {noise}",
+        f"Found      {about['factors_found']} beyond noise; chance gives factors below {noise}",
         f"Hit rate   {formats.share(result.hit_rate)} (target {formats.level(result.tau)})",
         f"Objective  {result.objective:.7g} (gap {formats.gap(result.gap)}, {solved})",
     ]
     if not result.rank:
         return [*lines, "No factor is left at this penalty. A smaller one lets factors in."]
-    if not settings.has_intercept:
+    if not about["intercept"]:
         lines.append("With no intercept, the first factor also carries each firm's level.")
     first = pd.Series(result.loadings[:, 0], panel.returns.columns)[panel.trading]
     top = (f"  {value:6.3f}  {panel.label(firm)}" for firm, value in first.nlargest(10).items())

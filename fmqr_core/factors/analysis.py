@@ -308,17 +308,9 @@ def analyse(
 
 def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:
     """`analysis` at each lambda that `path` has solved for both tails, largest first."""
-    upper = path.upper.fits
-    return [
-        replace(
-            analysis,
-            settings=replace(analysis.settings, multiple=multiple),
-            lower=lower,
-            upper=upper[multiple],
-        )
-        for multiple, lower in path.lower.fits.items()
-        if multiple in upper
-    ]
+    lower, upper = path.lower.fits, path.upper.fits
+    stops = {at: replace(analysis.settings, multiple=at) for at in lower if at in upper}
+    return [Analysis(analysis.panel, stops[at], path, lower[at], upper[at]) for at in stops]
 
 
 def forecast_settings(settings: Settings) -> Settings:

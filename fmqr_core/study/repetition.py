@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fmqr_core.factors.holdout import held_out_errors
-from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
 from fmqr_core.solver.solvers import Published, solver_for
@@ -42,27 +41,23 @@ class Case:
 
 
 def score(case: Case, repetition: int) -> list[dict[str, float]]:
-    """One record for each fit. `error` is the Frobenius distance from the true coefficients."""
+    """One record for each fit. `error` is the Frobenius distance from the true coefficients.
+
+    `first_loading` is a correlation, and `second_loading` the share of that true vector found.
+    """
     coef, loadings = case.model.coef(case.tau), case.model.loadings(case.tau)
     test = case.model.sample(case.test_rows, repetition, 1) if case.test_rows else None
     records = []
     for multiple, fit in case.fits(repetition):
+        first = np.corrcoef(loadings[:, 0], fit.loadings[:, 0])[0, 1] if fit.rank else 0.0
         record = {
             "multiple": multiple,
             "factors": fit.rank,
             "error": float(np.linalg.norm(fit.coef - coef)),
             "hit_rate": fit.hit_rate,
             "converged": fit.converged,
-            **_recovery(loadings, fit.loadings),
+            "first_loading": float(first),
+            "second_loading": float(np.sum((loadings[:, 1] @ fit.loadings) ** 2)),
         }
         records.append(record | held_out_errors(fit, *test) if test else record)
     return records
-
-
-def _recovery(true: Array, found: Array) -> dict[str, float]:
-    """The first loadings' correlation, and the share of the second true vector in those found."""
-    first = np.corrcoef(true[:, 0], found[:, 0])[0, 1] if found.size else 0.0
-    return {
-        "first_loading": float(first),
-        "second_loading": float(np.sum((true[:, 1] @ found) ** 2)),
-    }

@@ -27,17 +27,10 @@ def errors(plan: Plan, runner: Runner) -> pd.DataFrame:
         allowed = (descent.factors <= case.model.rank(case.tau)) | (descent.multiple == 1)
         oracle = descent[allowed].groupby("repetition").last()
         rows.append(
-            {
-                "sigma": case.model.sigma,
-                **_label(case),
-                "lambda": case.lam_star,
-                "error": fits.error.mean(),
-                "error_sd": fits.error.std(),
-                "oracle_error": oracle.error.mean(),
-                "oracle_sd": oracle.error.std(),
-                "converged": fits.converged.mean(),
-                "oracle_converged": oracle.converged.mean(),
-            }
+            {"sigma": case.model.sigma, **_label(case), "lambda": case.lam_star}
+            | {"error": fits.error.mean(), "error_sd": fits.error.std()}
+            | {"oracle_error": oracle.error.mean(), "oracle_sd": oracle.error.std()}
+            | {"converged": fits.converged.mean(), "oracle_converged": oracle.converged.mean()}
         )
     return pd.DataFrame(rows)
 

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 
-SHORT = "data=demo&to=2017-12-31&tau=0.05"
+SHORT = "data=demo&to=2017-12-31&tau=0.05&sector=Insurance"
 INTERVALS = "view=How+sure+is+the+ranking%3F"
 
 
@@ -32,7 +32,7 @@ def test_one_click_takes_the_held_out_minimum(tab):
     least = curve["x"][np.argmin(curve["y"])]
     tab.click("the least penalised testing error")
     assert least < 1 and f"multiple={least:g}" in tab.page.url
-    assert f"At {least:g} λ*" in tab.text
+    assert f"Penalty λ\n{least:g} λ*" in tab.text
 
 
 def test_intervals_come_on_request_with_their_download(tab):
@@ -44,7 +44,7 @@ def test_intervals_come_on_request_with_their_download(tab):
     assert table["Rank"].between(table["Rank from"], table["Rank to"]).mean() > 0.9
     assert (table["Loading from"] < table["Loading to"]).all()
     tab.open(f"exposure?{SHORT}&multiple=300&{INTERVALS}")
-    assert "no ranking to test" in tab.text
+    assert "no order to test" in tab.text
 
 
 def test_the_method_page_judges_each_solver_by_the_paper_s_condition(tab):

@@ -102,12 +102,8 @@ def recovery(table: pd.DataFrame) -> go.Figure:
 
 
 def _levels(table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    for tau in table["tau"].unique():
-        yield (
-            f"{formats.level(tau)} level",
-            _colour(tau),
-            table[table["tau"] == tau].set_index("multiple"),
-        )
+    for tau, rows in table.set_index("multiple").groupby("tau"):
+        yield f"{formats.level(tau)} level", _colour(tau), rows
 
 
 def _colour(tau: float) -> str:
@@ -115,14 +111,9 @@ def _colour(tau: float) -> str:
 
 
 def _trace(values: pd.Series, name: str, colour: str, kind: str = "scatter") -> Spec:
-    return {
-        "type": kind,
-        "x": values.index.tolist(),
-        "y": values.to_numpy(),
-        "name": name,
-        "marker": {"color": colour},
-        "hovertemplate": "%{y:.3g}",
-    } | ({"mode": "lines"} if kind == "scatter" else {})
+    trace = {"type": kind, "x": values.index.tolist(), "y": values.to_numpy(), "name": name}
+    look = {"marker": {"color": colour}, "hovertemplate": "%{y:.3g}"}
+    return trace | look | ({"mode": "lines"} if kind == "scatter" else {})
 
 
 def _figure(traces: list[Spec], **layout: object) -> go.Figure:
