@@ -33,7 +33,7 @@ class Design:
     covariates: Array
     next_scale: Array
     Y: Array
-    terms: Sequence[Term] = ()
+    terms: Sequence[Term]
 
     @property
     def X(self) -> Array:
@@ -42,8 +42,7 @@ class Design:
 
     def labels(self, firms: pd.Index) -> pd.MultiIndex:
         """The covariates' (firm, kind), given the firms' names. One of no firm has "All firms"."""
-        names, terms = [*firms], self.terms or magnitude_terms(len(firms))
-        pairs = [("All firms" if firm is None else names[firm], kind) for firm, kind in terms]
+        pairs = [("All firms" if firm is None else firms[firm], kind) for firm, kind in self.terms]
         return pd.MultiIndex.from_tuples(pairs, names=["firm", "kind"])
 
 
