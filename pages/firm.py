@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.forecast.outlook import forecast_tails
-from fmqr_core.forecast.walk import walk_forward as forecast_band
+from fmqr_core.forecast.outlook import forecast_band
 from fmqr_core.panel.panel import Panel
 from fmqr_core.tails import TAILS, level_of
-from fmqr_core.ui import address, parts, ranked, results
+from fmqr_core.ui import address, parts, portfolio, ranked, results
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
 from fmqr_core.views.ranking import firm as view
@@ -52,14 +51,15 @@ def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
 
 def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
     """The firm under the forecast model."""
-    tails = cached(("tails", panel.digest, tau), lambda: forecast_tails(panel, tau))
+    fitted = portfolio.outlook(panel)
     bands = cached(
         ("band", panel.digest, tau),
-        lambda: {tail: forecast_band(panel.returns, level_of(tail, tau)) for tail in TAILS},
+        lambda: {tail: forecast_band(panel, level_of(tail, tau)) for tail in TAILS},
         panel.returns.size,
     )
     band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
-    return view.outlook_section(panel, firm, tails.loc[firm], band, tau)
+    section = view.outlook_section(panel, firm, fitted.tails(tau).loc[firm], band, tau)
+    return replace(section, cautions=fitted.cautions)
 
 
 panel = results.panel()

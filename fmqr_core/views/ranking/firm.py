@@ -116,7 +116,7 @@ def outlook_section(
         ),
         f"{panel.label(firm)}: returns and forecast band",
         f"It fell below the band on {below} of {period}s and rose above it on {above}, against a "
-        f"target of {level}. The band was fitted to these dates, so this is no back-test.",
+        f"target of {level}. The model was fitted on the last years, so this is no back-test.",
         wide=True,
     )
     headings = {"returns": "Return (%)", "lower": "Lower edge (%)", "upper": "Upper edge (%)"}

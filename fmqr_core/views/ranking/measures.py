@@ -67,7 +67,10 @@ def measures_section(
         sentences.append(_shortfall(panel, measures, crash))
         headlines = [shortfall_headline(panel, measures, crash), *_short_firms(measures)]
         figures = [shortfall_chart(panel, measures, crash, capital_ratio)]
-        sums, named = _sums(panel, measures), list(measures["srisk"].dropna().nlargest(LEADERS).index)
+        sums, named = (
+            _sums(panel, measures),
+            list(measures["srisk"].dropna().nlargest(LEADERS).index),
+        )
     if ranking is not None and len(found := comparable(measures, ranking)):
         sentences.append(_agreement(found))
         figures += _comparison(panel, measures, ranking, against or found.index[0])
