@@ -5,6 +5,7 @@ from fmqr_core.factors.analysis import Analysis, analyse
 from fmqr_core.factors.design import lagged_design
 from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.forecast.backtest import compare_forecasts
 from fmqr_core.forecast.outlook import forecast_tails
 from fmqr_core.forecast.walk import walk_forward
 from fmqr_core.panel.holdings import Holdings
@@ -19,6 +20,9 @@ from fmqr_core.sources.yahoo.fetch import fetch_yahoo
 from fmqr_core.systemic.exposure import exposure_history, rank_exposure
 from fmqr_core.systemic.foresight import backtest_ranking
 from fmqr_core.systemic.measures import measure_history, standard_measures
+from fmqr_core.systemic.network import tail_network
+from fmqr_core.systemic.spillovers import rolling_spillovers, spillover_summary, spillovers
+from fmqr_core.systemic.stress import stress_test
 
 __version__ = "0.2.0"
 
@@ -31,6 +35,7 @@ __all__ = [
     "Panel",
     "analyse",
     "backtest_ranking",
+    "compare_forecasts",
     "exposure_history",
     "fetch_yahoo",
     "fit",
@@ -45,7 +50,12 @@ __all__ = [
     "pivotal_lambda",
     "rank_exposure",
     "read_panel",
+    "rolling_spillovers",
     "save_project",
+    "spillover_summary",
+    "spillovers",
     "standard_measures",
+    "stress_test",
+    "tail_network",
     "walk_forward",
 ]

@@ -10,6 +10,7 @@ from fmqr_core import __version__
 from fmqr_core.cli.backtest import backtest
 from fmqr_core.cli.dashboard import open_dashboard
 from fmqr_core.cli.fit import fit
+from fmqr_core.cli.forecast import forecast
 from fmqr_core.cli.inspect import inspect
 from fmqr_core.cli.project import saved_flags
 from fmqr_core.cli.rank import rank
@@ -18,7 +19,7 @@ from fmqr_core.cli.study import study
 from fmqr_core.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (rank, fit, inspect, backtest, report, study):
+for command in (rank, forecast, fit, inspect, backtest, report, study):
     app.command()(command)
 
 

@@ -10,7 +10,18 @@ from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.resources import ROOT
-from fmqr_core.ui import address, downloads, header, parts, results, sidebar, sources, state
+from fmqr_core.ui import (
+    address,
+    downloads,
+    header,
+    keeping,
+    parts,
+    project,
+    results,
+    sidebar,
+    sources,
+    state,
+)
 from fmqr_core.ui.menu import MENU, Entry
 
 
@@ -53,14 +64,16 @@ def open_page() -> tuple[st.Page, Entry]:
 def main() -> None:
     """One run: settings in, the sidebar, the page, settings out."""
     results.stop_solving_ahead()
-    address.read()
     page, entry = open_page()
-    st.session_state["method"] = entry.method_under(state.settings())
     icon = str(ROOT / "data" / "icon.svg")
     st.set_page_config(f"{page.title} · FMQR", icon, layout="wide")
     st.logo(str(ROOT / "data" / "logo.svg"), size="large", icon_image=icon)
     top = st.container(horizontal=True, vertical_alignment="center")
     top.title(page.title, anchor=False, width="stretch")
+    with top:
+        keeping.restore()
+    address.read()
+    st.session_state["method"] = entry.method_under(state.settings())
     notices, controlled = st.container(), entry.settings not in ("none", "shown")
     source, rest = (st.sidebar.container(), st.sidebar.container()) if controlled else (top, top)
     spare = (st.sidebar if controlled else st).empty()
@@ -83,6 +96,7 @@ def main() -> None:
                 sidebar.choices(panel, entry)
                 if panel is not None:
                     downloads.report_buttons(panel)
+                    project.save_button(panel)
         address.write()
         show_page(page, entry, panel)
     except InputError as failure:
