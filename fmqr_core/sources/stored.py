@@ -58,7 +58,7 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
         _unpack_table(known["snapshot"], block),
         {name: _unpack_table(table, block) for name, table in known["history"].items()},
         _text(known["unit"]),
-        {_text(alias): label(firm) for alias, firm in known["aliases"]},
+        {_text(alias): firm for alias, firm in known["aliases"]},
         {firm: _text(name) for firm, name in known["names"]},
         _unpack_table(known["published"], block),
     )
