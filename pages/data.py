@@ -19,8 +19,8 @@ from fmqr_core.ui.panel_editor import panel_editor
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.upload import upload_form
 from fmqr_core.ui.work import progress_bar
-from fmqr_core.views.data import fetching
-from fmqr_core.views.factors import findings, tables
+from fmqr_core.views.data import fetching, tables
+from fmqr_core.views.factors import findings
 
 _EARLIEST, _USUAL_START = date(1970, 1, 2), date(2006, 1, 1)
 
@@ -187,4 +187,5 @@ if panel is not None:
         with parts.card("Notes on these data"):
             st.markdown("\n".join(f"- {plain(note)}" for note in panel.notes))
     panel_editor(panel)
-    parts.table(tables.coverage(panel), "Firms", "Returns are log returns, in percent.")
+    firms = tables.firms(panel)
+    parts.table(firms.rows, firms.title, firms.caption, firms=True)

@@ -13,7 +13,8 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.panel import OnlyFacts
-from fmqr_core.views.factors import findings, tables
+from fmqr_core.views.data import tables
+from fmqr_core.views.factors import findings
 
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
 
@@ -30,7 +31,7 @@ def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
         if summary["first"]:
             headline += f"; the latest of {summary['first']} to {summary['last']} are shown"
     else:
-        table, summary, notes = tables.coverage(panel), _panel_summary(panel), panel.notes
+        table, summary, notes = tables.firms(panel).named(panel), _panel_summary(panel), panel.notes
         headline = f"{panel.name}: {findings.scope(panel)}"
 
     if as_json:
@@ -50,7 +51,10 @@ def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
 
 def _panel_summary(panel: Panel) -> dict[str, Any]:
     returns = panel.returns
-    suspect = [one._replace(date=one.date.date())._asdict() for one in quality.findings(returns)]
+    suspect = [
+        one._replace(date=one.date.date(), last=one.last.date())._asdict() | {"error": one.is_error}
+        for one in quality.findings_of(panel)
+    ]
     return _summary(panel.firms.assign(returns=returns.count()), returns.index, panel.facts) | {
         "period": panel.period,
         "market": None if panel.market is None else panel.market.name,
@@ -77,6 +81,7 @@ def _summary(firms: pd.DataFrame, dates: pd.DatetimeIndex, facts: Facts) -> dict
         "first": dates[0].date() if len(dates) else None,
         "last": dates[-1].date() if len(dates) else None,
         "money_unit": facts.unit,
+        "names": dict(facts.names),
     }
 
 

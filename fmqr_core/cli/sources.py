@@ -1,7 +1,7 @@
 """SOURCE, and the flags that say how to read it."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,8 +14,7 @@ from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, load_dataset
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, Options, Question
-from fmqr_core.sources.files.panel import with_told_index
-from fmqr_core.sources.files.read import add_facts, read
+from fmqr_core.sources.files.read import amended, read
 
 
 @dataclass(frozen=True)
@@ -41,15 +40,8 @@ class Request:
             raise InputError(f"{question} See --{question.option.replace('_', '-')}.") from None
 
     def _dataset(self, log: ReadLog) -> Panel:
-        if replace(self.options, market=None) != self.options.for_facts():
-            raise InputError(
-                "A data set is read in one way. Leave out the flags for reading files."
-            )
         with progress_bar() as progress:
-            panel = load_dataset(self.sources[0], progress)
-        if self.options.market:
-            panel = with_told_index(panel, self.options.market)
-        return add_facts(panel, self.firms, self.options.for_facts(), log) if self.firms else panel
+            return amended(load_dataset(self.sources[0], progress), self.firms, self.options, log)
 
 
 def _flag(meaning: str, choices: str = "") -> Any:
@@ -57,7 +49,9 @@ def _flag(meaning: str, choices: str = "") -> Any:
 
 
 def request_flags(
-    source: Annotated[list[str], typer.Argument(help="demo, paper, us20, or files or folders.")],
+    source: Annotated[
+        list[str], typer.Argument(help="demo, paper, us20, a project, or files or folders.")
+    ],
     firms: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Facts about the firms; may repeat.")
     ] = None,
@@ -77,6 +71,12 @@ def request_flags(
         list[str] | None,
         typer.Option(metavar="NAME=FACT", help="The fact in a column, sheet or file; may repeat."),
     ] = None,
+    keep: Annotated[
+        list[str] | None, _flag("A series that is a firm, whatever it looks like; may repeat.")
+    ] = None,
+    leave_out_flagged: Annotated[
+        bool, typer.Option("--leave-out-flagged", help="Count likely wrong prices as missing.")
+    ] = False,
 ) -> Request:
     """What the arguments ask for. Each flag overrides a choice that the reader makes by itself."""
     told = dict(pair.rpartition("=")[::2] for pair in facts_as or ())
@@ -84,7 +84,7 @@ def request_flags(
         raise InputError("--facts-as takes NAME=FACT, such as Size=market_value.")
     options = Options(
         sheet, date_column, firm_column, value_column, kind, unit, compounding, date_order,
-        decimal, separator, encoding, market, facts_as=told,
+        decimal, separator, encoding, market, (), told, tuple(keep or ()), leave_out_flagged,
     )  # fmt: skip
     return Request(source, firms or [], options)
 

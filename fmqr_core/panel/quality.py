@@ -52,9 +52,14 @@ class Finding(NamedTuple):
     last: Any
 
     @property
+    def is_jump(self) -> bool:
+        """Whether it is about moves that are too large, and so can be left out."""
+        return self.problem in _JUMPS.values()
+
+    @property
     def is_error(self) -> bool:
         """Whether the figures are more likely wrong than real."""
-        return self.problem in _JUMPS.values() and self.problem != _JUMPS["extreme"]
+        return self.is_jump and self.problem != _JUMPS["extreme"]
 
     @property
     def words(self) -> str:
@@ -109,9 +114,11 @@ def quality_notes(returns: pd.DataFrame) -> list[str]:
 def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
     """The sentence for a headline about these firms, if it rests on a flagged figure; or "".
 
-    An extreme move counts only while it is fresh: later prices have confirmed an old one.
+    An extreme move counts only while it is fresh: later prices have confirmed an old one. In a
+    credited data set whose notes flag none, it is known to be real.
     """
-    firms, fresh = set(firms), panel.returns.index[-10:]
+    vouched = panel.credit and not any(note.startswith(_JUMPS["extreme"]) for note in panel.notes)
+    firms, fresh = set(firms), () if vouched else panel.returns.index[-10:]
     cases = [
         f"{panel.label(one.firm)}, {one.problem.lower()} ({one.words})"
         for one in findings_of(panel)

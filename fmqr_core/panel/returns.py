@@ -23,7 +23,7 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
     returns = np.full(prices.shape[::-1], np.nan)
     unbroken = (np.diff(days) <= _LONGEST_SPAN[period]).all()
-    unpriced, gaps = [], []
+    unpriced, gaps, signed = [], [], []
     for firm, price, out in zip(prices.columns, prices.to_numpy(float).T, returns, strict=True):
         priced = (price > 0) & (price < np.inf)
         if unbroken and priced.all():
@@ -37,10 +37,17 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             gaps.append(f"{firm} ({_first_of(dates[after_gap])})")
         if (worthless := price <= 0).any():
             unpriced.append(f"{firm} ({_first_of(dates[worthless])})")
+        if np.count_nonzero(price < 0) > 2:
+            signed.append(firm)
 
     notes = []
     if unpriced:
         notes.append(f"Prices of zero or less count as missing: {listed(unpriced)}.")
+    if signed:
+        notes.append(
+            f"A price that goes below zero has had dividends subtracted, or is no share's. Its "
+            f"remaining returns are unusable, so use other prices or exclude it: {listed(signed)}."
+        )
     if gaps:
         notes.append(
             f"No return is formed across a gap of more than {_LONGEST_SPAN[period]} days. "

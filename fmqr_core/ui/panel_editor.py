@@ -1,24 +1,41 @@
-"""The Data page's coverage picture, and its edits to the current panel."""
+"""The Data page's edits to the current panel, its flagged figures, and its coverage picture."""
 
-import pandas as pd
 import streamlit as st
 
+from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.quality import Finding
+from fmqr_core.panel.wording import counted
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.panel import with_told_index
-from fmqr_core.sources.files.read import add_facts
+from fmqr_core.sources.files.read import amended
 from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.reading import Reading
-from fmqr_core.ui.upload import FACTS_HELP, uploaded
-from fmqr_core.ui.work import cached
+from fmqr_core.ui.shelf import Origin
+from fmqr_core.ui.text import plain
+from fmqr_core.ui.upload import FACTS_HELP
+from fmqr_core.views.data import tables
 from fmqr_core.views.data.charts import coverage
+
+_MOST_ROWS = 30
 
 
 def panel_editor(panel: Panel) -> None:
-    """The Data page's coverage picture, and its edits to the current panel."""
-    if panel is not uploaded().panel:  # whose own form has these choices
-        _edits(panel)
+    """Edits always start from the original, so that taking one back restores it."""
+    original, edit = state.unedited(), _edit()
+
+    def edited(log: ReadLog) -> Panel:
+        found = [one for one in quality.findings_of(original) if _key(one) in edit.stretches]
+        return amended(
+            quality.leave_out(original, found), edit.files.get("facts"), edit.options, log
+        )
+
+    edit.attempt(edited, _use)
+    _flagged(original, edit)
+    if state.settings().source != OWN_DATA or not state.own_origin():  # else its form has these
+        _facts_and_market(original, edit)
+    else:
+        reading.outcome(edit)
     caption = (
         "Green where a firm has returns, grey where it has none; the earliest firms are on top. A "
         "late listing, a failure or a closure shortens only that firm's history."
@@ -26,42 +43,72 @@ def panel_editor(panel: Panel) -> None:
         else f"Every firm has a return for every {panel.period}."
     )
     parts.chart(coverage(panel), "Coverage", caption)
-    if found := cached(("findings", panel.digest), lambda: quality.findings(panel.returns)):
-        rows = [(one.firm, one.problem, f"{one.detail} {one.date:%Y-%m-%d}") for one in found]
-        parts.table(
-            pd.DataFrame(rows, columns=["Firm", "Problem", "Detail"]).set_index("Firm"),
-            "Series to check",
-            "Nothing was changed. To leave a firm out, use “Dates and firms” in the sidebar.",
-            height=220,
-        )
+    if len((found := tables.findings(panel)).rows):
+        parts.table(found.rows, found.title, found.caption, height=220)
 
 
-def _edits(panel: Panel) -> None:
-    """Edits always start from the original, so that taking one back restores it."""
-    source = state.settings().source
+def _edit() -> Reading:
+    """The edits to the current source, as they were last made in any tab."""
+    source, original, origin = state.settings().source, state.unedited(), state.edit_origin()
     edits = st.session_state.setdefault("edits", {})
-    if source not in edits or edits[source][1].panel is not panel:
-        edits[source] = panel, Reading(f"edit-{source}-{panel.digest[:8]}", panel=panel)
-    original, edit = edits[source]
+    base, edit = edits.get(source, (None, Reading(f"edit-{source}")))
+    if base is not original or edit.origin is not origin:
+        edits[source] = original, Reading.resumed(edit.key + "+" * bool(edit.files), origin)
+    return edits[source][1]
 
-    def edited(log: ReadLog) -> Panel:
-        options, facts = edit.options, edit.files.get("facts")
-        marked = with_told_index(original, options.market) if options.market else original
-        return add_facts(marked, facts, options.for_facts(), log) if facts else marked
 
+def _use(panel: Panel, origin: Origin) -> Origin | None:
+    state.edit_panel(panel, origin)
+    return state.edit_origin()
+
+
+def _key(finding: Finding) -> list[str]:
+    return [str(finding.firm), str(finding.date), finding.problem]
+
+
+def _flagged(original: Panel, edit: Reading) -> None:
+    """Each move that looks wrong, with a button to leave it out or put it back."""
+    if not (found := [one for one in quality.findings_of(original) if one.is_jump]):
+        return
+
+    def toggle(keys: list[list[str]], out: bool) -> None:
+        edit.stretches = [key for key in edit.stretches if key not in keys] + keys * out
+        edit.due = True
+
+    errors = [_key(one) for one in found if one.is_error and _key(one) not in edit.stretches]
+    caption = "Returns that are left out count as missing. Nothing is changed unless you ask."
+    if len(found) > _MOST_ROWS:
+        caption += f" These are the first {_MOST_ROWS} of {len(found):,}; the table below has all."
+    with parts.card("Flagged figures", caption):
+        with st.container(height=240 if len(found) > 5 else "content", border=False, gap="xsmall"):
+            for at, one in enumerate(found[:_MOST_ROWS]):
+                out = _key(one) in edit.stretches
+                row = st.container(horizontal=True, vertical_alignment="center")
+                words = plain(f"{one.problem}: {one.words}.{' Left out.' * out}")
+                row.markdown(f"**{plain(original.label(one.firm))}** · {words}", width="stretch")
+                label = "Put back" if out else "Leave out"
+                row.button(label, f"flagged-{at}", on_click=toggle, args=([_key(one)], not out))
+        row = st.container(horizontal=True)
+        if len(errors) > 1:
+            label = f"Leave out all {counted(len(errors), 'likely error')}"
+            row.button(label, "flagged-all", on_click=toggle, args=(errors, True))
+        if len(edit.stretches) > 1:
+            row.button(
+                "Put all back", "flagged-none", on_click=toggle, args=(edit.stretches, False)
+            )
+
+
+def _facts_and_market(original: Panel, edit: Reading) -> None:
     with st.expander("Add facts, or mark the market index", icon=":material/edit:", key="editing"):
         left, right = st.columns([3, 1])
         with left:
             reading.file_box(edit, "facts", "Facts for these firms", FACTS_HELP)
         with right:
             reading.overrides(edit, ["market"], reading.series_of(original))
-        edit.attempt(edited, state.edit_panel)
         reading.outcome(edit)
         if edit.files.get("facts"):
             reading.how_read(edit)
             reading.fact_overrides(edit)
             reading.overrides(edit, ("date_order", "decimal", "encoding"))
-        if panel is not original and st.button("Undo these changes", icon=":material/undo:"):
-            edits[source] = original, Reading(f"{edit.key}+", panel=original)
-            state.edit_panel(original)
-            st.rerun()
+        if state.is_edited():
+            st.button("Undo these changes", icon=":material/undo:", on_click=state.undo_edits)

@@ -1,7 +1,7 @@
 """Files that are being read: how that went, what they leave open, and every override."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -13,7 +13,9 @@ from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, FACTS, Options, Question
 from fmqr_core.sources.files.upload import Upload
+from fmqr_core.sources.files.vocabulary import WORDS
 from fmqr_core.ui import parts, state
+from fmqr_core.ui.shelf import Origin
 from fmqr_core.ui.text import plain
 
 LABELS = {
@@ -33,6 +35,7 @@ LABELS = {
 _WORDS = {name: name.replace("_", " ").capitalize() for name in FACTS} | {
     "prices": "Prices",
     "returns": "Returns",
+    "cumulative": "Cumulative returns",
     "fraction": "Fraction (0.01 is 1%)",
     "percent": "Percent (1 is 1%)",
     "simple": "Simple",
@@ -48,17 +51,7 @@ _WORDS = {name: name.replace("_", " ").capitalize() for name in FACTS} | {
     "space": "Space",
     "none": "No index",
 }
-_ENCODINGS = (
-    "utf-8",
-    "utf-16",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp949",
-)
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1254", *WORDS["code_pages"])
 
 
 @dataclass
@@ -66,6 +59,8 @@ class Reading:
     """One browser's files and choices. Kept apart from widgets, which a change of page clears.
 
     `panel` is the last that they gave; `due` says that they have changed since the last attempt.
+    `stretches` are the findings to leave out, each as its firm and first date. `origin` is the
+    record of all this that outlasts a reload.
     """
 
     key: str
@@ -75,21 +70,38 @@ class Reading:
     failure: InputError | None = None
     panel: Panel | None = None
     due: bool = False
+    stretches: list[list[str]] = field(default_factory=list)
+    origin: Origin | None = None
+
+    @classmethod
+    def resumed(cls, key: str, origin: Origin | None) -> "Reading":
+        """The reading that was recorded as `origin`, before a reload or in another tab."""
+        choices = dict(origin.choices) if origin else {}
+        stretches = choices.pop("more", [])
+        files = {role: list(held) for role, held in origin.files.items()} if origin else {}
+        return cls(key, files, Options(**choices), stretches=stretches, origin=origin)
 
     def choose(self, **changes: Any) -> None:
         self.options, self.due = replace(self.options, **changes), True
 
-    def attempt(self, load: Callable[[ReadLog], Panel], use: Callable[[Panel], None]) -> None:
-        """Load if that is due, and `use` the result. A failure changes no panel."""
-        if not self.due:
+    def attempt(
+        self, load: Callable[[ReadLog], Panel], use: Callable[[Panel, Origin], Origin | None]
+    ) -> None:
+        """Load if that is due, and `use` the result. A failure changes no panel.
+
+        A resumed reading loads once too, but only to fill its log.
+        """
+        if not self.due and (self.panel or self.failure or not self.origin):
             return
-        self.log = ReadLog()
+        self.log, due = ReadLog(), self.due
         try:
-            self.panel, self.failure, self.due = load(self.log), None, False
+            self.panel, self.failure = load(self.log), None
         except InputError as failure:
             self.failure, self.due = failure.with_traceback(None), False
-        else:
-            use(self.panel)
+            return
+        if due:
+            choices = asdict(self.options) | {"more": self.stretches}
+            self.origin, self.due = use(self.panel, Origin(dict(self.files), choices)), False
             st.rerun()
 
 
@@ -179,6 +191,21 @@ def overrides(reading: Reading, names: Sequence[str], series: Sequence[str] = ()
             )
 
 
+def kept_box(reading: Reading) -> None:
+    """Where series were judged to be no firms, the way to overrule that."""
+    key, kept = f"{reading.key}-keep", list(reading.options.keep)
+    if offered := list(dict.fromkeys([*kept, *reading.log.left_out])):
+        st.session_state[key] = kept
+        st.multiselect(
+            "Keep as firms",
+            offered,
+            key=key,
+            on_change=lambda: reading.choose(keep=tuple(st.session_state[key])),
+            placeholder=f"Left out: {listed(offered, 3)}",
+            help="They look like yields, currencies or averages. Choose any that is a firm.",
+        )
+
+
 def fact_overrides(reading: Reading) -> None:
     """For each fact, a box for the column, sheet or file that holds it."""
     sheets, told = reading.log.sheets, reading.options.facts_as
@@ -188,12 +215,12 @@ def fact_overrides(reading: Reading) -> None:
         others = {text: other for text, other in told.items() if other != fact}
         reading.choose(facts_as=others | ({heading: fact} if heading else {}))
 
-    for place, fact in zip([*st.columns(4), *st.columns(4)], FACTS, strict=True):
+    for place, fact in zip([*st.columns(5), *st.columns(5)], FACTS, strict=True):
         with place:
             current = next((text for text, other in told.items() if other == fact), None)
             key = f"{reading.key}-fact-{fact}"
             _box(
-                f"{_WORDS[fact]} from",
+                _WORDS[fact],
                 offered,
                 current,
                 key,

@@ -1,24 +1,31 @@
 """The Data page's form for files."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.read import read
-from fmqr_core.ui import parts, reading, state
+from fmqr_core.sources.files.read import project_in, read
+from fmqr_core.ui import parts, project, reading, state
 from fmqr_core.ui.reading import Reading
+from fmqr_core.ui.shelf import Origin
 from fmqr_core.ui.work import progress_bar
 
 FACTS_HELP = (
-    "Market value, sector, country, and leverage or its parts: a list with one row for each firm, "
-    "or series by date."
+    "Name, market value, sector, country, and leverage or its parts: a list with one row for "
+    "each firm, or series by date."
 )
 
 
 def uploaded() -> Reading:
-    """This browser's own files."""
-    return st.session_state.setdefault("uploaded", Reading("upload"))
+    """This browser's own files, as they were last read in any of its tabs."""
+    own = st.session_state.setdefault("uploaded", Reading("upload"))
+    if own.origin is not state.own_origin():
+        key = own.key + "+" * bool(own.files)  # new boxes, without the files that they showed
+        own = st.session_state["uploaded"] = Reading.resumed(key, state.own_origin())
+    return own
 
 
 def upload_form() -> None:
@@ -32,20 +39,22 @@ def upload_form() -> None:
         reading.file_box(own, "facts", "Facts about the firms (optional)", FACTS_HELP)
     if not own.files.get("values"):
         parts.note(
-            "CSV, Excel, Parquet, gzip or zip; daily, weekly or monthly; wide, long or one file "
-            "for "
-            f"each firm. Up to {limits.SUMMARY}. Only this browser sees what it uploads."
+            "CSV, Excel or Parquet; daily, weekly or monthly; wide, long or one file for each "
+            f"firm. Zip a folder to bring it whole. Up to {limits.SUMMARY}."
         )
         if own.files.get("facts"):
             parts.explain("Add prices or returns too. For the data in use, see “Add facts” below.")
         return
 
-    own.attempt(_load, state.use_own_panel)
+    own.attempt(_load, _use)
     reading.outcome(own)
+    if not own.log.sheets and not own.failure:  # a project
+        return
     with parts.card("How the files were read"):
         reading.how_read(own)
         first = ("kind", "unit", "compounding", "date_order", "market")
-        reading.overrides(own, first, reading.series_of(own.panel))
+        reading.overrides(own, first, [*reading.series_of(own.panel), *own.log.left_out])
+        reading.kept_box(own)
         with st.expander("Sheet, columns and format"):
             reading.overrides(own, ("sheet", "date_column", "firm_column", "value_column"))
             reading.overrides(own, ("decimal", "separator", "encoding"))
@@ -57,3 +66,11 @@ def _load(log: ReadLog) -> Panel:
     own = uploaded()
     with progress_bar() as progress:
         return read(own.files["values"], own.files.get("facts"), own.options, log, progress)
+
+
+def _use(panel: Panel, origin: Origin) -> Origin | None:
+    if saved := project_in(origin.files["values"]):
+        project.adopt(replace(saved, panel=panel))
+    else:
+        state.use_own_panel(panel, origin)
+    return state.own_origin()

@@ -59,11 +59,11 @@ def test_upload_prices_and_facts_correct_a_guess_and_reach_the_map(tab, returns)
     tab.choose("Compounding", "Log")
     tab.page.get_by_text("log returns in percent").wait_for()
     table = firms_table(tab.settle())
-    np.testing.assert_allclose(table["Worst (%)"], returns.min(), rtol=1e-4)
+    np.testing.assert_allclose(table["Worst (%)"], 100 * np.expm1(returns.min() / 100), rtol=1e-4)
     assert table.loc["Alder", "Market value (EUR million)"] == 4
     assert not any(name.startswith("=") for name in table.index)
 
-    tab.go_to("Exposure")
+    tab.go_to("Loadings")
     named = {point[0] for trace in tab.traces(0) for point in trace.get("customdata", ())}
     assert named == set(NAMES)
     assert "log returns in percent" in tab.go_to("Data").text

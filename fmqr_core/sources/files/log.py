@@ -41,9 +41,10 @@ class Sheet:
 
 @dataclass(eq=False)
 class ReadLog:
-    """Every sheet that was opened, and the notes so far."""
+    """Every sheet that was opened, and the notes so far; `left_out` are series judged no firms."""
 
     sheets: list[Sheet] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
     _notes: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def open(self, sheet: Sheet, file: str, top: list[list[str]]) -> None:

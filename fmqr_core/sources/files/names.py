@@ -6,14 +6,22 @@ from collections.abc import Callable, Iterable, Mapping
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.sources.files import vocabulary
 
-_SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip))+$")
+_SUFFIXES = re.compile(
+    r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$"
+)
 _STAMPS = re.compile(r" ?\(\d+\)$|(?<=[_ -])(19|20)\d\d(-?\d\d-?\d\d)?(?=$|[_ -])|_[dwm]$")
 _TICKER = re.compile(r"\^?[A-Z][A-Z0-9.=-]*|\d{4,6}(\.[A-Z]+)?")
 _VENDOR_MARKS = re.compile(r"(?i)( [A-Z]{2})? Equity$|[._]US$|\.[NOK]$|^[A-Z]+:|^@|^0+(?=\d)")
 
 
 def stem(file: str) -> str:
-    return _SUFFIXES.sub("", file)
+    """A file's name without its folders and suffixes."""
+    return _SUFFIXES.sub("", file.rpartition("/")[2])
+
+
+def bare(name: str) -> str:
+    """ "ACME" from "ACME US Equity"."""
+    return re.sub(r"(?i)(?<=\S)( [A-Z]{2})? Equity$", "", name) if looks_like_ticker(name) else name
 
 
 def firm_in(file: str) -> str:
@@ -31,8 +39,15 @@ def looks_like_ticker(text: str) -> bool:
     return bool(_TICKER.fullmatch(text) or re.fullmatch(r"(?i)\S+( \w\w)? (equity|index)", text))
 
 
-def parted(heading: str) -> tuple[str, str] | None:
-    """(firm, field) from a heading such as "ACME.Close", "ret_ACME" or "U:ACME(RI)"."""
+def parted(heading: str, codes: bool = False) -> tuple[str, str] | None:
+    """(firm, field) from a heading such as "ACME.Close", "ret_ACME" or "U:ACME(RI)".
+
+    With `codes`, also from "ACME P", where the field's code could be part of a name.
+    """
+    if codes and (pair := re.fullmatch(r"(.+?)(?: - |[ _:|]+)([A-Za-z]{1,4})", heading)):
+        field = vocabulary.field_of(pair[2])
+        if field and field.name in (*vocabulary.QUOTES, "market_value", "other"):
+            return parted(heading) or (pair[1], pair[2])
     if pair := re.fullmatch(r"""\(['"](.+)['"], ['"](.+)['"]\)""", heading):
         candidates = [(pair[1], pair[2]), (pair[2], pair[1])]
     elif coded := re.fullmatch(r"(.+?) ?\(([^()]+)\)(~.*)?", heading):
@@ -44,7 +59,7 @@ def parted(heading: str) -> tuple[str, str] | None:
     for firm, word in candidates:
         field = vocabulary.field_of(word, codes=False)
         bloomberg = word.lower() == "equity" and looks_like_ticker(heading)
-        if field and field.name not in LABELS and not bloomberg:
+        if field and field.name not in (*LABELS, "published") and not bloomberg:
             return firm, word
     return None
 

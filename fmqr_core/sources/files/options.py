@@ -8,7 +8,7 @@ from fmqr_core.panel.facts import AMOUNTS, LABELS
 from fmqr_core.panel.wording import quoted
 
 CHOICES = {
-    "kind": ("prices", "returns"),
+    "kind": ("prices", "returns", "cumulative"),
     "unit": ("fraction", "percent"),
     "compounding": ("simple", "log"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -17,7 +17,7 @@ CHOICES = {
 }
 _SHARED = ("date_order", "decimal", "encoding", "facts_as")
 NO_MARKET = "none"
-FACTS = (*LABELS, *AMOUNTS)
+FACTS = (*LABELS, *AMOUNTS, "separate_accounts", "name")
 
 
 class Question(InputError):
@@ -52,6 +52,8 @@ class Options:
     market: str | None = None
     exclude: Sequence[str] = ()
     facts_as: Mapping[str, str] = field(default_factory=dict)
+    keep: Sequence[str] = ()
+    leave_out_flagged: bool = False
 
     def __post_init__(self) -> None:
         given = [(name, getattr(self, name), allowed) for name, allowed in CHOICES.items()]

@@ -1,19 +1,27 @@
 """Files into a Panel: the one place that runs the stages, each once and in order."""
 
+import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.wording import listed
+from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.sources.files.cells import read_cells
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.panel import assemble
+from fmqr_core.sources.files.panel import assemble, with_told_index
 from fmqr_core.sources.files.series import identify
 from fmqr_core.sources.files.tables import find_tables
-from fmqr_core.sources.files.upload import Sources, Upload, as_list
+from fmqr_core.sources.files.upload import Source, Sources, Upload, as_list
+
+if TYPE_CHECKING:
+    from fmqr_core.sources.project import Project
 
 
 def read_panel(
@@ -34,17 +42,62 @@ def read_panel(
     market: str | None = None,
     exclude: Sequence[str] = (),
     facts_as: Mapping[str, str] | None = None,
+    keep: Sequence[str] = (),
+    leave_out_flagged: bool = False,
 ) -> Panel:
-    """A panel from files of prices or returns, and from files of facts about the `firms`.
+    """Read prices or returns as a vendor or a spreadsheet saved them, or open a saved project.
 
-    Each is one path or a list, of files, archives or folders. The keywords override what the reader
-    would choose, and docs/files.md explains them. `Panel.notes` says what was assumed. Where a
-    file cannot settle something, the InputError names the keyword to set.
+    The keywords override what the reader would choose; docs/files.md explains each.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        CSV, Excel or Parquet files, archives or folders of them, or one ``.fmqr`` project.
+    firms : path or list of paths, optional
+        Facts about the firms: names, sectors, market values and accounts.
+    sheet, date_column, firm_column, value_column : str, optional
+        The sheet, and the headings of the columns, to use.
+    kind : {"prices", "returns", "cumulative"}, optional
+    unit : {"fraction", "percent"}, optional
+    compounding : {"simple", "log"}, optional
+        What the values are.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+    decimal, separator, encoding : str, optional
+        How they are written.
+    market : str, optional
+        The series that is the market index, or "none".
+    exclude, keep : list of str
+        Series to leave out, and series that are firms whatever they look like.
+    facts_as : dict, optional
+        The fact in a column, sheet or file, as ``{"Size": "market_value"}``.
+    leave_out_flagged : bool
+        Whether returns that look like errors count as missing. Otherwise they are only noted.
+
+    Returns
+    -------
+    Panel
+        Its `returns` are log returns in percent. Its `notes` say what was assumed, what was left
+        out, and what looks wrong.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read, or cannot settle something. It names the keyword to set.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "prices.csv")
+    ...     _ = path.write_text("Date;Alder;Birch\\n30.01.2024;50,0;20,0\\n31.01.2024;51,0;19,0")
+    ...     panel = fq.read_panel(path)
+    >>> panel.returns.loc["2024-01-31"].round(2).to_dict()
+    {'Alder': 1.98, 'Birch': -5.13}
     """
+    exclude, keep = ([given] if isinstance(given, str) else given for given in (exclude, keep))
     options = Options(
         sheet, date_column, firm_column, value_column, kind, unit, compounding, date_order,
-        decimal, separator, encoding, market, [exclude] if isinstance(exclude, str) else exclude,
-        facts_as or {},
+        decimal, separator, encoding, market, exclude, facts_as or {}, keep, leave_out_flagged,
     )  # fmt: skip
     return read(paths, firms, options, ReadLog())
 
@@ -59,10 +112,42 @@ def read(
     """As `read_panel`, recording in `log` how each file was read."""
     if not (sources := as_list(paths)):
         raise InputError("There is no file to read. Choose at least one.")
+    if (project := project_in(sources)) is not None:
+        return amended(project.panel, firms, options, log)
     name = sources[0].name if isinstance(sources[0], Upload) else Path(sources[0]).name
-    return _run(
-        sources, firms, listed([name or "Your data", *sources[1:]], 1), options, log, progress
-    )
+    name = listed([name or "Your data", *sources[1:]], 1)
+    panel = _run(sources, firms, name, options, log, progress)
+    return quality.leave_out(panel) if options.leave_out_flagged else panel
+
+
+def project_in(sources: Sequence[Source]) -> "Project | None":
+    """The saved project among these files, which must be alone, if there is one."""
+    from fmqr_core.sources import project
+
+    for source in sources:
+        given = source.data if isinstance(source, Upload) else source
+        name, start = (source.name, source.data) if isinstance(source, Upload) else _peek(source)
+        if project.is_project(start) or (start and name.lower().endswith(project.SUFFIX)):
+            if len(sources) > 1:
+                raise InputError(
+                    f"{quoted(name, 80)} is a project, and holds all its data. Open it alone."
+                )
+            return project.open_project(given)
+    return None
+
+
+def amended(panel: Panel, firms: Sources | None, options: Options, log: ReadLog) -> Panel:
+    """A data set or a project, with those options that need no file of prices."""
+    own = options.for_facts()
+    if replace(options, market=None, exclude=(), keep=(), leave_out_flagged=False) != own:
+        raise InputError(
+            "A data set or project is read in one way. Leave out the flags for reading files."
+        )
+    panel = with_told_index(panel, options.market) if options.market else panel
+    if options.exclude:
+        panel = panel.select(exclude=[str(panel.firm_named(name)) for name in options.exclude])
+    panel = add_facts(panel, firms, own, log) if firms else panel
+    return quality.leave_out(panel) if options.leave_out_flagged else panel
 
 
 def add_facts(
@@ -70,6 +155,15 @@ def add_facts(
 ) -> Panel:
     """The panel with the facts in these files. An amount replaces the panel's own."""
     return _run(None, firms, panel, options or Options(), log or ReadLog(), silent)
+
+
+def _peek(source: str | os.PathLike[str]) -> tuple[str, bytes]:
+    """A file's name and first bytes. A pipe is left unread, since it can be read only once."""
+    with suppress(OSError, ValueError):
+        if (path := Path(source)).is_file():
+            with path.open("rb") as file:
+                return path.name, file.read(64)
+    return "", b""
 
 
 def _run(

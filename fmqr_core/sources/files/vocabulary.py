@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fmqr_core.panel.facts import AMOUNTS, LABELS
+from fmqr_core.panel.facts import ACCOUNTS, AMOUNTS, LABELS
 
 DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 WORDS = {name: text.split() for name, text in DATA.items() if isinstance(text, str)}
@@ -21,9 +21,14 @@ _PATTERNS = {name: re.compile("|".join(text.split())) for name, text in DATA["pa
 QUOTES = ("total_return_index", "adjusted", "log_return", "return", "close", "change", "")
 """The fields that returns can come from, best first. The last is that of an unlabelled table."""
 
+TEXTS = (*LABELS, "currency", "name")
+"""The fields that hold words."""
+
 _UNIT = re.compile(
     rf"{CURRENCIES.lower()}|{'|'.join(_SCALES.values())}|in|x|us|pct|percent|(19|20)\d\d"
 )
+_MARKS = "|".join([*WORDS["adjusted_marks"], *WORDS["plain_marks"]])
+_MARKED = re.compile(f"(open|high|low|close|volume)({_MARKS})")
 
 
 def unescaped(text: str) -> str:
@@ -68,6 +73,7 @@ CHOSEN, LAST_RANK = -1, 10_000
 """The ranks of a field that the user chose, and of one that no heading names."""
 
 
+@lru_cache(2**13)
 def field_of(heading: str, codes: bool = True) -> Field | None:
     """The field that a heading names. A unit or remark after it does no harm."""
     whole = key(heading)
@@ -82,7 +88,10 @@ def field_of(heading: str, codes: bool = True) -> Field | None:
         parts.pop()
     if len(parts) > 1 and parts[0] in ("avg", "average", "mean", "latest"):
         parts.pop(0)
-    return None if (stem := "".join(parts)) in _CODES else _FIELD_OF.get(stem)
+    if marked := _MARKED.fullmatch(stem := "".join(parts)):
+        adjusted = marked[1] == "close" and marked[2] in WORDS["adjusted_marks"]
+        stem = "adjclose" if adjusted else marked[1]
+    return None if stem in _CODES else _FIELD_OF.get(stem)
 
 
 def told_field(heading: str, facts_as: Mapping[str, str]) -> Field | None:
@@ -99,13 +108,15 @@ def field_in(title: str) -> Field | None:
         phrases = [(size, "".join(parts[start : start + size])) for size in (4, 3, 2, 1)]
         known = ((size, text) for size, text in phrases if text in _FIELD_OF and text not in _CODES)
         size, phrase = next(known, (1, ""))
-        if phrase and (_FIELD_OF[phrase].name in (*QUOTES, *AMOUNTS) or "volume" in phrase):
+        if phrase and (
+            _FIELD_OF[phrase].name in (*QUOTES, *AMOUNTS, *ACCOUNTS) or "volume" in phrase
+        ):
             found.append(_FIELD_OF[phrase])
         start += size
     if {"log", "ln", "logarithmic"} & set(parts) and any(one.name == "return" for one in found):
         return _FIELD_OF["logreturn"]
     whole = field_of(title)
-    fallback = whole if whole and whole.name not in (*LABELS, "currency") else None
+    fallback = whole if whole and whole.name not in (*TEXTS, "published") else None
     return min(found, key=lambda field: field.rank, default=fallback)
 
 
@@ -123,11 +134,24 @@ def name_rank(heading: str) -> int | None:
     return _NAME_RANK.get(key(heading))
 
 
+def is_equity_index(name: str) -> bool:
+    """Whether a series is a well-known equity index, by its name or by a code in brackets after it.
+
+    Funds that track one are not.
+    """
+    own, _, _ = name.partition(" (")
+    stems = (
+        re.sub(r"(?<=.)(priceindex|index|returns?|tr)$", "", key(text)) for text in (name, own)
+    )
+    other = any(word in WORDS["no_index"] for word in words(name))
+    return not other and any(says("index", stem) for stem in stems)
+
+
+@lru_cache(2**13)
 def is_index(name: str) -> bool:
-    """Whether a series is plainly a market index. Funds that track one are not."""
-    stem = re.sub(r"(?<=.)(priceindex|index|returns?|tr)$", "", key(name))
-    vendor_marked = re.fullmatch(r"\^[A-Za-z]\w+|\.[A-Z]\w+|\w+ Index", name)
-    return says("index", stem) or bool(vendor_marked and not says("vix", name))
+    """Whether a series is an index of some kind, as its name or its vendor's mark shows."""
+    marked = re.fullmatch(r"\^[A-Za-z]\w+|\.[A-Z]\w+|.+ (?i:index)|.+ \([\^.][A-Z]\w+\)", name)
+    return is_equity_index(name) or bool(marked and not says("vix", name))
 
 
 def is_unit(text: str) -> bool:
@@ -151,3 +175,9 @@ def money_unit(heading: str) -> str:
     currency = [part.upper() for part in parts if re.fullmatch(CURRENCIES, part.upper())]
     scale = [name for name, forms in _SCALES.items() if any(re.fullmatch(forms, p) for p in parts)]
     return " ".join(currency[:1] + scale[:1])
+
+
+def full_name_column(header: Mapping[int, str]) -> int | None:
+    """The column whose heading best promises the firms' names in full."""
+    keys = {key(text): column for column, text in header.items()}
+    return next((keys[word] for word in WORDS["full_names"] if word in keys), None)

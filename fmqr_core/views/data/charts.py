@@ -17,7 +17,7 @@ def coverage(panel: Panel) -> go.Figure:
     starts = np.unique(np.linspace(0, rows, _MOST_SPANS, endpoint=False).astype(int))
     lengths = np.diff(starts, append=rows)
     shares = np.add.reduceat(observed, starts, dtype=np.int32).T[order] / lengths
-    firms, named = panel.returns.columns[order], count <= _MOST_NAMED
+    firms, named = panel.returns.columns[order].map(panel.label), count <= _MOST_NAMED
 
     strips = {
         "type": "heatmap",

@@ -6,6 +6,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fmqr_core.errors import InputError
 from fmqr_core.progress import Progress, silent
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells.archives import opened
@@ -33,10 +34,14 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 30
 
 
 class Cells(NamedTuple):
-    """One plain file, with a grid of text for each of its sheets."""
+    """One plain file, with a grid of text for each of its sheets.
+
+    An `unasked` one came in a folder or an archive, and need not hold data.
+    """
 
     name: str
     sheets: list[Grid]
+    unasked: bool = False
 
 
 def read_cells(
@@ -46,15 +51,23 @@ def read_cells(
     progress: Progress = silent,
 ) -> Iterator[Cells]:
     """The files in these files, archives and folders, one at a time to spare memory."""
-    sources, size, cells = as_list(sources), 0, 0
-    for index, source in enumerate(sources):
-        for upload in opened(source):
-            progress(index / len(sources), f"Reading {upload.name}")
-            with naming(upload.name):
-                limits.check_unpacked(size := size + len(upload.data))
-                sheets = grids(upload.data, options or Options())
+    log, size, cells, failure = log or ReadLog(), 0, 0, None
+    for done, file, unasked in opened(as_list(sources), log):
+        progress(done, f"Reading {file.name}")
+        try:
+            with naming(file.name):
+                limits.check_unpacked(size := size + len(file.data))
+                sheets = grids(file.data, options or Options())
                 limits.check_cells(cells := cells + sum(len(grid.cells) for grid in sheets))
-            for grid in sheets:
-                top = range(grid.height)[:_PREVIEW_ROWS], range(grid.width)[:_PREVIEW_COLUMNS]
-                (log or ReadLog()).open(grid.sheet, upload.name, grid.texts(*top))
-            yield Cells(upload.name, sheets)
+        except InputError as error:
+            if not unasked or isinstance(error, limits.LimitError):
+                raise
+            log.note(f"Left out. {error}")
+            failure = failure or error
+            continue
+        for grid in sheets:
+            top = range(grid.height)[:_PREVIEW_ROWS], range(grid.width)[:_PREVIEW_COLUMNS]
+            log.open(grid.sheet, file.name, grid.texts(*top))
+        yield Cells(file.name, sheets, unasked)
+    if failure and not cells:
+        raise failure

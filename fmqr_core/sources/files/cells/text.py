@@ -16,7 +16,7 @@ from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells.grid import TEXT, Grid
 from fmqr_core.sources.files.log import Sheet
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.vocabulary import WORDS
+from fmqr_core.sources.files.vocabulary import DATA, WORDS
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,6 +24,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CODE_PAGES = WORDS["code_pages"]
+_KNOWN = " ".join([*DATA["fields"].values(), DATA["dates"], DATA["names"], DATA["telling"]])
+_TELLING = re.compile("|".join(re.findall("[一-鿿가-힣]{2,}", _KNOWN)))
 # In order of trust: commas and spaces also occur inside numbers and dates.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _OTHER_FORMATS = {
@@ -117,13 +120,23 @@ def _code_page(data: bytes) -> str:
         rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", data[:200_000].replace(b"\xa0", b" ")
     )
     sample = b" ".join(word for word in dict.fromkeys(words) if len(word) > 1)[:20_000]
+    known = {page: len(_TELLING.findall(sample.decode(page, "replace"))) for page in _CODE_PAGES}
+    if max(known.values()):
+        return max(known, key=known.__getitem__)
     if sum(byte > 127 for byte in sample) <= 0.4 * len(sample):
         return "cp1252"
     if not re.search("[^ -~А-яЁё]|[а-яё][А-ЯЁ]", sample.decode("cp1251", "replace")):
         return "cp1251"
+    # Common Chinese and Korean share their bytes, but Korean uses only the lower part of them.
+    if re.fullmatch(rb"([ -~]|[\xa1-\xa3\xb0-\xf7][\xa1-\xfe])+", sample):
+        if not re.search("[一-鿿�]", sample.decode("euc_kr", "replace")):
+            return "cp949"
+        leads = re.findall(rb"([\xa1-\xf7]).", sample)
+        if sum(lead <= b"\xd7" for lead in leads) > 0.85 * len(leads):  # the common characters
+            return "gb18030"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=WORDS["code_pages"]).best()
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

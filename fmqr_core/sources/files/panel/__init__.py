@@ -47,16 +47,21 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
         raise _only_facts(series.facts, log)
     tables = (table for _, group in series.quotes.values() for table in group)
     aliases = unambiguous(pair for table in tables for pair in table.aliases.items())
-    panel = Panel(
-        returns_of(series, options, log), Facts(aliases=aliases), (), name, vix=series.vix
-    )
+    returns = returns_of(series, options, log)
+    shown = {
+        firm: names.bare(firm) for firm in returns.columns.tolist() if names.bare(firm) != firm
+    }
+    panel = Panel(returns, Facts(aliases=aliases, names=shown), (), name, vix=series.vix)
     indexes = [index for index in series.indexes if index in panel.returns.columns]
     if market := options.market or next(iter(indexes), None):
         panel = with_told_index(panel, market)
         doubt = "" if options.market else f" If it is a firm, set the market index to {NO_MARKET}."
         log.note(*(note + doubt for note in panel.notes))
+        if panel.market is not None and not options.market:  # the vendor's code is of no more use
+            panel = replace(panel, market=panel.market.rename(market.partition(" (")[0]))
     if spare := [index for index in indexes if index in panel.returns.columns]:
         log.name("Left out as further market indexes", spare)
+        log.left_out += spare
         panel = panel.select(exclude=spare)
     limits.check_firms(panel.returns.shape[1])
     log.note(*quality.quality_notes(panel.returns))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
+from fmqr_core.panel.facts import ACCOUNTS, AMOUNTS, LABELS, Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import names
@@ -16,7 +16,7 @@ from fmqr_core.sources.files.log import ReadLog, Sheet
 from fmqr_core.sources.files.options import FACTS
 from fmqr_core.sources.files.panel.money import MONEY, common_unit, factor
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import CHOSEN, key
+from fmqr_core.sources.files.vocabulary import CHOSEN, DATA, TEXTS, key
 
 _NO_LABEL = re.compile(r"(?i)n/?a|#.*|-+|nan|null|none")
 
@@ -31,7 +31,9 @@ def merged(
     }
     if "sector" in by_fact:
         by_fact["sector"] = _telling_first(by_fact["sector"], log)
-    replaced = set(by_fact) & set(AMOUNTS)
+    labels = _display_names(by_fact.pop("name", []))
+    stamps = [table.values for table in by_fact.pop("published", [])]
+    replaced = set(by_fact) - set(LABELS)
     if replaced & {"debt", "equity", "assets", "liabilities"}:
         replaced.add("leverage")
     snapshot = known.snapshot.drop(columns=list(replaced), errors="ignore").reindex(firms)
@@ -57,7 +59,24 @@ def merged(
         if fixed:
             given = pd.concat(fixed).groupby(level=0).first().reindex(firms)
             snapshot[name] = given.fillna(snapshot[name]) if name in snapshot else given
-    return Facts(snapshot, history, unit, known.aliases), named
+    published = known.published if history.keys() & set(ACCOUNTS) - replaced else pd.DataFrame()
+    if stamps:
+        days = pd.concat(stamps, sort=False).groupby(level=0).first()
+        days = days.where(days.ge((days.index - pd.Timestamp(0)).days, axis="index"))
+        published = days.apply(pd.to_datetime, unit="D").astype("datetime64[us]")
+        log.note("Accounts count from their dates of publication, where the file gives them.")
+    return Facts(
+        snapshot, history, unit, known.aliases, {**known.names, **labels}, published
+    ), named
+
+
+def _display_names(tables: list[Table]) -> dict[str, str]:
+    found = {}
+    for table in reversed(tables):
+        table.sheet.record("facts", f"names from {quoted(table.heading)}")
+        texts = table.values.iloc[0].dropna().items()
+        found |= {firm: re.sub(DATA["share_class"], "", text) for firm, text in texts}
+    return {firm: name for firm, name in found.items() if name and key(name) != key(firm)}
 
 
 def _matched(
@@ -98,7 +117,7 @@ def _matched(
 def _plausible(values: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Vendors write 0 for an amount that they lack, and "n/a" for a label."""
     name = table.field.name
-    if name in (*LABELS, "currency"):
+    if name in TEXTS:
         labels = values.iloc[0]
         void = [not isinstance(text, str) or bool(_NO_LABEL.fullmatch(text)) for text in labels]
         return labels.mask(np.array(void, dtype=bool)).to_frame().T

@@ -9,7 +9,7 @@ from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import money_unit
 
-MONEY = tuple(name for name in AMOUNTS if name != "leverage")
+MONEY = (*(name for name in AMOUNTS if name != "leverage"), "separate_accounts")
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 
 

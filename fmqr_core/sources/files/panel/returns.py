@@ -32,7 +32,10 @@ def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
     returns = aligned(joined(parts), series.period, log)
     known = ~np.isnan(returns.to_numpy())
     if not known.any():
-        raise InputError("No return can be formed: no firm has prices on two nearby dates.")
+        raise InputError(
+            "No return can be formed: no firm has prices above zero on two dates near each other. "
+            "Check the value column and the kind."
+        )
     log.name("Left out, since no return can be formed", returns.columns[~known.any(axis=0)])
     if not known.all():
         returns = returns.loc[known.any(axis=1), known.any(axis=0)]
@@ -54,6 +57,12 @@ def _log_returns(
     fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), []
     if sense.kind == "gross returns":
         fractions -= 1
+    elif sense.kind == "cumulative":
+        growth = np.exp(fractions.clip(max=700)) if options.compounding == "log" else 1 + fractions
+        returns, notes = returns_from_prices(pd.DataFrame(growth, values.index, values.columns))
+        if not options.compounding:
+            notes.append("The returns were assumed to be compounded. If not, set the compounding.")
+        return returns, f"cumulative returns{_UNITS[sense.unit]}", notes
     elif (coded := np.isin(fractions, _CRSP_CODES)).any():
         fractions[coded] = np.nan
         notes.append(f"CRSP's codes for a missing return count as missing: {cases(coded)}.")

@@ -10,10 +10,18 @@ from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.series.choice import offered, selected
 from fmqr_core.sources.files.series.facts import check_told, fact_files, fact_tables
-from fmqr_core.sources.files.series.frequency import aligned, common_period
+from fmqr_core.sources.files.series.frequency import aligned, common_period, without_live_row
 from fmqr_core.sources.files.series.groups import by_meaning, joined
 from fmqr_core.sources.files.series.meaning import Meaning
-from fmqr_core.sources.files.series.roles import indexes_among, without_firms, without_vix
+from fmqr_core.sources.files.series.naming import named
+from fmqr_core.sources.files.series.roles import (
+    by_values,
+    indexes_among,
+    kept_firms,
+    without_firms,
+    without_named_others,
+    without_vix,
+)
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import QUOTES
 
@@ -37,6 +45,7 @@ class Series:
 
 def identify(tables: list[Table], of_facts: list[Table], options: Options, log: ReadLog) -> Series:
     """The series in `tables`, and in those that were given as facts."""
+    tables, of_facts = named(tables), named(of_facts)
     quotes = offered(tables, options)
     taken = {id(table.values) for table in quotes if table.titled}  # whatever their titles say
     own = fact_tables([table for table in tables if id(table.values) not in taken])
@@ -48,17 +57,22 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
         return Series(facts, bool(more))
 
     quotes, vix = without_vix(quotes, log)
-    chosen = selected(without_firms(quotes, options.exclude), tables, log)
+    quotes = without_firms(quotes, options.exclude)
+    told = kept_firms(quotes, options)
+    chosen = selected(without_named_others(quotes, told, log), tables, log)
     if not chosen:
         raise InputError("No firm has any numbers. Check the file, and who is excluded.")
     groups = by_meaning(chosen, tables, options, log)
     values = {sense: joined([table.values for table in group]) for sense, group in groups.items()}
     period, others = common_period(list(values.values()), log)
-    kept = {
-        sense: (aligned(frame.drop(columns=others, errors="ignore"), period, log), groups[sense])
-        for sense, frame in values.items()
-    }
-    present = {firm for frame, _ in kept.values() for firm in frame.columns.tolist()}
+    present = {name for frame in values.values() for name in frame.columns.tolist()} - set(others)
     listing = (*(table for table in tables if table.field.name in QUOTES), *chosen)
-    order = [*dict.fromkeys(f for t in listing for f in t.values.columns.tolist() if f in present)]
-    return Series(facts, bool(more), kept, period, order, indexes_among(order, options.market), vix)
+    order = [*dict.fromkeys(n for t in listing for n in t.values.columns.tolist() if n in present)]
+    indexes = indexes_among(order, told, options)
+    kept = {}
+    for sense, frame in values.items():
+        frame = frame.drop(columns=others, errors="ignore") if others else frame
+        frame = aligned(without_live_row(frame, period, log), period, log)
+        gone = by_values(frame, sense.kind == "prices", told, indexes, log)
+        kept[sense] = frame.drop(columns=gone) if gone else frame, groups[sense]
+    return Series(facts, bool(more), kept, period, order, indexes, vix)

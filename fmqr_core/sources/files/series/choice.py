@@ -10,7 +10,7 @@ import pandas as pd
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog, Sheet
-from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.options import Options, Question
 from fmqr_core.sources.files.series.conventions import cleaned
 from fmqr_core.sources.files.series.frequency import is_frequent
 from fmqr_core.sources.files.series.meaning import drifts
@@ -35,7 +35,7 @@ def offered(tables: list[Table], options: Options) -> list[Table]:
     def preference(table: Table) -> tuple[bool, int, int]:
         says_returns = table.field.name in ("log_return", "return", "change")
         if options.kind:
-            unwanted = says_returns != (options.kind == "returns")
+            unwanted = says_returns != (options.kind != "prices")
         else:  # a cumulative return is often headed as a return
             unwanted = says_returns and drifts(table)
         return unwanted, QUOTES.index(table.field.name), 0 if table.titled else table.field.rank
@@ -63,10 +63,18 @@ def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Tab
         if clashing and (table.titled or sources[clashing[0]][0].sheet is not table.sheet):
             what = f" under {quoted(table.heading, 60)}" if table.heading else ""
             note = f"Left out: a second, different series{what} for {listed(clashing, 4)}."
+            note += " To use it instead, set the sheet." * bool(table.sheet.name)
             log.note(note, about=table.sheet)
         if firms:
             values = table.values if len(firms) == table.values.shape[1] else table.values[firms]
             chosen.append(cleaned(replace(table, values=values), tables))
+    if not chosen and (zeros := [t for t in quotes if (t.values == 0).any(axis=None)]):
+        raise Question(
+            f"{quoted(zeros[0].heading or 'Every column')} is 0 throughout, as after a failed "
+            "download. Save the data again, or set the value column.",
+            "value_column",
+            zeros[0].sheet.headings,
+        )
     named = dict.fromkeys(firm for table in quotes for firm in table.values.columns.tolist())
     log.name("Left out for want of numbers", (firm for firm in named if firm not in sources))
     return chosen
@@ -74,7 +82,7 @@ def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Tab
 
 def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
     """Each table's firms, but for those with far more values under another heading of its sheet."""
-    counts = [table.values.count() for table in quotes]
+    counts = [_count(table) for table in quotes]
     fullest: dict[tuple[Sheet, str], int] = defaultdict(int)
     for table, count in zip(quotes, counts, strict=True):
         for firm, number in count.items() if not table.titled else ():
@@ -86,7 +94,21 @@ def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
         if table is quotes[0]:
             note = f"{quoted(table.heading)} is mostly empty, and was not used, for"
             log.name(note, count.index[thin & (count > 0)], table.sheet)
+        if (count == 0).any():
+            zeros = (count == 0) & table.values.notna().any()
+            note = f"{quoted(table.heading or 'The column')} is 0 throughout, and was not used, for"
+            log.name(note, count.index[zeros], table.sheet)
         yield count.index[(count > 0) & ~thin].tolist()
+
+
+def _count(table: Table) -> pd.Series:
+    """Each firm's number of values. A price of 0 is none, nor are returns that are all 0."""
+    values = table.values.to_numpy()
+    zeros, known = (values == 0).sum(axis=0), len(values) - np.isnan(values).sum(axis=0)
+    prices = table.field.name in QUOTES[:2] or table.field.name == "close"
+    return pd.Series(
+        np.where(prices | (zeros == known), known - zeros, known), table.values.columns
+    )
 
 
 def _continues(first: Table, second: Table) -> bool:

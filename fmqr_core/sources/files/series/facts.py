@@ -14,15 +14,20 @@ from fmqr_core.sources.files.vocabulary import CHOSEN, LAST_RANK, Field, money_u
 
 def fact_tables(tables: list[Table]) -> list[Table]:
     """Those that hold facts, with the ones that follow from others; best first."""
-    found = [table for table in _with_derived(tables) if table.field.name in (*FACTS, "currency")]
+    found = [
+        table
+        for table in _with_derived(tables)
+        if table.field.name in (*FACTS, "currency", "published")
+    ]
     return sorted(found, key=lambda table: table.field.rank)
 
 
 def fact_files(tables: list[Table]) -> list[Table]:
     """The tables of files that are given as facts; each file must hold some."""
     found = fact_tables(tables)
+    holding = {table.sheet.file for table in found if table.field.name in FACTS}
     for file in dict.fromkeys(table.sheet.file for table in tables):
-        if any(table.sheet.file == file and table.field.name in FACTS for table in found):
+        if file in holding:
             continue
         table = next(table for table in tables if table.sheet.file == file)
         if table.field.name or not (table.values.median().median() > 1_000 and is_frequent(table)):

@@ -84,3 +84,25 @@ def _scattered(tables: list[pd.DataFrame], period: str) -> bool:
 
 def is_frequent(table: Table) -> bool:
     return bool(usual_steps(table.values).median() < 10)
+
+
+def without_live_row(table: pd.DataFrame, period: str, log: ReadLog) -> pd.DataFrame:
+    """Vendors end weekly and monthly data with the day's quote, which is no further period."""
+    if period == "day" or len(table) < 4:
+        return table
+    spans = table.index.to_period("M" if period == "month" else "W-SAT")
+    last = table[spans == spans[-1]]
+    gaps = np.diff(table.index[-3:]).astype("timedelta64[D]").astype(int)
+    short = gaps[-1] < (24 if period == "month" else 5)
+    live = last.notna() & (last.notna().cumsum() > 1)
+    if live.any(axis=None) and (short or table.index[: -len(last)].day.max() <= 4):
+        log.note(
+            f"The last row, {last.index[-1]:%Y-%m-%d}, falls in the same {period} as the one "
+            f"before, as a live quote does. It was left out, so that the {period} counts once."
+        )
+        return table.mask(live.reindex(table.index, fill_value=False)).dropna(how="all")
+    if short and len(last) == 1 and period == "month":
+        log.note(
+            f"The last row, {last.index[-1]:%Y-%m-%d}, covers only {gaps[-1]} days of a month."
+        )
+    return table

@@ -18,11 +18,15 @@ _HEADED = dict.fromkeys(("total_return_index", "adjusted", "close"), "prices")
 _HEADED |= dict.fromkeys(("log_return", "return", "change"), "returns")
 # A typical daily move below the first is a fraction, above the second a percentage.
 _FRACTION_BELOW, _PERCENT_ABOVE, _IMPLAUSIBLE = 0.08, 0.15, 25
+_CUMULATIVE = (
+    "The values drift as prices do, but start from zero or fall below it, as cumulative returns "
+    "do. Set the kind to cumulative, or else to prices."
+)
 _SPREAD = {"day": 1, "week": 1.5, "month": 2}
 
 
 class Meaning(NamedTuple):
-    """`kind` is "prices", "returns" or "gross returns"; returns have a `unit`."""
+    """`kind` is "prices", "returns", "cumulative" or "gross returns"; returns have a `unit`."""
 
     kind: str
     unit: str = ""
@@ -52,11 +56,17 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     """What the table holds, the columns that hold something else, and notes."""
     samples = dict(zip(table.values, map(_sample, table.values.to_numpy().T), strict=True))
     votes = pd.Series({firm: _looks_like(sample) for firm, sample in samples.items()}, dtype=object)
+    if options.kind == "cumulative":  # the unit is that of the steps
+        samples = {firm: np.diff(sample) for firm, sample in samples.items()}
+    elif not options.kind and 2 * sum(map(_starts_from_zero, list(samples.values())[:9])) > min(
+        len(samples), 9
+    ):
+        raise Question(_CUMULATIVE, "kind")
     kind, notes = _kind(table, votes, options)
     odd = {"prices": ["returns", "signed levels"], "returns": ["prices"]}.get(kind, [])
     unlike = [] if options.kind else votes.index[votes.isin(odd)]
     strays = [firm for firm in unlike if len(samples[firm]) >= 20]
-    if kind != "returns":
+    if kind not in ("returns", "cumulative"):
         return Meaning(kind), strays, notes
     moves = {
         firm: one[one != 0] for firm, one in samples.items() if firm not in strays and one.any()
@@ -77,6 +87,17 @@ def _sample(series: np.ndarray) -> np.ndarray:
     known = series[~np.isnan(series)]
     start = max((known != known[0]).argmax() - 1, 0) if known.size else 0
     return known[start : start + 200].copy()
+
+
+def _starts_from_zero(sample: np.ndarray) -> bool:
+    """Unlike a cumulative return, a price begins many steps above zero, even after padding."""
+    if len(np.unique(sample)) < max(15, sample.size / 2):
+        return False
+    steps = np.abs(np.diff(sample))
+    first = sample[1] if sample[0] == 0 else sample[0]
+    return bool(
+        abs(first) < 3.5 * steps[1:21].mean() and np.diff(sample).std() < 0.6 * sample.std()
+    )
 
 
 def _looks_like(sample: np.ndarray) -> str:
@@ -118,11 +139,7 @@ def _kind(table: Table, votes: pd.Series, options: Options) -> tuple[str, list[s
             "kind",
         )
     if seen == "signed levels":
-        raise Question(
-            "The values drift as prices do, but many are negative, as in cumulative returns. Use "
-            "prices or each period's returns, or set the kind.",
-            "kind",
-        )
+        raise Question(_CUMULATIVE, "kind")
     if seen in ("", "erratic"):
         if not headed and seen == "" and (table.values.fillna(1) > 0).all(axis=None):
             return "prices", ["The values hardly vary, and were guessed to be prices."]

@@ -1,17 +1,20 @@
-"""Series that are not firms: market indexes, the VIX, and those that the user excludes."""
+"""Which series are firms, by name and by values. Whatever is left out is named, with the reason."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files import names
+from fmqr_core.sources.files import names, vocabulary
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.options import NO_MARKET
+from fmqr_core.sources.files.options import NO_MARKET, Options
+from fmqr_core.sources.files.series.headed import LIKELY, SURE, hint
+from fmqr_core.sources.files.series.kinship import Kinship
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import is_index, says
+from fmqr_core.sources.files.vocabulary import is_equity_index, is_index, says
 
 
 def without_vix(tables: list[Table], log: ReadLog) -> tuple[list[Table], pd.Series | None]:
@@ -40,13 +43,97 @@ def without_firms(tables: list[Table], exclude: Sequence[str]) -> list[Table]:
     return _dropped(tables, set(found.values()))
 
 
-def indexes_among(series: list[str], told: str | None) -> list[str]:
-    """The market indexes, unless the user wants none or they are themselves the subject."""
-    if told is not None and told.casefold() in (NO_MARKET, ""):
+def kept_firms(tables: list[Table], options: Options) -> set[str]:
+    """The series that are not to be judged: the user has said what they are."""
+    everything = [*dict.fromkeys(name for table in tables for name in table.values.columns)]
+    if options.market == NO_MARKET and options.kind and options.unit and options.compounding:
+        return set(everything)  # as for a file that this program wrote
+    found = names.matches(everything, {}, [*options.keep, *filter(None, [options.market])], {})
+    if unknown := [name for name in options.keep if name not in found]:
+        raise InputError(
+            f"There is no series {listed(map(quoted, unknown))} to keep. Check the name."
+        )
+    return set(found.values())
+
+
+def without_named_others(tables: list[Table], kept: set[str], log: ReadLog) -> list[Table]:
+    """The tables without the series whose names leave no doubt, unless there are no others."""
+    hints = {name: hint(name) for table in tables for name in table.values.columns.tolist()}
+    gone = {n: h.called for n, h in hints.items() if h and h.strong == SURE and n not in kept}
+    if not gone:
+        return tables
+    for table in tables:
+        own = table.values.columns
+        if table.sheet.name and len(tables) > 1 and 2 * own.isin(gone).sum() >= len(own):
+            rest = (name for name in own if name not in kept and not is_index(name))
+            gone = dict.fromkeys(rest, "on a sheet of rates and the like") | gone
+    if all(one or name in gone or is_index(name) for name, one in hints.items()):
+        log.note("By their names these series are no firms. There are no others, so they are kept.")
+        return tables
+    _note(gone, log)
+    return _dropped(tables, gone)
+
+
+def by_values(
+    values: pd.DataFrame, prices: bool, kept: set[str], indexes: list[str], log: ReadLog
+) -> list[str]:
+    """The series that their values show to be neither firms nor equity indexes."""
+    series, kin = values.columns, Kinship(values, prices)
+    indexes = [name for name in indexes if name in series]
+    hints = [hint(name) for name in series.tolist()]
+    free = ~series.isin([*kept, *indexes])
+    firms = ~series.isin(indexes)
+    gone = {series[at]: why for at, why in kin.copies() if free[at] or series[at] in indexes}
+    gone |= dict.fromkeys(series[kin.stepped() & free], "steps as a policy rate does")
+    firms &= ~series.isin(gone)
+    plain = firms & np.array([one is None for one in hints])
+    links, like_a_rate = kin.links(plain if plain.sum() > 1 else firms), kin.like_a_rate()
+
+    doubted = []
+    for at in np.flatnonzero(free & firms & ~(links > 0.75) & plain.any()).tolist():
+        name, one, apart = series[at], hints[at], links[at] < 0.5
+        ticker = vocabulary.may_be_ticker(name)
+        unlike = apart and like_a_rate[at]
+        riskless = not prices and kin.sizes[at] < np.median(kin.sizes) / 5
+        by_chance = ticker and len(series) > 50  # a long list is bound to hold GOLD or WTI
+        if one and (one.strong == LIKELY or riskless or (unlike and not by_chance)):
+            gone[name] = f"{one.called}, by its name and its values"
+        elif unlike or (one and (apart or not ticker) and len(series) <= 50):
+            doubted.append(name)
+    if (at := kin.average(firms & ~series.isin(gone))) is not None and free[at]:
+        gone[series[at]] = "the average or sum of the others"
+    for name in indexes:
+        at = series.get_loc(name)
+        if not is_equity_index(name) and (links[at] < 0.5 or (kin.low[at] and not links[at] > 0.9)):
+            gone[name] = "an index that does not behave as one of shares"
+    if firms.any() and not (firms & ~series.isin(gone)).any():
         return []
-    indexes = [name for name in series if is_index(name)]
+    _note(gone, log)
+    doubted = [name for name in doubted if name not in gone]
+    if 0 < len(doubted) <= min(8, len(series) / 3):  # many are a market of their own
+        log.note(
+            f"Check that these are firms, and exclude any that is not: {listed(doubted)}. By name "
+            "or by values they differ from the rest, as a yield or a currency would. They are kept."
+        )
+    return list(gone)
+
+
+def indexes_among(series: list[str], kept: set[str], options: Options) -> list[str]:
+    """Well-known ones first; none if the user wants none, or they are themselves the subject."""
+    if options.market is not None and options.market.casefold() in (NO_MARKET, ""):
+        return []
+    indexes = [name for name in series if is_index(name) and name not in kept]
     crsp = [name for name in indexes if name.lower().startswith(("vwret", "ewret", "sprtrn"))]
-    return [] if len(indexes) > max(len(series) / 2, len(crsp)) else indexes
+    if len(indexes) > max(len(series) / 2, len(crsp)):
+        return []
+    return sorted(indexes, key=lambda name: not is_equity_index(name))
+
+
+def _note(gone: Mapping[str, str], log: ReadLog) -> None:
+    if gone:
+        cases = listed((f"{name} ({why})" for name, why in gone.items()), 30)
+        log.note(f"Left out, since they are no firms: {cases}. If one is, set it to be kept.")
+        log.left_out += gone
 
 
 def _dropped(tables: list[Table], gone: Collection[str]) -> list[Table]:

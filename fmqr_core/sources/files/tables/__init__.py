@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import limits, vocabulary
-from fmqr_core.sources.files.cells import Cells, Grid, is_date
+from fmqr_core.sources.files.cells import Cells, Grid, is_date, is_number
 from fmqr_core.sources.files.log import ReadLog, Sheet, letters, naming
 from fmqr_core.sources.files.options import Options, Question
 from fmqr_core.sources.files.tables.blocks import Block, blocks
 from fmqr_core.sources.files.tables.date_columns import ORDERS
-from fmqr_core.sources.files.tables.listing import listing_tables
+from fmqr_core.sources.files.tables.listing import facts_in, listing_tables, unnamed_tables
 from fmqr_core.sources.files.tables.long import by_field, firm_columns, long_tables
 from fmqr_core.sources.files.tables.table import Table
 from fmqr_core.sources.files.tables.wide import wide_tables
@@ -18,11 +20,21 @@ from fmqr_core.sources.files.vocabulary import QUOTES, key
 
 
 def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[Table]:
-    """The tables of all the files, in order. A file that holds none is refused."""
-    tables = []
-    for name, sheets in files:
-        with naming(name):
-            tables += _file_tables(sheets, options, log)
+    """The tables of all the files, in order. A named file that holds none is refused."""
+    tables, idle = [], []
+    for name, sheets, unasked in files:
+        try:
+            with naming(name):
+                tables += _file_tables(sheets, options, log)
+        except InputError as error:
+            if not unasked or not _is_idle(error):
+                raise
+            idle.append(error)
+    if idle and not any(table.field.name in QUOTES for table in tables):
+        questions = [error for error in idle if isinstance(error, Question)]
+        if questions or not tables:
+            raise (questions or idle)[0]
+    log.note(*(f"Left out. {error}" for error in idle[:5]))
     _check_overrides(options, log)
     return tables
 
@@ -53,9 +65,13 @@ class _NoTable(InputError):
     """A sheet of remarks, or of something else."""
 
 
+def _is_idle(error: InputError) -> bool:
+    return isinstance(error, _NoTable) or getattr(error, "option", "") == "value_column"
+
+
 def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
     """Try dates down a column, then a list of firms; then both again, across the rows."""
-    sheet = grid.sheet
+    sheet, upright = grid.sheet, grid
     limits.check_columns(grid.width)
     if not grid.filled.any():
         raise _NoTable("Every cell is empty. Save the file again with its data.")
@@ -83,7 +99,28 @@ def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
             raise _NoTable(
                 "There are dates, but no prices, returns or facts beside them. Check the separator."
             )
-    raise _NoTable(
+    if tables := unnamed_tables(upright, options) or unnamed_tables(grid, options):
+        return tables
+    raise _NoTable(_what_is_lacking(upright, options))
+
+
+def _what_is_lacking(grid: Grid, options: Options) -> str:
+    rows = grid.texts(np.flatnonzero(grid.filled.any(axis=1))[:12], range(min(grid.width, 200)))
+    dated = [row for row in rows if any(map(is_date, row))]
+    headed = any(vocabulary.is_date_word(text) for row in rows for text in row)
+    numeric = any(is_number(text) for row in rows[1:] for text in row)
+    if len(dated) > 1 and not numeric:
+        return "There are dates, but no numbers, as after a failed download. Save the file again."
+    if not dated and not numeric and (len(rows) == 1 or (headed and len(rows) < 6)):
+        return "There are headings, but no rows under them. Save the file again with its data."
+    if dated == rows[-1:]:
+        return "No column of dates can be made of only one row. Returns need at least two dates."
+    if not dated and not headed and any(facts_in(row, options) for row in rows[:-1]):
+        return (
+            "The firms' names are missing: there are facts, but no column says whose they are. "
+            "Add a column of names or tickers."
+        )
+    return (
         "No column of dates was found, nor a list of firms with facts such as market value or "
         "sector. Add dates or headings, or set the date column or the separator."
     )

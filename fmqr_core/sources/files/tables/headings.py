@@ -9,7 +9,7 @@ from fmqr_core.sources.files import names, vocabulary
 from fmqr_core.sources.files.cells import Line
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.tables.blocks import Block
-from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, Field, field_of, key, says
+from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, TEXTS, Field, field_of, key, says
 
 _PLACEHOLDER = re.compile(r"Unnamed: \d+(_level_\d+)?|#ERROR|#N/A.*")
 
@@ -128,14 +128,26 @@ def _spread(row: Line, columns: list[int]) -> Line:
     return spread
 
 
+def _few(texts: list[str]) -> list[str]:
+    """Some from all over, in runs, since fields take turns."""
+    step = max(3, len(texts) // 8)
+    return [text for start in range(0, len(texts), step) for text in texts[start : start + 3]]
+
+
 def _part_compounds(found: Headings) -> None:
     """Where headings join a firm and a field, part them. A lone "T Rowe Price" is left whole."""
     for row in (found.firms, *found.other_names):
-        if not any(map(names.parted, list(row.values())[:: max(1, len(row) // 25)])):
+        if not any(names.parted(text, codes=True) for text in _few(list(row.values()))):
             continue
-        pairs = {at: pair for at, text in row.items() if (pair := names.parted(text))}
-        firms = {firm for firm, _ in pairs.values()}
-        repeated = len(firms) < len(pairs) or firms & set(row.values())
+        # "ACME Volume" belongs to "ACME US Equity". A code counts where every firm has several.
+        whole = {names.bare(text): text for text in row.values()}
+        for codes in (True, False):
+            parts = {at: pair for at, text in row.items() if (pair := names.parted(text, codes))}
+            pairs = {at: (whole.get(firm, firm), word) for at, (firm, word) in parts.items()}
+            firms = {firm for firm, _ in pairs.values()}
+            repeated = len(firms) < len(pairs) or firms & set(row.values())
+            if len(row) > 2 and len(pairs) + len(firms & set(row.values())) >= 2 * len(firms) > 2:
+                break
         if not (repeated or len(pairs) > len(row) / 2):
             continue
         for column, text in row.items():
@@ -159,7 +171,8 @@ def implied_field(block: Block, options: Options, one_firm: bool = False) -> tup
     sheet = block.grid.sheet
     corner = [line.get(block.date_column, "") for line in block.head[-1:]]
     titles = [*block.titles, *corner, sheet.name, names.stem(sheet.file)]
-    for title in (*titles, sheet.file):
+    *folders, file = sheet.file.split("/")
+    for title in (*titles, sheet.file, file, *folders):
         if told := vocabulary.told_field(title, options.facts_as):
             return told, title
     for title in titles:
@@ -167,4 +180,7 @@ def implied_field(block: Block, options: Options, one_firm: bool = False) -> tup
         # One firm's sheet or file is named after it, and LOW or MV is then a ticker.
         if field and not (one_firm and names.looks_like_ticker(title)):
             return field, title
+    for folder in reversed(folders):
+        if (field := field_of(folder, codes=False)) and not vocabulary.may_be_ticker(folder):
+            return (Field(), "") if field.name in TEXTS else (field, folder)
     return Field(), ""

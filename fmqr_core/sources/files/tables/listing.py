@@ -3,15 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel.facts import LABELS
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import vocabulary
+from fmqr_core.sources.files import names, vocabulary
 from fmqr_core.sources.files.cells import Grid, is_date, is_number, tidy
 from fmqr_core.sources.files.log import letters, mention
 from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import FACTS, Options
 from fmqr_core.sources.files.tables.table import Amounts, Table, snapshot
-from fmqr_core.sources.files.vocabulary import Field, unescaped
+from fmqr_core.sources.files.vocabulary import (
+    LAST_RANK,
+    TEXTS,
+    WORDS,
+    Field,
+    full_name_column,
+    key,
+    says,
+    unescaped,
+)
 
 _WANTED = (*FACTS, "long_debt", "short_debt", "currency")
 
@@ -22,17 +30,22 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
     A `dated` grid is a list only if hardly a firm comes twice.
     """
     top = grid.texts(range(min(grid.height - 1, 20)), range(min(grid.width, 1_000)))
-    by_row = [_facts(row, options) for row in top]
+    by_row = [facts_in(row, options) for row in top]
     at = max(
         range(len(top)), key=lambda row: (len(by_row[row]), sum(map(bool, top[row]))), default=0
     )
-    if not top or len(by_row[at]) < max(1, len(_facts(grid.probes(0, 20), options))):
-        return []  # no facts, or they run down the first column
+    if not top or len(by_row[at]) < len(facts_in(grid.probes(0, 20), options)):
+        return []  # the facts run down the first column
     header, fields = top[at], by_row[at]
-    rows = np.flatnonzero(grid.filled[:, list(fields)].any(axis=1))
+    headed = [text for text in header if text]
+    ranked = [key(text) for text in headed if vocabulary.name_rank(text) is not None]
+    only_names = 0 < sum(word in WORDS["full_names"] for word in ranked) < len(ranked)
+    if not fields and (dated or not only_names or any(map(vocabulary.is_date_word, headed))):
+        return []
+    rows = np.flatnonzero(grid.filled[:, list(fields) or slice(None)].any(axis=1))
     rows = rows[rows > at]
     naming = _name_columns(grid, rows, header, fields)
-    if not naming:
+    if not naming or says("vague", grid.texts(rows[:1], naming[:1])[0][0]):
         return []
     cells = grid.column(naming[0], rows)
     if dated and len(cells.unique()) < 0.7 * len(rows):
@@ -44,11 +57,49 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
         for pair in zip(_texts(grid, column, rows), firms, strict=True)
     )
 
+    if (full := full_name_column({column: header[column] for column in naming[1:]})) is not None:
+        fields = {full: Field("name", LAST_RANK)} | fields
     sheet = grid.sheet
-    sheet.headings += filter(None, header)
     sheet.record("layout", "a list, one row for each firm")
     sheet.record("firms", f"column {quoted(header[naming[0]] or letters(naming[0]))}")
-    numeric = [column for column in fields if fields[column].name not in (*LABELS, "currency")]
+    return _snapshots(grid, rows, header, fields, firms, aliases, options)
+
+
+def unnamed_tables(grid: Grid, options: Options) -> list[Table]:
+    """One row of facts under their headings: they are of the firm that the file's place names."""
+    rows = np.flatnonzero(grid.filled.any(axis=1))
+    if len(rows) != 2 or not (fields := facts_in(header := grid.texts(rows[:1])[0], options)):
+        return []
+    if facts_in(grid.probes(0, 20)[1:], options):
+        return []  # they run down the first column
+    grid.sheet.record("layout", "the facts of one firm")
+    firm = names.firm_in(grid.sheet.name or grid.sheet.file)
+    return _snapshots(grid, rows[1:], header, fields, [firm], {}, options)
+
+
+def facts_in(row: list[str], options: Options) -> dict[int, Field]:
+    """By column, the facts that a row of headings names."""
+    found = {
+        column: vocabulary.told_field(text, options.facts_as) or vocabulary.field_of(text)
+        for column, text in enumerate(row)
+        if text and not text[0].isdigit()
+    }
+    facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
+    return facts if any(field.name != "currency" for field in facts.values()) else {}
+
+
+def _snapshots(
+    grid: Grid,
+    rows: np.ndarray,
+    header: list[str],
+    fields: dict[int, Field],
+    firms: list[str],
+    aliases: dict[str, str],
+    options: Options,
+) -> list[Table]:
+    sheet = grid.sheet
+    sheet.headings += filter(None, header)
+    numeric = [column for column in fields if fields[column].name not in TEXTS]
     amounts, tables = Amounts(grid, rows, numeric, options), []
     for column, field in fields.items():
         percent, notes = False, list(grid.notes)
@@ -64,16 +115,6 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
         frame = snapshot(first.to_numpy(), list(first.index))
         tables.append(Table(frame, field, header[column], sheet, False, percent, aliases, notes))
     return tables
-
-
-def _facts(row: list[str], options: Options) -> dict[int, Field]:
-    found = {
-        column: vocabulary.told_field(text, options.facts_as) or vocabulary.field_of(text)
-        for column, text in enumerate(row)
-        if text and not text[0].isdigit()
-    }
-    facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
-    return facts if any(field.name != "currency" for field in facts.values()) else {}
 
 
 def _name_columns(

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel.facts import LABELS
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import vocabulary
 from fmqr_core.sources.files.cells import Line, is_missing, is_number, tidy
@@ -16,10 +17,20 @@ from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import Options, Question
 from fmqr_core.sources.files.tables.blocks import Block
 from fmqr_core.sources.files.tables.coded import Coded
+from fmqr_core.sources.files.tables.date_columns import read_dates
 from fmqr_core.sources.files.tables.headings import implied_field, named_field
 from fmqr_core.sources.files.tables.table import Amounts, Table, pivoted, snapshot
-from fmqr_core.sources.files.vocabulary import QUOTES, Field, key, says
+from fmqr_core.sources.files.vocabulary import (
+    LAST_RANK,
+    QUOTES,
+    TEXTS,
+    Field,
+    full_name_column,
+    key,
+    says,
+)
 
+_NO_AMOUNTS = (*TEXTS, "published")
 _AMOUNT = re.compile(r"[-+$]?[\d.,]*\d[.,]\d*[1-9]\d*(e[-+]?\d+)?%?")
 
 
@@ -99,10 +110,19 @@ def long_tables(block: Block, naming: dict[int, Coded], options: Options) -> lis
     )
 
     fields = _fields(block, {at: header[at] for at in header if at not in naming}, naming, options)
-    numeric = [at for at, (field, _) in fields.items() if field.name not in (*LABELS, "currency")]
+    if (full := full_name_column({at: header[at] for at in list(naming)[1:]})) is not None:
+        fields[full] = Field("name", LAST_RANK), header[full]
+    numeric = [at for at, (field, _) in fields.items() if field.name not in _NO_AMOUNTS]
     amounts, tables = Amounts(block.grid, block.rows[named], numeric, options), []
     days = block.dates.days[named]
     for column, (field, heading) in fields.items():
+        if field.name == "published":  # held as days since 1970
+            with suppress(InputError):
+                when = read_dates(block.cells(column), "serial", block.dates.order or None).days
+                counts = np.where(np.isnat(when), np.nan, when.astype(float))[named]
+                frame, _ = pivoted(counts, days, owners[named], firms, field)
+                tables.append(Table(frame, field, heading, sheet, aliases=aliases))
+            continue
         if column not in numeric:
             frame = snapshot(_latest(block, column, owners, len(firms)), firms)
             tables.append(Table(frame, field, heading, sheet, aliases=aliases))
@@ -132,7 +152,7 @@ def _fields(
         return {at: (Field(), text) for at, text in numeric.items()} | useful
     taken = {*known, *naming, block.date_column}
     rest = [at for at in block.columns if at not in taken and _holds_amounts(block, at)]
-    if any(field.name not in (*LABELS, "currency") for field, _ in useful.values()):
+    if any(field.name not in _NO_AMOUNTS for field, _ in useful.values()):
         rest = [at for at in rest if says("vague", header.get(at, ""))]
     if len(rest) > 1:
         choices = [header[at] for at in rest if at in header]

@@ -40,6 +40,8 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
         raise InputError("The headings repeat, and no row names the firms. Add one above them.")
     unknown = (heading for heading, field in fields.items() if field is None)
     notes += mention("Left out, since the heading names no known field", unknown)
+    yields = (text for text, field in fields.items() if field and re.search("(?i)yield|^dy$", text))
+    notes += mention("Left out, since a yield is no price", yields)
     sheet.record("layout", _layout(block, len(set(firms.values())), alone))
 
     aliases = unambiguous(
@@ -73,6 +75,8 @@ def _number_columns(block: Block) -> tuple[list[int], list[str]]:
     filled = grid.filled[block.rows[0] : block.rows[-1] + 1]
     others = [column for column in block.columns if column != block.date_column]
     sample = grid.texts(block.rows[[len(block.rows) // 2, -1]], others)
+    # An empty column under a name is a failed download, and the name may stand in any row.
+    headed = {*header, *(at for line in block.head if len(line) > len(others) / 2 for at in line)}
     columns, unused = [], []
     for column, *texts in zip(others, *sample, strict=True):
         if any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text) for text in texts):
@@ -83,9 +87,7 @@ def _number_columns(block: Block) -> tuple[list[int], list[str]]:
         heading = header.get(column, "")
         if sum(map(is_word, probes)) > sum(map(is_number, probes)):
             unused += [heading] if heading and not vocabulary.field_of(heading) else []
-        elif (heading and not probes) or (
-            probes and not _only_counts(block, column, heading, probes)
-        ):
+        elif not _only_counts(block, column, heading, probes) if probes else column in headed:
             columns.append(column)
     return columns, mention("Left out for want of numbers", unused)
 

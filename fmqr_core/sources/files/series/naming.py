@@ -1,0 +1,140 @@
+"""Firms' names, where only all the tables together show them."""
+
+import os
+import re
+from collections import Counter
+from dataclasses import replace
+
+import pandas as pd
+
+from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.vocabulary import (
+    QUOTES,
+    TEXTS,
+    WORDS,
+    field_of,
+    is_index,
+    key,
+    says,
+    words,
+)
+
+_YEAR = re.compile(r"(19|20)\d\d")
+_GENERIC = {*WORDS["noise"], *WORDS["generic"], *WORDS["asides"]}
+
+
+def named(tables: list[Table]) -> list[Table]:
+    """The tables, with each lone series named by its place, and text that all names share cut."""
+    lone = [table for table in tables if table.values.shape[1] == 1]
+    given, asides = _by_place(lone)
+    if cut := _without_shared(list(dict.fromkeys(given.values()))):
+        given = {table: cut[name] for table, name in given.items()}
+    renamed = []
+    for table in sorted(tables, key=asides.__contains__):
+        own = table.values.columns.tolist()
+        new = {own[0]: given[table]} if table in given else _without_shared(own)
+        if new and list(new) != list(new.values()):
+            if table in given:
+                table.sheet.record("firm", quoted(given[table]))
+            aliases = {alias: new.get(firm, firm) for alias, firm in table.aliases.items()}
+            aliases |= {} if table in given else new
+            table = replace(table, values=table.values.rename(columns=new), aliases=aliases)
+        renamed.append(table)
+    return renamed
+
+
+def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
+    """Each table's nearest name that tells firms apart: its own, its sheet's, its file's or a
+    folder's. Also the tables that only stand beside a firm's own, such as its sector's."""
+    places = {table: _places(table) for table in lone}
+    numbered = any(own.isdigit() and not _YEAR.fullmatch(own) for own, *_ in places.values())
+    telling = {
+        table: [name for name in place if not _is_generic(name, numbered)] or place[:1]
+        for table, place in places.items()
+    }
+    while stand_ins := _stand_ins(telling):
+        telling = {
+            table: place[1:] if len(place) > 1 and key(place[0]) in stand_ins else place
+            for table, place in telling.items()
+        }
+    given = {table: place[0] for table, place in telling.items()}
+    moved = {table for table in lone if given[table] != places[table][0]}
+    asides = {table for table in moved if {*words(places[table][0])} & {*WORDS["asides"]}}
+    # A sheet that several firms' own workbooks share is no further firm.
+    books = {table.sheet.file: given[table] for table in moved if table.sheet.name}
+    guests = [table for table in lone if table not in moved and table.sheet.file in books]
+    counts = Counter(given[table] for table in guests if len(telling[table]) > 1)
+    for table in guests:
+        if counts[given[table]] > 1 and not is_index(given[table]):
+            given[table] = books[table.sheet.file]
+            asides.add(table)
+    return given, asides
+
+
+def _places(table: Table) -> list[str]:
+    *folders, file = table.sheet.file.split("/")
+    outer = [text for text in (table.sheet.name, file, *reversed(folders)) if text.strip(".")]
+    return list(dict.fromkeys([table.values.columns[0], *map(names.firm_in, outer)]))
+
+
+def _is_generic(name: str, numbered: bool) -> bool:
+    """Whether a name says what a file holds, and not whose it is. LOW and 2002 may be tickers."""
+    if _YEAR.fullmatch(name):
+        return not numbered
+    if vocabulary.may_be_ticker(name) or name.isdigit() or is_index(name):
+        return False
+    rest = [word for word in words(name) if word not in _GENERIC and not _YEAR.fullmatch(word)]
+    return not rest or says("unnamed_sheet", name) or bool(field_of(" ".join(rest), codes=False))
+
+
+def _stand_ins(telling: dict[Table, list[str]]) -> set[str]:
+    """The names that different firms go by, and that a farther name would tell apart."""
+    first: dict[tuple[str, str], Table] = {}
+    found = set()
+    for table, (name, *farther) in telling.items():
+        other = first.setdefault((key(name), table.field.name), table)
+        apart = farther and telling[other][1:] and farther != telling[other][1:]
+        if apart and key(name) not in found and _differ(table, other, name):
+            found.add(key(name))
+    return found
+
+
+def _differ(one: Table, other: Table, name: str) -> bool:
+    """Whether two series are of different firms, and not two vendors' copies or two periods."""
+    both = pd.concat([one.values, other.values], axis="columns", join="inner").dropna()
+    if both.empty or (both.iloc[:, 0] == both.iloc[:, 1]).all():
+        return False
+    if len(both) < 10 or one.field.name in TEXTS:
+        return not names.looks_like_ticker(name)
+    moves = both.diff().dropna().rank()
+    return bool(moves.std().min() == 0 or moves.corr().iloc[0, 1] < 0.95)
+
+
+def _without_shared(texts: list[str]) -> dict[str, str]:
+    """Old names to new, if all begin or end with a remark. "Bank of" and "Corp." are no remarks."""
+    if len(texts) < 2 or (len(texts[0]) < 6 and len(texts[-1]) < 6):
+        return {}
+    cut = texts
+    for turn, edge in ((1, r".*[\s_:|–-]"), (-1, r".*[\s_:|–(\[-]")):
+        turned = [text[::turn] for text in cut]
+        if shared := re.match(edge, os.path.commonprefix(turned)):  # noqa: RUF071
+            rest = [text[shared.end() :][::turn].strip() for text in turned]
+            cut = rest if _is_remark(shared[0][::turn], rest) else cut
+    sound = cut != texts and len(set(cut)) == len(texts) and all(cut)
+    return dict(zip(texts, cut, strict=True)) if sound else {}
+
+
+def _is_remark(shared: str, rest: list[str]) -> bool:
+    parts = words(shared)
+    if not parts or any(len(text) < 3 and text.isdigit() for text in rest):
+        return False
+    quote = field_of(shared.strip(" _:|–-()[]"), codes=" " in shared)
+    if (quote and quote.name in QUOTES) or len(parts) > 3:
+        return True
+    if {*parts} & {*WORDS["company_marks"]}:
+        return False
+    tickers = all(map(names.looks_like_ticker, rest))
+    set_apart = bool(re.search(r"[:|] | [-–] ", shared))
+    return set_apart or (len(parts) > 1 and (tickers or bool(vocabulary.field_in(shared))))
