@@ -22,7 +22,8 @@ from fmqr_core.sources.files.vocabulary import (
 )
 
 _YEAR = re.compile(r"(19|20)\d\d")
-_GENERIC = {*WORDS["noise"], *WORDS["generic"], *WORDS["asides"]}
+_ASIDES = set(WORDS["asides"])
+_GENERIC = {*WORDS["noise"], *WORDS["generic"], *_ASIDES}
 
 
 def named(tables: list[Table]) -> list[Table]:
@@ -61,7 +62,12 @@ def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
         }
     given = {table: place[0] for table, place in telling.items()}
     moved = {table for table in lone if given[table] != places[table][0]}
-    asides = {table for table in moved if {*words(places[table][0])} & {*WORDS["asides"]}}
+    asides = {
+        table
+        for table in lone
+        if _ASIDES.intersection(words(f"{table.sheet.name} {places[table][0]}"))
+        and not _ASIDES.intersection(words(given[table]))
+    }
     # A sheet that several firms' own workbooks share is no further firm.
     books = {table.sheet.file: given[table] for table in moved if table.sheet.name}
     guests = [table for table in lone if table not in moved and table.sheet.file in books]
