@@ -8,10 +8,11 @@ import numpy as np
 import fmqr_core as fq
 from benchmarks.figures import Figure
 from fmqr_core.factors.noise import rotation_test
+from fmqr_core.factors.standardised import forecast_design
 from fmqr_core.solver.arrays import Array
 from fmqr_core.sources.datasets.catalogue import is_available
 
-TAU, SHUFFLES, REFITS = 0.01, 100, 20
+TAU, SHUFFLES, REFITS, RESCALINGS = 0.01, 100, 20, 40
 
 
 def shuffled(returns: Array, how: str, rng: np.random.Generator) -> Array:
@@ -44,3 +45,8 @@ def measure() -> Iterator[Figure]:
         ranks = [fq.fit(X, Y, TAU, fq.noise_lambda(X, Y, TAU)).rank for X, Y in designs]
         false = 100 * sum(rank > 1 for rank in ranks) / REFITS
         yield Figure(f"{name}: false second factors without an intercept", false, "%", 10)
+
+        scaled = (forecast_design(shuffled(returns, "rows", rng)) for _ in range(RESCALINGS))
+        tests = [rotation_test(design.X, design.Y, TAU) for design in scaled]
+        false = 100 * sum(test.entry > test.lam for test in tests) / RESCALINGS
+        yield Figure(f"{name}: false factors of the forecast model, shuffling rows", false, "%")

@@ -10,6 +10,7 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.estimator import FactorQuantileRegressor
+from tests.sources.yahoo.stand_in import StandIn, bank
 
 PUBLIC = {name: getattr(fq, name) for name in fq.__all__ if name != "__version__"}
 PUBLIC["FactorQuantileRegressor"] = FactorQuantileRegressor
@@ -33,8 +34,12 @@ def test_it_documents_its_parameters_and_result(name):
 @pytest.mark.parametrize("name", USABLE)
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    StandIn(monkeypatch).listings = {ticker: bank(ticker) for ticker in ("JPM", "BAC", "^GSPC")}
     runner, said = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE), []
     for example in doctest.DocTestFinder().find(PUBLIC[name], globs={"fq": fq, "np": np, "pd": pd}):
+        if name == "fetch_yahoo":  # skipped for those who have no stand-in
+            for line in example.examples:
+                line.options.pop(doctest.SKIP, None)
         runner.run(example, out=said.append)
     assert not runner.failures, "".join(said)
     assert runner.tries, "It has no example that runs."
