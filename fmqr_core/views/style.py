@@ -108,7 +108,7 @@ def over_time(panel: Panel, **more: Any) -> Spec:
             {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
             | {"fillcolor": faded(NEUTRAL, 0.16), "line": {"width": 0}, "layer": "below"}
         )
-        half = 0.0065 * len(crisis.name) * (last - first)  # on the narrowest chart
+        half = 0.0085 * len(crisis.name) * (last - first)  # on the narrowest chart
         middle = (start + end) / 2
         side = "left" if middle - half < first else "right" if middle + half > last else "center"
         centre = np.clip(middle, first + half, last - half)
