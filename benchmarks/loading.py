@@ -18,25 +18,29 @@ DAYS, FEW, MANY = 3_500, 100, 1_000
 
 def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (_simulated_prices(Path(folder), firms) for firms in (FEW, MANY))
-        ours_small, pandas_small, ours_large, pandas_large = _least_times(
-            [(read, path) for path in (small, large) for read in (read_panel, pd.read_csv)]
-        )
-        memory = _peak_bytes(large) / _peak_bytes(small)
+        sizes = (DAYS, FEW), (DAYS, MANY), (10 * DAYS, FEW)
+        paths = small, wide, long = [_simulated_prices(Path(folder), *size) for size in sizes]
+        jobs = [(read, path) for path in paths for read in (read_panel, pd.read_csv)]
+        ours, theirs, ours_wide, theirs_wide, ours_long = _least_times(jobs[:-1])
+        memory, memory_wide, memory_long = map(_peak_bytes, (small, wide, long))
     return [
-        Figure(f"Load {MANY:,} firms × {DAYS:,} days", ours_large, "s"),
-        Figure(f"Load {FEW} firms, over pandas.read_csv", ours_small / pandas_small, "×", 3),
-        Figure(f"Load {MANY:,} firms, over pandas.read_csv", ours_large / pandas_large, "×", 3),
-        Figure("Time to load ten times the firms", ours_large / ours_small, "×", 12),
-        Figure("Memory to load ten times the firms", memory, "×", 12),
+        Figure(f"Load {MANY:,} firms × {DAYS:,} days", ours_wide, "s"),
+        Figure(f"Load {FEW} firms, over pandas.read_csv", ours / theirs, "×", 3),
+        Figure(f"Load {MANY:,} firms, over pandas.read_csv", ours_wide / theirs_wide, "×", 3),
+        Figure("Time to load ten times the rows", ours_long / ours, "×", 12),
+        Figure("Memory to load ten times the rows", memory_long / memory, "×", 12),
+        Figure("Time to load ten times the firms", ours_wide / ours, "×", 12),
+        Figure("Memory to load ten times the firms", memory_wide / memory, "×", 12),
     ]
 
 
-def _simulated_prices(folder: Path, firms: int) -> Path:
-    moves = 0.015 * np.random.default_rng(0).standard_t(5, (DAYS, firms))
-    dates = pd.bdate_range("2010-01-04", periods=DAYS, name="Date")
-    prices = pd.DataFrame(50 * np.exp(moves.cumsum(axis=0)), dates).add_prefix("FIRM")
-    prices.to_csv(path := folder / f"prices_{firms}.csv", float_format="%.6f")
+def _simulated_prices(folder: Path, days: int, firms: int) -> Path:
+    moves = 0.015 * np.random.default_rng(0).standard_t(5, (days, firms))
+    logs = moves.cumsum(axis=0)
+    logs -= pd.DataFrame(logs).ewm(span=5 * DAYS).mean().to_numpy()  # or a century ends in zeros
+    dates = pd.bdate_range(end="2023-12-29", periods=days, name="Date")
+    prices = pd.DataFrame(50 * np.exp(logs), dates).add_prefix("FIRM")
+    prices.to_csv(path := folder / f"prices_{days}_{firms}.csv", float_format="%.6f")
     return path
 
 

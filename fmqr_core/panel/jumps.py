@@ -5,7 +5,7 @@ ones are judged together, and a clean panel costs little more than one pass.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,9 @@ class Jump(NamedTuple):
 def jumps(values: np.ndarray, period: str) -> list[Jump]:
     """The suspect stretches of rows x firms. No move is in two of them."""
     moves = _Moves(values, period)
-    taken, found = np.zeros(moves.size.size, bool), []
+    if not moves.large.size:
+        return []
+    taken, found = np.zeros(moves.move.size, bool), []
     for kind, first, last in (*moves.wild(), *moves.undone(), *moves.lasting()):
         if not taken[first] and not taken[last]:
             taken[first : last + 1] = True
@@ -42,24 +44,30 @@ class _Moves:
     def __init__(self, values: np.ndarray, period: str) -> None:
         self.values, self.period, self.stretch = values, period, _STRETCH[period]
         flat = values.ravel(order="F")
-        size = np.abs(flat)
-        self.place = np.flatnonzero((size > 1e-9) & (size < np.inf))
-        whole = self.place.size == flat.size
-        self.move, self.size = (flat, size) if whole else (flat[self.place], size[self.place])
-        self.ends = np.searchsorted(self.place, len(values) * np.arange(values.shape[1] + 1))
-        self.large = np.flatnonzero(self.size > 6 * self.stretch)
+        moving = np.isfinite(flat) & (flat != 0)
+        self.place = None if moving.all() else np.flatnonzero(moving)
+        self.move = flat if self.place is None else flat[moving]
+        self.ends = len(values) * np.arange(values.shape[1] + 1)
+        if self.place is not None:
+            self.ends = np.searchsorted(self.place, self.ends)
+        self.large = np.flatnonzero(
+            (self.move > 6 * self.stretch) | (self.move < -6 * self.stretch)
+        )
 
-    def row(self, at: np.ndarray | list[int]) -> np.ndarray:
-        return self.place[at] % len(self.values)
+    def size(self, at: Any) -> np.ndarray:
+        return np.abs(self.move[at])
 
-    def column(self, at: np.ndarray | int) -> np.ndarray:
-        return self.place[at] // len(self.values)
+    def row(self, at: Any) -> np.ndarray:
+        return (np.asarray(at) if self.place is None else self.place[at]) % len(self.values)
+
+    def column(self, at: Any) -> np.ndarray:
+        return np.searchsorted(self.ends, at, side="right") - 1
 
     def near(self, at: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """For each move, the sizes of those `steps` away; NaN beyond the firm's own."""
         places, column = at[:, None] + steps, self.column(at)[:, None]
         own = (self.ends[column] <= places) & (places < self.ends[column + 1])
-        return np.where(own, self.size.take(places, mode="clip"), np.nan)
+        return np.where(own, np.abs(self.move.take(places, mode="clip")), np.nan)
 
     def usual(self, first: np.ndarray, last: np.ndarray) -> np.ndarray:
         """The mean size around a stretch, with the largest capped: they may be errors too."""
@@ -77,36 +85,40 @@ class _Moves:
     def undone(self) -> Iterator[tuple[str, int, int]]:
         """A jump and its reverse, the nearest first, with ordinary moves between them."""
         reach = _COMES_BACK[self.period]
-        for apart in range(1, reach + 1):
-            a, b = self.large[:-apart], self.large[apart:]
-            size, left = np.minimum(self.size[a], self.size[b]), np.abs(self.move[a] + self.move[b])
-            close = (b - a <= reach) & (left < 0.5 * size)
-            a, b, size, left = a[close], b[close], size[close], left[close]
-            rows, usual = self.row(b) - self.row(a), self.usual(a, b)
-            likely = (self.column(a) == self.column(b)) & (rows <= reach) & (size > 4 * usual)
-            a, b, size, left, usual, rows = (x[likely] for x in (a, b, size, left, usual, rows))
-            market = self.market(a) + self.market(b)
-            inside = self.near(a, np.arange(1, reach))
-            inside[np.arange(1, reach) >= (b - a)[:, None]] = np.nan
-            usual = np.fmax(usual, _median(inside) * (b - a > 3))
-            # Real moves of a tenth reverse now and then; those of a half hardly ever do.
-            needed = np.interp(size / self.stretch, [10, 20, 40, 65], [10, 8.5, 7.5, 5])
-            needed *= np.where(rows > 5, 1.25, 1)
-            implausible = size - 1.5 * market > needed * usual
-            outside = self.near(a, np.array([-2, -1])), self.near(b, np.array([1, 2]))
-            unrest = np.fmax.reduce(np.hstack([*outside, inside]), axis=1)
-            implausible &= ~(unrest > np.maximum(0.3 * size, 8 * self.stretch)) | (left < size / 15)
-            cancels = left < 4.5 * usual + market + 0.05 * size
-            for first, last in zip(*(x[implausible & cancels] for x in (a, b)), strict=True):
-                yield "undone", first, last
+        # Each large move with each of the next few, if the second about cancels the first.
+        later = np.arange(self.large.size) + np.arange(1, reach + 1)[:, None]
+        a, b = np.broadcast_to(self.large, later.shape), self.large.take(later, mode="clip")
+        a, b = (ends[(a < b) & (b - a <= reach)] for ends in (a, b))
+        size, left = np.minimum(self.size(a), self.size(b)), np.abs(self.move[a] + self.move[b])
+        rows = self.row(b) - self.row(a)
+        close = (left < 0.5 * size) & (self.column(a) == self.column(b)) & (rows <= reach)
+        a, b, size, left, rows = (x[close] for x in (a, b, size, left, rows))
+        usual = self.usual(a, b)
+        likely = size > 4 * usual
+        a, b, size, left, rows, usual = (x[likely] for x in (a, b, size, left, rows, usual))
+
+        market = self.market(a) + self.market(b)
+        inside = self.near(a, np.arange(1, reach))
+        inside[np.arange(1, reach) >= (b - a)[:, None]] = np.nan
+        usual = np.fmax(usual, _median(inside) * (b - a > 3))
+        # Real moves of a tenth reverse now and then; those of a half hardly ever do.
+        needed = np.interp(size / self.stretch, [10, 20, 40, 65], [10, 8.5, 7.5, 5])
+        implausible = size - 1.5 * market > needed * np.where(rows > 5, 1.25, 1) * usual
+        outside = self.near(a, np.array([-2, -1])), self.near(b, np.array([1, 2]))
+        unrest = np.fmax.reduce(np.hstack([*outside, inside]), axis=1)
+        isolated = ~(unrest > np.maximum(0.3 * size, 8 * self.stretch)) | (left < size / 15)
+        found = implausible & isolated & (left < 4.5 * usual + market + 0.05 * size)
+        yield from (("undone", *pair) for pair in zip(a[found], b[found], strict=True))
 
     def lasting(self) -> Iterator[tuple[str, int, int]]:
         """Single jumps. A crash leaves turmoil behind it, and a split or a new unit does not."""
-        at = self.large[self.size[self.large] > 20 * self.stretch]
+        at = self.large[self.size(self.large) > 20 * self.stretch]
+        if not at.size:
+            return
         usual, column = self.usual(at, at), self.column(at)
-        likely = ~(self.size[at] < 6 * usual)
+        likely = ~(self.size(at) < 6 * usual)
         at, usual, column = at[likely], usual[likely], column[likely]
-        size, market = self.size[at], self.market(at)
+        size, market = self.size(at), self.market(at)
         beyond = (size - 3 * market) / usual
         after = np.nan_to_num(_mean(self.near(at, np.arange(1, 4))))
         before = _mean(self.near(at, -np.arange(1, _SIDE + 1)))
@@ -133,17 +145,17 @@ class _Moves:
 
     def wild(self) -> Iterator[tuple[str, int, int]]:
         """Stretches of huge moves, as of a price near zero. A failing firm's last only days."""
-        at = self.large[self.size[self.large] > 15 * self.stretch]
+        at = self.large[self.size(self.large) > 15 * self.stretch]
         breaks = (np.diff(at) > 10) | (np.diff(self.column(at)) > 0)
         starts = np.flatnonzero(np.append(True, breaks))
         for start, count in zip(starts, np.diff(starts, append=at.size), strict=True):
             if count < 10:
                 continue
             run = at[start : start + count]
-            sizes = self.size[run[0] : run[-1] + 1] / self.stretch
+            sizes = self.size(slice(run[0], run[-1] + 1)) / self.stretch
             violent = (sizes > 45).sum() >= max(10, sizes.size / 8)
             endless = count >= max(30, sizes.size / 2)
-            if (violent or endless) and self.size[run].mean() > 8 * np.median(self.market(run)):
+            if (violent or endless) and self.size(run).mean() > 8 * np.median(self.market(run)):
                 first, end = self.ends[self.column(run[0]) + np.arange(2)]
                 mostly = sizes.size > (end - first) / 3
                 yield ("wild", first, end - 1) if mostly else ("wild", run[0], run[-1])

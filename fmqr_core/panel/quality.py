@@ -75,7 +75,7 @@ def findings(returns: pd.DataFrame) -> list[Finding]:
         (_JUMPS[kind], column, first, _size(kind, values[first : last + 1, column]), last)
         for kind, column, first, last in jumps(values, period)
     ]
-    moving = np.abs(values) > 0
+    moving = (values > 0) | (values < 0)
     for column in _thin_columns(values, moving, period):
         rows = np.flatnonzero(~np.isnan(values[:, column]))
         for problem, first, detail, last in _thinness(values[rows, column], period):
@@ -172,7 +172,9 @@ def _size(kind: str, stretch: np.ndarray) -> str:
 
 def _thin_columns(values: np.ndarray, moving: np.ndarray, period: str) -> list[int]:
     """Those that `_thinness` could have something to say of."""
-    counts, moves = len(values) - np.isnan(values).sum(axis=0), moving.sum(axis=0)
+    counts = moves = np.array([np.count_nonzero(column) for column in moving.T], dtype=int)
+    if not moving.all():
+        counts = len(values) - np.isnan(values).sum(axis=0)
     ends = np.abs(np.diff(values[-3:], axis=0)).max(axis=0, initial=0)
     thin = (counts < _SHORT[period]) | (counts - moves >= _STALE_RUN[period]) | ~(ends > 1e-9)
     return np.flatnonzero(thin & (counts > 0)).tolist()
@@ -203,7 +205,8 @@ def _duplicates(values: np.ndarray, moving: np.ndarray) -> Iterator[tuple[int, i
     """
     alike: dict[bytes, list[int]] = defaultdict(list)
     for column, series in enumerate(values.T):
-        recent = np.flatnonzero(moving[:, column])[-60:]
+        start = max(len(series) - 60, 0) if moving[-60:, column].all() else 0
+        recent = start + moving[start:, column].nonzero()[0][-60:]
         if recent.size < 10:
             continue
         order = recent[np.argsort(series[recent])]

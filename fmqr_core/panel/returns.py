@@ -21,18 +21,20 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     dates = prices.index
     period = period_of(dates)
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
-    returns = np.full(prices.shape[::-1], np.nan)
+    returns = np.empty((prices.shape[1], max(len(prices) - 1, 0)))
     unbroken = (np.diff(days) <= _LONGEST_SPAN[period]).all()
     unpriced, gaps, signed = [], [], []
     for firm, price, out in zip(prices.columns, prices.to_numpy(float).T, returns, strict=True):
         priced = (price > 0) & (price < np.inf)
         if unbroken and priced.all():
-            out[1:] = 100 * np.diff(np.log(price))
+            logs = np.log(price)
+            np.multiply(logs[1:] - logs[:-1], 100, out=out)
             continue
         rows = np.flatnonzero(priced)
-        out[rows[1:]] = 100 * np.diff(np.log(price[rows]))
+        out[:] = np.nan
+        out[rows[1:] - 1] = 100 * np.diff(np.log(price[rows]))
         after_gap = rows[1:][np.diff(days[rows]) > _LONGEST_SPAN[period]]
-        out[after_gap] = np.nan
+        out[after_gap - 1] = np.nan
         if after_gap.size:
             gaps.append(f"{firm} ({_first_of(dates[after_gap])})")
         if (worthless := price <= 0).any():
@@ -53,7 +55,7 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             f"No return is formed across a gap of more than {_LONGEST_SPAN[period]} days. "
             f"Prices resume after one for {listed(gaps)}."
         )
-    table = pd.DataFrame(returns.T[1:], dates[1:], prices.columns, copy=False)
+    table = pd.DataFrame(returns.T, dates[1:], prices.columns, copy=False)
     table, padding_notes = without_padding(table)
     return table, notes + padding_notes
 

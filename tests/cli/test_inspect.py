@@ -47,3 +47,20 @@ def test_fit_reads_files(fmqr, tmp_path):
     result = fmqr.json("fit", path, "--tau", 0.05)
     assert result["converged"] and len(result["loadings"]) == 6
     assert any("guessed to be in percent" in note for note in result["notes"])
+
+
+def test_a_flagged_stretch_is_listed_and_can_be_left_out(fmqr):
+    path = SAMPLES.parent / "faults" / "17_price_doubled_for_one_day.csv"
+    (found,) = fmqr.json("inspect", path)["findings"]
+    assert [found[key] for key in ("firm", "date", "last", "error")] == [
+        "Alder Bank", "2020-11-25", "2020-11-26", True
+    ]  # fmt: skip
+    result = fmqr.json("inspect", path, "--leave-out-flagged")
+    assert result["firms"]["Alder Bank"]["returns"] == 497 and not result["findings"]
+
+
+def test_a_column_can_be_kept_and_text_is_ordinary_percent(fmqr):
+    faults = SAMPLES.parent / "faults"
+    result = fmqr.json("inspect", faults / "18_yield_among_firms.csv", "--keep", "us 10y yield")
+    assert "US 10Y yield" in result["firms"]
+    assert "-94.00" in fmqr("inspect", faults / "16_crash_on_last_day.csv").stdout

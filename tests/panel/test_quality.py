@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fmqr_core.panel.quality import findings, quality_notes
+from fmqr_core import Panel, load_dataset
+from fmqr_core.panel.quality import caution, findings, leave_out, quality_notes
 
 
 @pytest.fixture
@@ -44,3 +45,27 @@ def test_a_rounded_copy_is_a_duplicate(returns):
         "same as B from",
         returns.index[-1],
     )
+
+
+@pytest.mark.parametrize("name", ["us20", "paper"])
+def test_real_falls_are_not_called_errors(real_data, name):
+    real_data(name)
+    panel = load_dataset(name)
+    assert not [one for one in findings(panel.returns) if one.is_jump]
+    for day in pd.bdate_range("2008-09-05", "2009-01-23", freq="B" if name == "us20" else "10B"):
+        assert caution(panel.as_of(day), panel.returns.columns) == ""
+
+
+def test_rows_without_dates_are_named_by_number(returns):
+    returns.iloc[100:102, 1] = [70, -70]
+    panel = Panel(returns.reset_index(drop=True))
+    assert "+101% on row 100, undone on row 101" in caution(panel, ["B"])
+    assert leave_out(panel).returns["B"].count() == 398
+
+
+def test_an_extreme_move_is_a_caution_only_while_fresh(returns):
+    returns.iloc[300, 1] = -85
+    panel = Panel(returns)
+    assert [one.problem for one in findings(returns)] == ["Extreme move"]
+    assert not caution(panel, ["B"]) and leave_out(panel) is panel
+    assert "−57%" in caution(panel.as_of(returns.index[301]), ["B"])

@@ -11,6 +11,7 @@ _SUFFIXES = re.compile(
 )
 _STAMPS = re.compile(r" ?\(\d+\)$|(?<=[_ -])(19|20)\d\d(-?\d\d-?\d\d)?(?=$|[_ -])|_[dwm]$")
 _TICKER = re.compile(r"\^?[A-Z][A-Z0-9.=-]*|\d{4,6}(\.[A-Z]+)?")
+_BLOOMBERG = re.compile(r"([^\sa-z]+)(?i:( [A-Z]{2})? Equity)")
 _VENDOR_MARKS = re.compile(r"(?i)( [A-Z]{2})? Equity$|[._]US$|\.[NOK]$|^[A-Z]+:|^@|^0+(?=\d)")
 
 
@@ -21,7 +22,8 @@ def stem(file: str) -> str:
 
 def bare(name: str) -> str:
     """ "ACME" from "ACME US Equity"."""
-    return re.sub(r"(?i)(?<=\S)( [A-Z]{2})? Equity$", "", name) if looks_like_ticker(name) else name
+    marked = _BLOOMBERG.fullmatch(name)
+    return marked[1] if marked else name
 
 
 def firm_in(file: str) -> str:

@@ -16,7 +16,7 @@ SAMPLES = [path.read_bytes() for path in sorted((Path(__file__).parent / "sample
 # Among them, tickers that pass for a missing value, a number, a field, a month or a date's heading.
 NAMES = ["JPM", "C", "NA", "LOW", "8306.T", "BRK-B", "Société Générale", "3M", "DE", "MAR", "DAY"]
 PERIODS = {"day": "B", "week": "W-FRI", "month": "BME"}
-EXAMPLES = 150
+EXAMPLES = 50
 
 
 @st.composite

@@ -126,7 +126,7 @@ def numbers(cells: pa.Array, decimal: str, settled: bool = False) -> Numbers:
 
 
 def _finite(values: np.ndarray) -> Numbers:
-    unreadable = np.flatnonzero(np.abs(values) > 1e100)
+    (unreadable,) = (np.abs(values) > 1e100).nonzero()
     if unreadable.size:
         values = values.copy()
         values[unreadable] = np.nan

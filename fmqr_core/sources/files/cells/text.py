@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import pyarrow as pa
 import pyarrow.csv
@@ -151,7 +152,7 @@ def _separator(text: str) -> str:
 
 
 def _splits(line: str, separator: str) -> bool:
-    cells = [cell for cell in _line(line, separator) if cell.strip()]
+    cells = list(islice(filter(str.strip, _line(line, separator)), 2))
     if separator == " " and re.search(r"[^\d\s][,;]|[,;][^\d\s]", line):
         return False
     return len(cells) > 1 and not cells[0].endswith(",")

@@ -48,9 +48,7 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
     tables = (table for _, group in series.quotes.values() for table in group)
     aliases = unambiguous(pair for table in tables for pair in table.aliases.items())
     returns = returns_of(series, options, log)
-    shown = {
-        firm: names.bare(firm) for firm in returns.columns.tolist() if names.bare(firm) != firm
-    }
+    shown = {firm: bare for firm in returns.columns.tolist() if (bare := names.bare(firm)) != firm}
     panel = Panel(returns, Facts(aliases=aliases, names=shown), (), name, vix=series.vix)
     indexes = [index for index in series.indexes if index in panel.returns.columns]
     if market := options.market or next(iter(indexes), None):

@@ -40,7 +40,9 @@ def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
     if not known.all():
         returns = returns.loc[known.any(axis=1), known.any(axis=0)]
     returns = _without_closed_days(returns, log) if series.period == "day" else returns
-    return returns[[firm for firm in series.order if firm in returns.columns]]
+    present = returns.columns.tolist()
+    order = list(filter(set(present).__contains__, series.order))
+    return returns if order == present else returns[order]
 
 
 def _log_returns(
@@ -93,6 +95,8 @@ def _without_closed_days(returns: pd.DataFrame, log: ReadLog) -> pd.DataFrame:
     """Daily returns less the weekends on which nothing moves, and a note on such weekdays."""
     values = returns.to_numpy()
     resting = ~((values > 0) | (values < 0)).any(axis=1)
+    if not resting.any():
+        return returns
     weekday = returns.index.day_of_week
     closed = np.zeros_like(resting)
     for day, fewest in ((4, 8), (5, 1), (6, 1)):  # some markets rest on Fridays

@@ -104,7 +104,11 @@ def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
 def _count(table: Table) -> pd.Series:
     """Each firm's number of values. A price of 0 is none, nor are returns that are all 0."""
     values = table.values.to_numpy()
-    zeros, known = (values == 0).sum(axis=0), len(values) - np.isnan(values).sum(axis=0)
+    zeros, holes = (
+        (mask.sum(axis=0) if mask.any() else np.zeros(mask.shape[1], int))
+        for mask in (values == 0, np.isnan(values))
+    )
+    known = len(values) - holes
     prices = table.field.name in QUOTES[:2] or table.field.name == "close"
     return pd.Series(
         np.where(prices | (zeros == known), known - zeros, known), table.values.columns

@@ -18,8 +18,8 @@ def usual_steps(table: pd.DataFrame) -> pd.Series:
     known = ~np.isnan(table.to_numpy())
     whole = np.median(np.diff(days)) if len(days) > 1 else np.nan
     steps = [
-        whole if mask.all() else np.median(np.diff(days[mask])) if mask.sum() > 1 else np.nan
-        for mask in known.T
+        whole if full else np.median(np.diff(days[mask])) if mask.sum() > 1 else np.nan
+        for mask, full in zip(known.T, known.all(axis=0), strict=True)
     ]
     return pd.Series(steps, table.columns, dtype=float)
 
@@ -32,9 +32,10 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
         raise InputError(
             "No firm has values on two dates. Use a file with a history for each firm."
         )
-    periods = pd.Series(
-        np.array([*_STEPS, ""])[np.searchsorted(list(_STEPS.values()), steps)], steps.index
-    )
+    places = np.searchsorted(list(_STEPS.values()), steps.to_numpy())
+    if not places.any():
+        return "day", []
+    periods = pd.Series(np.array([*_STEPS, ""])[places], steps.index)
     counts = pd.concat([table.count() for table in tables])[timed]
     period = periods.value_counts().index[0]
     if not period:

@@ -54,8 +54,10 @@ def meaning_among(
 
 def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[str]]:
     """What the table holds, the columns that hold something else, and notes."""
-    samples = dict(zip(table.values, map(_sample, table.values.to_numpy().T), strict=True))
-    votes = pd.Series({firm: _looks_like(sample) for firm, sample in samples.items()}, dtype=object)
+    samples = dict(
+        zip(table.values.columns.tolist(), map(_sample, table.values.to_numpy().T), strict=True)
+    )
+    votes = pd.Series(_votes(table, list(samples.values())), list(samples), dtype=object)
     if options.kind == "cumulative":  # the unit is that of the steps
         samples = {firm: np.diff(sample) for firm, sample in samples.items()}
     elif not options.kind and 2 * sum(map(_starts_from_zero, list(samples.values())[:9])) > min(
@@ -82,8 +84,20 @@ def drifts(table: Table) -> bool:
     return votes.count("prices") + votes.count("signed levels") > len(votes) / 2
 
 
+def _votes(table: Table, samples: list[np.ndarray]) -> list[str]:
+    """What each series looks like. Most are plainly prices, which one pass shows."""
+    top = table.values.to_numpy()[:200]
+    plain = (top > 9).all(axis=0) & (np.abs(top[1:] - top[:-1]) < 0.25 * top[1:]).all(axis=0)
+    plain &= (top != top[:1]).any(axis=0)
+    return [
+        "prices" if sure else _looks_like(one) for sure, one in zip(plain, samples, strict=True)
+    ]
+
+
 def _sample(series: np.ndarray) -> np.ndarray:
     """Up to 200 values in a row, from the first move on, so that no padding is among them."""
+    if series.size > 1 and series[0] != series[1] and not np.isnan(series[:200]).any():
+        return series[:200]
     known = series[~np.isnan(series)]
     start = max((known != known[0]).argmax() - 1, 0) if known.size else 0
     return known[start : start + 200].copy()
@@ -103,13 +117,13 @@ def _starts_from_zero(sample: np.ndarray) -> bool:
 def _looks_like(sample: np.ndarray) -> str:
     """Prices stay near their last value, however small they are; returns do not, however large."""
     moving = sample[sample != 0]
-    if moving.size < 2 or moving.min() == moving.max():
+    if moving.size < 2 or (moving == moving[0]).all():
         return ""
-    sizes = np.abs(moving)
-    steady = np.count_nonzero(np.abs(np.diff(np.log(sizes))) < 0.3) >= 0.55 * (moving.size - 1)
+    logs = np.log(sizes := np.abs(moving))
+    steady = np.count_nonzero(np.abs(logs[1:] - logs[:-1]) < 0.3) >= 0.55 * (moving.size - 1)
     negative = np.count_nonzero(moving < 0)
     if negative <= moving.size / 10 and steady:
-        around_one = moving.size >= 30 and abs(moving.mean() - 1) < 0.05
+        around_one = moving.size >= 30 and moving[0] < 9 and abs(moving.mean() - 1) < 0.05
         forgets = around_one and np.diff(moving).var() > 1.3 * moving.var()
         return "gross returns" if forgets else "prices"
     flips = np.count_nonzero(np.diff(moving < 0)) > moving.size / 5

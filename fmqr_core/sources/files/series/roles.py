@@ -90,7 +90,8 @@ def by_values(
     links, like_a_rate = kin.links(plain if plain.sum() > 1 else firms), kin.like_a_rate()
 
     doubted = []
-    for at in np.flatnonzero(free & firms & ~(links > 0.75) & plain.any()).tolist():
+    suspect = ~plain | (like_a_rate & (links < 0.5))
+    for at in np.flatnonzero(suspect & free & firms & ~(links > 0.75) & plain.any()).tolist():
         name, one, apart = series[at], hints[at], links[at] < 0.5
         ticker = vocabulary.may_be_ticker(name)
         unlike = apart and like_a_rate[at]

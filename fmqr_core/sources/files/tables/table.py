@@ -71,8 +71,8 @@ class Amounts:
         return values, signs > len(columns) / 2, notes
 
     def _shown_mark(self, columns: Sequence[int]) -> str:
-        across = list(columns)[:: max(1, len(columns) // 20)]
-        for count in (15, 1_000):
+        across = list(columns)[:: max(1, len(columns) // 20)][:40]
+        for count in (min(15, 60 // max(1, len(across))), 15, 1_000):
             down = self._rows[:: max(1, len(self._rows) // count)]
             texts = [text for row in self._grid.texts(down, across) for text in row]
             if mark := decimal_mark(texts):
