@@ -21,8 +21,11 @@ class Correlation:
 
     def __init__(self, moves: Array, first: int, horizon: int = 1) -> None:
         known, capped = ~np.isnan(moves), np.nan_to_num(moves).clip(-1, 1)
-        # A firm with no return, as before its listing, is taken to have moved with the others.
-        others = capped.sum(axis=1, keepdims=True) / known.sum(axis=1, keepdims=True).clip(1)
+        # A firm with no return, as before its listing, is taken to have moved with the others, and
+        # to have strayed from them as far as they did.
+        count = known.sum(axis=1, keepdims=True).clip(1)
+        others = capped.sum(axis=1, keepdims=True) / count
+        strayed = np.sum((capped - others) ** 2 * known, axis=1, keepdims=True) / count
         span = min(horizon, _SPAN)
         filled = np.pad(np.where(known, capped, others), ((span - 1, 0), (0, 0)))
         self._moves = summed(filled, span)[: len(moves)]
@@ -31,19 +34,22 @@ class Correlation:
         by_age = sum(weight / life * 0.5 ** (ages / life) for life, weight in _MEMORIES.items())
         age = ages[first:, None] - 1 - ages
         self._memory = np.where(age >= 0, by_age[age], 0)
-        self._spread = np.sqrt(self._memory @ self._moves**2 + _FLOOR)
+        self._unseen = _FLOOR + span * self._memory @ (strayed * ~known)
+        self._spread = np.sqrt(self._memory @ self._moves**2 + self._unseen)
 
     def widths(self, exposures: Array) -> Array:
         """sqrt(a' C a) for each row's `exposures` a: every firm's weight times its width."""
         held = exposures.any(axis=0)
         loads = (exposures / self._spread)[:, held]
         past = loads @ self._moves[:, held].T
-        return np.sqrt(np.sum(self._memory * past**2, axis=1) + _FLOOR * np.sum(loads**2, axis=1))
+        unseen = np.sum(self._unseen[:, held] * loads**2, axis=1)
+        return np.sqrt(np.sum(self._memory * past**2, axis=1) + unseen)
 
     def shares(self, exposures: Array) -> Array:
         """Each firm's share of the last row's width, by Euler's rule. They sum to 1."""
         loads = exposures / self._spread[-1]
-        parts = loads * ((self._memory[-1] * (self._moves @ loads)) @ self._moves + _FLOOR * loads)
+        shared = (self._memory[-1] * (self._moves @ loads)) @ self._moves
+        parts = loads * (shared + self._unseen[-1] * loads)
         return parts / parts.sum()
 
 

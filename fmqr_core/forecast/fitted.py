@@ -25,6 +25,7 @@ from fmqr_core.units import logged, ordinary
 _RUN_IN = 500  # rows before the training rows, for the averages to settle
 _FEEDBACK_ROWS = 250
 _THINNING = 0.25
+_WIDEST = 900.0  # in log percent: all but the whole value
 
 
 class Fitted:
@@ -57,21 +58,20 @@ class Fitted:
         first = max(self.start - _FEEDBACK_ROWS, 0)
         actual = portfolio_returns(self.returns[first + 1 :], weights)
         correlations = {rows: Correlation(self._moves, first, rows) for rows in {1, horizon}}
-        columns = []
-        for own, returns in zip(weights, actual.T, strict=True):
-            widths = {
-                rows: correlation.widths(self._exposures(own, rows, first))
-                for rows, correlation in correlations.items()
-            }
-            live = np.where(widths[1] > 0, 1, np.nan)
-            columns.append(live * widths[horizon] * feedback(returns / (live * widths[1]), own))
-        later = np.column_stack(columns)[self.start - first :]
-        linear = np.multiply.outer(self.multiples(share, horizon), later)
-        # The wildest moves are one firm's alone, so less lies beyond a spread portfolio's quantile.
-        linear[1] -= _THINNING * diversity(weights) * (linear[1] - linear[0])
         # Cash, borrowing and a short sale scale ordinary returns, and not their logarithms.
         gearing = np.sign(weights.sum(axis=1)) * np.abs(weights).sum(axis=1)
-        return logged(np.maximum(gearing * ordinary(linear / gearing), RUIN))
+        outward, columns = OUTWARD[self.tail], []
+        for own, gear, returns in zip(weights, gearing, actual.T, strict=True):
+            widths = {}
+            for rows, correlation in correlations.items():
+                width = correlation.widths(self._exposures(own, rows, first))
+                widths[rows] = _logged(outward * np.where(width > 0, width, np.nan) / gear)
+            recent = feedback(returns / gear / widths[1], own)
+            columns.append(outward * widths[horizon] * recent)
+        tails = np.multiply.outer(self.multiples(share, horizon), np.column_stack(columns))
+        # The wildest moves are one firm's alone, so less lies beyond a spread portfolio's quantile.
+        tails[1] -= _THINNING * diversity(weights) * (tails[1] - tails[0])
+        return _logged(gearing * ordinary(tails[:, self.start - first :]))
 
     def shares(self, weights: Array, horizon: int = 1) -> Array:
         """Each firm's share of one portfolio's risk in the last row. They sum to 1."""
@@ -92,7 +92,10 @@ class Fitted:
         return self._totals[horizon]
 
     def _exposures(self, weights: Array, horizon: int, first: int) -> Array:
-        return weights * self._total(horizon)[first:] * self._trading[first:]
+        """Each firm's weight times its width in ordinary percent, on its position's side."""
+        side = OUTWARD[self.tail] * np.sign(weights)
+        widths = np.minimum(self._total(horizon)[first:], _WIDEST)
+        return weights * np.abs(ordinary(side * widths)) * self._trading[first:]
 
     @cached_property
     def _trading(self) -> Array:
@@ -101,6 +104,10 @@ class Fitted:
     @cached_property
     def _moves(self) -> Array:
         return self._following / self._width
+
+
+def _logged(percent: Array) -> Array:
+    return logged(np.maximum(percent, RUIN))
 
 
 def can_fit(window: Window) -> bool:

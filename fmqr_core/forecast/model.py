@@ -28,7 +28,7 @@ _TOLERANCE = 1e-3
 _OWN_FIT_FROM = 100  # price changes
 _OWN_INTERCEPT = 0.4  # of its distance from the mean intercept
 _MULTITASK_POWER, _MULTITASK_RANGE = 0.5, (0.3, 5.0)
-_RIDGE, _RIDGE_OF_CONSTANT = 0.02, 1e-3
+_RIDGE, _RIDGE_OF_CONSTANT = 0.02, 0.1
 _HEAVIEST = 8.0
 
 

@@ -109,30 +109,34 @@ class Outlook:
         values = self.fitted.shares(checked_weights(weights, firms).to_numpy()[0], horizon)
         return pd.Series(values, firms)[weights.index]
 
+    def history(self, share: float) -> pd.DataFrame:
+        """Each evening's quantiles for the next row, dates x firms, ending with those of `tails`.
+
+        They come from the latest coefficients, so this is a picture and no test.
+        """
+        fitted, table, returns = self.fitted, self.panel.returns, self.panel.returns.to_numpy()
+        widths, _ = fitted.model.widths(State.of(returns, _dates(self.panel)))
+        known = trading(returns) & (np.cumsum(~np.isnan(returns), axis=0) >= WARM_UP)
+        quantiles = np.where(known, fitted.multiples(share)[0] * widths, np.nan)
+        quantiles[-1] = self.tails(share)["quantile"]
+        return pd.DataFrame(quantiles, table.index, table.columns)
+
+    def band(self, share: float) -> pd.DataFrame:
+        """`history`, with each quantile on the date of the return that it is for."""
+        return self.history(share).shift().where(self.panel.returns.notna())
+
 
 def forecast_band(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.DataFrame:
-    """Every row's quantile, dates x firms, from the rows before it and the latest coefficients.
-
-    Those were fitted on the last rows, so this is a picture and no test: see `walk_forward`.
-    """
-    panel = as_panel(data)
-    return _each_evening(panel, tau).shift().where(panel.returns.notna())
+    """`Outlook.band` at `tau`."""
+    tau = check_share(tau, "tau")
+    return _warned(Outlook.of(as_panel(data), tail_of(tau))).band(share_of(tau))
 
 
 def typical_tail(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.Series:
-    """By date, the median trading firm's quantile for the next row, made as `forecast_band` is."""
-    return _each_evening(as_panel(data), tau).median(axis="columns").dropna()
-
-
-def _each_evening(panel: Panel, tau: float) -> pd.DataFrame:
-    """The next row's quantiles, dates x firms. The last row is that of `forecast_tails`."""
-    outlook = _warned(Outlook.of(panel, tail_of(check_share(tau, "tau"))))
-    fitted, returns = outlook.fitted, panel.returns.to_numpy()
-    widths, _ = fitted.model.widths(State.of(returns, _dates(panel)))
-    known = trading(returns) & (np.cumsum(~np.isnan(returns), axis=0) >= WARM_UP)
-    quantiles = np.where(known, fitted.multiples(share_of(tau))[0] * widths, np.nan)
-    quantiles[-1] = outlook.tails(share_of(tau))["quantile"]
-    return pd.DataFrame(quantiles, panel.returns.index, panel.returns.columns)
+    """By date, the median trading firm's quantile in `Outlook.history`."""
+    tau = check_share(tau, "tau")
+    history = _warned(Outlook.of(as_panel(data), tail_of(tau))).history(share_of(tau))
+    return history.median(axis="columns").dropna()
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,25 +9,25 @@ from fmqr_core.factors.standardised import ewma, winsorised
 from fmqr_core.solver.arrays import Array
 
 PRIOR = {
-    "constant": (0.919, 0.865),
-    "days": (-0.046, -0.065),
+    "constant": (0.918, 0.864),
+    "days": (-0.046, -0.066),
     "typical": (-0.038, -0.151),
-    "quarter": (0.061, 0.146),
-    "year": (0.127, 0.143),
+    "quarter": (0.061, 0.147),
+    "year": (0.128, 0.143),
     "years": (0.115, 0.061),
     "alone": (0.168, 0.124),
-    "peers": (-0.055, 0.008),
+    "peers": (-0.056, 0.007),
     "system days": (0.203, 0.133),
-    "system week": (0.106, 0.033),
+    "system week": (0.107, 0.033),
     "system year": (-0.247, -0.2),
     "fall": (0.055, 0.003),
-    "run": (-0.04, 0.029),
+    "run": (-0.039, 0.029),
     "rally": (0.225, 0.306),
-    "trend": (0.034, -0.18),
-    "system run": (-0.247, -0.127),
-    "system swings": (-0.036, -0.031),
-    "lag": (-0.106, 0.163),
-    "season": (0.183, 0.201),
+    "trend": (0.034, -0.179),
+    "system run": (-0.243, -0.124),
+    "system swings": (-0.035, -0.031),
+    "lag": (-0.106, 0.164),
+    "season": (0.178, 0.2),
 }
 """Each one's usual coefficient in the lower and the upper tail, from benchmarks/prior.py."""
 
@@ -60,7 +60,7 @@ def predictors(
     count = live.sum(axis=1, keepdims=True)
 
     def system(values: Array, unseen: int = 1) -> Array:
-        # A few firms say little about the system, so their mean is shrunk towards zero.
+        # A few firms say little about the system, so `unseen` firms at zero shrink their mean.
         return np.sum(values * live, axis=1, keepdims=True) / np.maximum(count + unseen, 1)
 
     sizes = winsorised(np.abs(returns))
@@ -90,14 +90,14 @@ def predictors(
     yield "run", run
     yield "rally", np.maximum(run - 0.3, 0)
     yield "trend", ewma(z, 12)
-    yield "system run", system(run)
+    yield "system run", system(run, unseen=0)
     yield "system swings", np.log((ewma(abs(common), 3) + 0.05) / (ewma(abs(common), 250) + 0.05))
 
     before = np.pad(common, ((1, 0), (0, 0)))[:-1]
     settled = 1 - 0.5 ** (np.cumsum(live, axis=0) / 150)
     yield "lag", common * settled * ewma(z * before, 500) / (ewma(common**2, 500) + 0.02)
 
-    own = np.abs(z - common) / np.maximum(system(np.abs(z)), 0.8)
+    own = np.abs(z - system(z, unseen=3)) / np.maximum(system(np.abs(z), unseen=3), 0.8)
     yield "season", _season(np.sqrt((own - _JUMP).clip(0, 4)), dates)
 
 

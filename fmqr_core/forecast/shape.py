@@ -8,7 +8,7 @@ from fmqr_core.forecast.pooled import SHARE
 from fmqr_core.solver.arrays import Array
 
 _FREEDOM = 5
-_PRIOR_MOVES = 500
+_PRIOR_MOVES = 1500
 _RUNS = 0.04  # falls come in runs, so a total's tail grows by this power of its rows as well
 _USUAL_LIFE = 60
 _LASTING, _FADING = 0.8, 0.75
@@ -24,7 +24,7 @@ def student(share: float, freedom: float) -> tuple[float, float]:
 def tail_multiples(moves: Array, share: float, rows: int = 1) -> Array:
     """The quantile and the shortfall, in widths, of outward `moves` that are in widths too.
 
-    Each averages the sample's with Student's, which counts as 500 moves. Both of those grow as
+    Each averages the sample's with Student's, which counts as 1,500 moves. Both of those grow as
     `share` shrinks, and neither is below zero, so no two levels can cross. NaN moves are skipped.
     """
     prior = np.array(student(share, _FREEDOM)).clip(0) * rows**_RUNS / student(SHARE, _FREEDOM)[0]

@@ -3,6 +3,7 @@
 from fmqr_core.forecast.outlook import Outlook
 from fmqr_core.forecast.portfolio import Portfolio, weights_for
 from fmqr_core.panel.panel import Panel
+from fmqr_core.tails import Tail
 from fmqr_core.ui import results, state
 from fmqr_core.ui.work import cached
 
@@ -12,7 +13,7 @@ def current() -> Portfolio:
     return weights_for(results.panel(), state.settings().portfolio, state.holdings())
 
 
-def outlook(panel: Panel) -> Outlook:
-    """The forecast model's lower tail after the last date. It needs no page."""
-    fitted = cached(("outlook", panel.digest), lambda: Outlook.of(panel).fitted, panel.returns.size)
-    return Outlook(panel, fitted)
+def outlook(panel: Panel, tail: Tail = "lower") -> Outlook:
+    """The forecast model's fit after the last date. It needs no page."""
+    key = "outlook", panel.digest, tail
+    return Outlook(panel, cached(key, lambda: Outlook.of(panel, tail).fitted, panel.returns.size))

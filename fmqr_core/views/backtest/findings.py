@@ -15,6 +15,7 @@ from fmqr_core.views.section import Chart, Headline, Section, Table
 
 TEST_TITLES = dict(zip(TESTS, ("Kupiec", "Christoffersen", "Dynamic quantile"), strict=True))
 PERFECT = "A perfect model (simulated)"
+_NO_GARCH = "GARCH, the strongest baseline on most panels, is slow and is not in this comparison."
 DEPTH = "Realised ÷ expected"
 
 FORMATS = (
@@ -53,7 +54,7 @@ def backtest_section(panel: Panel, result: Backtest, name: str | None = None) ->
         headlines(result, name, period),
         [race, breaches],
         [*comparisons(result, period), firms],
-        result.notes,
+        [*result.notes, *[_NO_GARCH] * ("garch" not in result.scores)],
     )
 
 

@@ -38,7 +38,7 @@ def firms_section(panel: Panel, outlook: Outlook, tau: float = 0.01) -> Section:
         return Section("No firm still trades on the last date, so none has a value at risk.")
     first, top = table.index[0], table.head(_BARS).rename(index=panel.label)
     lead = (
-        f"{panel.label(first)} has the largest value at risk for the {period} after "
+        f"{panel.label(first)} has the largest value at risk for the trading {period} after "
         f"{_today(panel)}: {_chance(tau)} of losing more than "
         f"{formats.percent(table[risk][first])}."
     )
@@ -72,7 +72,7 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
 
     worst, first = losses["quantile"][1], shares.index[0]
     lead = (
-        f"On the {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} of losing "
+        f"In the trading {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} of losing "
         f"more than {_fine(worst)}, or {money(worst)} of "
         f"{'' if portfolio.value else 'every '}{money(100)}."
     )
@@ -88,7 +88,7 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
         for rows in HORIZONS
         for key, title in TITLES.items()
     ]
-    cautions = _cautions(panel, outlook, list(shares.index[:3]))
+    cautions = _cautions(panel, outlook, [first])
     if risk.ruinous:
         cautions.append(
             "With its shorts or borrowing, this portfolio could lose more than its whole value. "
@@ -144,7 +144,7 @@ def _risk_and_weight(panel: Panel, risk: PortfolioRisk) -> go.Figure:
             ("Weight", risk.portfolio.weights, style.faded(style.NEUTRAL, 0.6)),
         )
     ]
-    return _bar_chart(bars, shown.map(panel.label), "Percent of the portfolio", "group")
+    return _bar_chart(bars, shown.map(panel.label), "Percent of the whole", "group")
 
 
 def _bar_chart(bars: list[style.Spec], firms: pd.Index, title: str, mode: str) -> go.Figure:

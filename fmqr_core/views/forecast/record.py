@@ -87,7 +87,7 @@ def _path(panel: Panel, result: Backtest, path: pd.DataFrame) -> go.Figure:
     percent, value = ordinary(path), "%{y:.1f}%"
     breaches = percent["return"][path["return"] < path["forecast"]]
     dotted = {"color": style.SERIES[2], "width": 1.1, "dash": "dot"}
-    marks = {"mode": "markers", "marker": {"color": style.LOWER, "size": 6, "symbol": "x"}}
+    marks = {"mode": "markers", "marker": {"color": style.ACCENT, "size": 6}}
     traces = [
         style.line(percent["return"], "Return", style.faded(style.NEUTRAL, 0.55), value),
         style.line(percent["garch"], "GARCH", style.NEUTRAL, value, line=dotted),
