@@ -21,7 +21,7 @@ from fmqr_core.views.simulation import sections
 
 COVARIATES, FIRMS = 10, 30
 DESIGNS = {
-    "uniform": "Independent days",
+    "uniform": "Independent",
     "ar1": "Persistent (AR(1))",
     "var": "Like your data (VAR)",
 }

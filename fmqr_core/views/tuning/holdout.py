@@ -31,6 +31,10 @@ def section(test: HeldOut, analysis: Analysis) -> Section:
         rows[f"{tail.title()} tail: breached (%)"] = 100 * breached
     caption = "A λ picked here has seen these dates, so its loss on them flatters it."
     digits = {"Multiple of λ*": "%g"} | dict.fromkeys(CRITERION_NAMES.values(), "%.5f")
+    unfinished = (
+        f"An error is still falling at {formats.multiple(GRID[-1])}, the smallest λ tried, so its "
+        "minimum may lie lower."
+    )
     return Section(
         f"Fitted before {formats.day(test.dates[0])} and tested on the "
         f"{counted(len(test.dates), analysis.panel.period)} since, the model does best at "
@@ -42,16 +46,12 @@ def section(test: HeldOut, analysis: Analysis) -> Section:
             for key, name in CRITERION_NAMES.items()
         ],
         tables=[Table(rows, "On the held-out dates", caption, digits)],
+        notes=[unfinished] if GRID[-1] in map(test.best, CRITERIA) else [],
     )
 
 
 def _cautions(test: HeldOut, analysis: Analysis) -> list[str]:
     found = []
-    if GRID[-1] in map(test.best, CRITERIA):
-        found.append(
-            f"An error is still falling at {formats.multiple(GRID[-1])}, the smallest λ tried, so "
-            "its minimum may lie lower."
-        )
     missed = test.curves.index[~test.curves["converged"]].unique("multiple")
     if analysis.settings.spec.exact and len(missed):
         found.append(f"The fit did not converge at {listed(map(formats.multiple, missed))}.")
