@@ -1,8 +1,10 @@
 """Where risk stands on this date, and who is most at risk."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
@@ -22,22 +24,27 @@ def draw(chart: Chart) -> None:
     parts.chart(chart.figure, chart.title, chart.caption, firms=chart.firms)
 
 
-def standing(panel: Panel) -> Section:
-    """Show the answer, quickest part first, and return the tables and notes that end the page."""
+def halves() -> Iterator[DeltaGenerator]:
+    """Places for charts, two a row. A row is made when its first place is asked for."""
+    while True:
+        yield from st.columns(2)
+
+
+def standing(panel: Panel, places: Iterator[DeltaGenerator]) -> Section:
+    """Show the answer, quickest part first, and return it for its tables and notes."""
     ranking = ranked.ranking(panel, intervals=False)
     parts.lead(exposure.leaders(panel, ranking))
-    figures, (left, right) = st.container(), st.columns(2)
-    with left:
+    figures = st.container()
+    with next(places):
         draw(exposure.top_chart(panel, ranking))
     measures = ranked.measures(panel) if has_accounts(panel) else None
     section = standing_section(panel, ranking, measures, ranked.history(panel))
     with figures:
         parts.show(Section("", section.cautions, section.headlines))
-    for chart in section.charts[1:2]:
-        with right:
+    for chart in section.charts[1:]:
+        with next(places):
             draw(chart)
-    parts.show(Section("", charts=section.charts[2:]))
-    return Section("", tables=section.tables, notes=section.notes)
+    return section
 
 
 def factor(panel: Panel) -> None:
@@ -51,15 +58,16 @@ def factor(panel: Panel) -> None:
         draw(replace(chart, caption=" ".join([chart.caption, *limits])))
     else:
         parts.note("At its usual settings, the paper's model finds no factor in these data.")
-    st.page_link(parts.page_file("lambda_path"), label="Explore the factor model")
+    lambda_page = parts.page_file("lambda_path")
+    st.page_link(lambda_page, label="Explore the factor model", icon=":material/arrow_forward:")
 
 
-panel, rest = results.panel(), Section("")
+panel, answer, places = results.panel(), Section(""), halves()
 try:
-    rest = standing(panel)
+    answer = standing(panel, places)
 except InputError as failure:
     parts.explain(str(failure))
-place = st.container()
-parts.show(rest)
+place = next(places) if len(answer.charts) % 2 else st.container()
+parts.show(Section("", tables=answer.tables, notes=answer.notes))
 with place:
     factor(panel)

@@ -104,7 +104,11 @@ def test_no_loss_is_above_the_whole_value():
     [
         (fq.Panel(one_factor(80, 1).returns), "at least two firms", "a market index or"),
         (one_factor(25, 3), "at least 60 days", "would lose most"),
-        (one_factor(60, 2), "stands to lose|ranks first", "would lose most"),
+        (
+            fq.Panel(one_factor(60).returns.iloc[:, -2:]),
+            "stands to lose|ranks first",
+            "would lose most",
+        ),
         (one_factor(30, 3, step="ME"), "bad month|ranks first", "worst 5% of months"),
         (ragged(one_factor(200, step="W", names=AWKWARD)), "bad week|ranks first", "156 weeks"),
     ],

@@ -165,10 +165,11 @@ def method(panel: Panel, tau: float = LEVEL) -> str:
     """What is used."""
     period = panel.period
     return (
-        f"Expected loss is own risk times link, in log returns. Own risk is the firm's mean loss on its own worst "
-        f"{formats.level(tau)} of {period}s, from the size of its moves. Link is its correlation "
-        f"with the other firms' mean, allowing for different closing times. Both give recent "
-        f"{period}s most weight. The factor model is not used, since it foretold losses less well."
+        "Expected loss is own risk times link, in log returns. Own risk is the firm's mean loss on "
+        f"its own worst {formats.level(tau)} of {period}s, from the size of its moves. Link is its "
+        "correlation with the other firms' mean, allowing for different closing times. Both give "
+        f"recent {period}s most weight. The factor model is not used, since it foretold losses "
+        "less well."
     )
 
 

@@ -47,7 +47,13 @@ def foresight_section(panel: Panel, test: RankingBacktest) -> Section:
             ),
         ],
         charts=[_score_chart(scores), _size_chart(test, period)],
-        tables=[Table(scores.rename_axis("Ranked on"), "Scores by date")],
+        tables=[
+            Table(
+                scores.rename_axis("Ranked on"),
+                "Scores by date",
+                formats=dict.fromkeys(scores, "%.2f"),
+            )
+        ],
         notes=[
             f"Every {counted(test.horizon, period)}, each method ranks the firms from at most "
             f"{HORIZONS_A_WINDOW * test.horizon} earlier ones. It is judged on each firm's mean "
