@@ -7,9 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.forecast.outlook import forecast_band
 from fmqr_core.panel.panel import Panel
-from fmqr_core.tails import TAILS, level_of
+from fmqr_core.tails import TAILS
 from fmqr_core.ui import address, parts, portfolio, ranked, results
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
@@ -51,15 +50,15 @@ def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
 
 def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
     """The firm under the forecast model."""
-    fitted = portfolio.outlook(panel)
+    fits = {tail: portfolio.outlook(panel, tail) for tail in TAILS}
     bands = cached(
         ("band", panel.digest, tau),
-        lambda: {tail: forecast_band(panel, level_of(tail, tau)) for tail in TAILS},
+        lambda: {tail: fit.band(tau) for tail, fit in fits.items()},
         panel.returns.size,
     )
     band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
-    section = view.outlook_section(panel, firm, fitted.tails(tau).loc[firm], band, tau)
-    return replace(section, cautions=fitted.cautions)
+    section = view.outlook_section(panel, firm, fits["lower"].tails(tau).loc[firm], band, tau)
+    return replace(section, cautions=fits["lower"].cautions or fits["upper"].cautions)
 
 
 panel = results.panel()

@@ -14,6 +14,7 @@ from fmqr_core.panel.facts import Facts
 from fmqr_core.solver import exact
 from fmqr_core.ui import work
 from fmqr_core.units import ordinary_loss
+from fmqr_core.views.ranking.standing import standing_section
 from tests.linked import one_factor, ragged, with_accounts
 from tests.samples import AWKWARD
 from tests.ui.visit import Visit
@@ -90,6 +91,15 @@ def test_a_wrong_price_of_long_ago_raises_no_warning():
     panel = fq.Panel(returns)
     assert quality.caution(panel, ["Firm 5"])
     assert not Visit("ranking", panel).said("warning")
+
+
+def test_a_turbulent_start_is_not_what_the_level_of_risk_is_judged_against():
+    size = np.r_[np.full(100, 3.0), np.ones(1400), np.full(100, 2.5)]
+    panel = fq.Panel(one_factor(1600, 5).returns.mul(size, axis="index"))
+    history = fq.exposure_history(panel)
+    assert history.loss.iloc[0].median() > history.loss.iloc[-1].median()
+    section = standing_section(panel, fq.rank_exposure(panel, intervals=False), None, history)
+    assert section.headlines[2].value == "Very high"
 
 
 def test_no_loss_is_above_the_whole_value():

@@ -1,5 +1,7 @@
 """Where risk stands on a date: the answer of the first page and of the report."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
@@ -10,6 +12,8 @@ from fmqr_core.views.ranking import charts, exposure
 from fmqr_core.views.ranking import measures as standard
 from fmqr_core.views.section import Chart, Headline, Section
 from fmqr_core.views.style import LOWER
+
+_YEARS_TO_SETTLE = 2
 
 
 def standing_section(
@@ -27,7 +31,7 @@ def standing_section(
     headlines = [exposure.most_at_risk(panel, table), exposure.typical(panel, table)]
     figures = [exposure.top_chart(panel, ranking)]
     if history is not None:
-        typical = ordinary_loss(history.loss).median(axis="columns").dropna()
+        typical = _settled(panel, ordinary_loss(history.loss).median(axis="columns").dropna())
         headlines += _against_the_past(panel, typical) if has_common_tail(ranking) else []
         figures += _over_time(panel, typical) if len(typical) > 1 else []
     figures += _changes(panel, table)
@@ -42,6 +46,12 @@ def standing_section(
         [exposure.ranking_table(panel, ranking)],
         [exposure.left_out(panel, ranking), exposure.method(panel)],
     )
+
+
+def _settled(panel: Panel, typical: pd.Series) -> pd.Series:
+    """Without the first years, whose figures have no long past to lean on and so swing more."""
+    dates = panel.returns.index
+    return typical.loc[dates[min(_YEARS_TO_SETTLE * ROWS_A_YEAR[panel.period], len(dates) // 3)] :]
 
 
 def _against_the_past(panel: Panel, typical: pd.Series) -> list[Headline]:
@@ -61,7 +71,8 @@ def _against_the_past(panel: Panel, typical: pd.Series) -> list[Headline]:
 
 
 def _over_time(panel: Panel, typical: pd.Series) -> list[Chart]:
-    figure = charts.lines(panel, typical.to_frame("Median firm"), "Loss (%)", colours=(LOWER,))
+    since = replace(panel, returns=panel.returns.loc[typical.index[0] :])
+    figure = charts.lines(since, typical.to_frame("Median firm"), "Loss (%)", colours=(LOWER,))
     return [
         Chart(
             figure,
