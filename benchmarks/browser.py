@@ -103,6 +103,11 @@ def settle(page: Page, seconds: float = 240) -> None:
     page.wait_for_function(_SETTLED, polling=100, timeout=1000 * seconds)
 
 
+def wait_for_all_stops(page: Page, seconds: float = 240) -> None:
+    """Wait until the browser holds the answer at every stop of the page's sliders."""
+    page.locator(".fmqr-live .unsolved").first.wait_for(state="detached", timeout=1000 * seconds)
+
+
 def drag_slider(page: Page, share: float) -> None:
     """Drag the λ slider to this share of its length, and let go."""
     track = page.locator(".fmqr-live input[type=range]").first.bounding_box()

@@ -17,8 +17,9 @@ class Slider {
       this.stopPlaying();
       this.moveTo(this.data.stops[input.value].value);
     };
-    input.onpointerdown = () => (this.typed = false);
-    input.onkeydown = () => (this.typed = true);
+    input.onpointerdown = input.onkeydown = (event) => {
+      this.typed = event.type === "keydown";
+    };
     // A drag that ends where it began is no "change". Each key is one, so wait for the last.
     input.onchange = input.onpointerup = () => {
       clearTimeout(this.releasing);
@@ -39,8 +40,8 @@ class Slider {
     const news = data.reports || data.version !== this.data?.version;
     this.data = data;
     if (this.index < 0 || (news && current && !this.moving)) this.value = data.value;
-    this.part(".name").textContent = data.label;
-    this.part("label").title = data.help;
+    this.part("input").ariaLabel = this.part(".name").textContent = data.label;
+    this.part(".reading").title = data.help;
     this.part(".play").hidden = !data.live;
     if (data.live && !this.board.element.parentNode) this.root.append(this.board.element);
     this.draw();

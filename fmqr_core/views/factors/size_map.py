@@ -83,11 +83,11 @@ def chart(
     return style.figure(
         [points | hover_names(firms.index, panel)],
         HEIGHT,
-        xaxis=axis("Market value", type="log", range=spans[0], tickvals=values, ticktext=money),
+        xaxis=axis("Market value", type="log", range=[*spans[0]], tickvals=values, ticktext=money),
         yaxis=axis(
             "Leverage (times equity)",
             type="log" if logged else "linear",
-            range=spans[1],
+            range=[*spans[1]],
             tickvals=_ticks((low, high), logged) if len(finite) else [],
         ),
         **layout,
