@@ -1,73 +1,261 @@
-"""Tomorrow's tails after a shock today, and whose fall spreads furthest."""
+"""If this firm falls, who falls with it?"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from fmqr_core.ui import choices, parts, results, what_if
-from fmqr_core.ui.tail import tail_choice
-from fmqr_core.views.contagion import charts
-from fmqr_core.views.contagion import findings as reading
-from fmqr_core.views.factors import cautions, findings
+from fmqr_core.errors import InputError
+from fmqr_core.forecast.portfolio import weights_for
+from fmqr_core.panel.panel import Panel
+from fmqr_core.systemic import shocks
+from fmqr_core.systemic.firm_spillovers import firm_spillovers
+from fmqr_core.systemic.gauges import co_movement
+from fmqr_core.systemic.network import network_of
+from fmqr_core.systemic.spillovers import HORIZON, LAGS
+from fmqr_core.systemic.stress import eve_of, run_scenario, worst_day
+from fmqr_core.systemic.stress_model import MULTIPLE, StressModel, fit_stress
+from fmqr_core.ui import address, choices, parts, results, state
+from fmqr_core.ui.slider import slider
+from fmqr_core.ui.text import plain
+from fmqr_core.ui.work import cached, computed
+from fmqr_core.views import formats
+from fmqr_core.views.contagion.charts import groupings
+from fmqr_core.views.contagion.network import network_section
+from fmqr_core.views.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.views.contagion.spillovers import spillover_section
 
-analysis = results.analysis()
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-    sentence, tail = st.container(), tail_choice()
-stress, spec = reading.what_if(analysis, tail), analysis.settings.spec
-parts.warn(cautions.of_analysis(analysis))
-parts.explain(findings.no_factor(analysis))
-shock, ranking = choices.views("Scenario", "Who spreads damage")
+PENALTY = "stress-multiple"
+STOPS = (0.02, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.7, 1.0, 2.0)
+MOST_PAIRS = 50
 
-if shock.open:
-    with shock:
-        scenario, baseline = what_if.scenario_choice(analysis, stress)
-        with sentence:
-            parts.lead(reading.story(scenario, analysis, tail))
-        parts.warn([reading.outside_data(scenario)])
-        parts.headlines(*what_if.headlines(scenario, analysis, tail))
-        parts.note(f"{baseline} {reading.LIMITS}")
-        caused = stress.fit.rank and scenario.causes[1].any()
-        left, right = st.columns(2) if caused else (st.container(), None)
-        with left:
-            parts.chart(
-                charts.before_and_after(scenario, tail),
-                "Firms whose tail moves most",
-                firms=True,
+
+def multiple() -> float:
+    """This page's λ, over its own λ*."""
+    return float(address.page_value(PENALTY, STOPS) or MULTIPLE)
+
+
+def model_of(panel: Panel) -> StressModel:
+    """Through the cache. One fit serves every scenario and the network."""
+    return computed(
+        ("stress", panel.digest, chosen := multiple()),
+        lambda progress: fit_stress(panel, multiple=chosen, progress=progress),
+        panel.returns.size,
+    )
+
+
+def penalty_choice(model: StressModel) -> None:
+    """The λ slider, and what it leaves."""
+    slider(
+        "Penalty λ",
+        {stop: formats.multiple(stop) for stop in STOPS},
+        multiple(),
+        lambda stop: st.query_params.update({PENALTY: str(stop)}),
+        key="stress-penalty",
+        ends=("Each firm's own record", "One pattern for all"),
+        help="To the left, each firm's tail follows its own past shock days more closely.",
+    )
+    parts.note(
+        f"Factors in which the firms' tails depart from the common pattern: {model.tail.fit.rank}. "
+        f"This λ is the page's own. The report and the back-test use {formats.multiple(MULTIPLE)}."
+    )
+
+
+def mirror(name: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and `apply` its changes."""
+    st.session_state[key := f"contagion-{name}"] = value
+    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+
+def use(sizes: dict[str, float]) -> None:
+    """Make these returns, in ordinary percent, the scenario."""
+    st.session_state["contagion_emptied"] = not sizes
+    state.change(shocks=shocks.written(sizes))
+
+
+def current_shocks(known: Panel) -> dict[str, float]:
+    """The scenario in ordinary percent, under the keys of the choice where they exist."""
+    try:
+        typed = shocks.typed(state.settings().shocks)
+    except InputError as failure:
+        state.notify(f"{failure} The usual scenario stands in.")
+        state.change(shocks=())
+        typed = []
+    if not typed and not st.session_state.get("contagion_emptied"):
+        return shocks.usual_shock(known)
+    return {shocks.key_of(known, name): size for name, size in typed}
+
+
+def shock_choice(panel: Panel) -> dict[str, float]:
+    """What is shocked, and by how much or on which past day."""
+    day, known = state.settings().replay, panel
+    if day is not None:
+        with suppress(InputError):  # the scenario itself says what is wrong with the date
+            known = eve_of(panel, day)
+    sizes = current_shocks(known)
+    names = {key: key for key in sizes} | shocks.offered(known)
+
+    def replay(on: bool) -> None:
+        # Pin the firms too, since the usual one may be another on that day.
+        use(sizes)
+        try:
+            day = worst_day(panel, sizes) if on and sizes else panel.returns.index[-1]
+        except InputError:
+            day = panel.returns.index[-1]
+        state.change(replay=day.date() if on else None)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.multiselect(
+            "Shock",
+            list(names),
+            format_func=names.__getitem__,
+            placeholder="A firm, a sector, a country or the market",
+            width=300,
+            **mirror("names", [*sizes], lambda keys: use({k: sizes.get(k, -10.0) for k in keys})),
+        )
+        for key in sizes if day is None else ():
+            st.number_input(
+                plain(f"{names[key]} (%)"),
+                step=5.0,
+                format="%g",
+                help="Ordinary percent: −50 halves the price.",
+                width=170,
+                **mirror(f"size-{key}", sizes[key], partial(resize, sizes, key)),
             )
-        if right:
-            with right:
-                parts.chart(
-                    charts.causes(scenario.causes[1], tail, spec.factor_unit),
-                    "Whose returns moved the factor",
-                    spec.meaning,
-                    firms=True,
+        if day is not None:
+            first, last = (when.date() for when in panel.returns.index[[0, -1]])
+            st.date_input(
+                "Date",
+                min_value=min(first, day),
+                max_value=max(last, day),
+                format="YYYY-MM-DD",
+                help="At first, their worst. A date without returns takes the last one before.",
+                width=130,
+                **mirror("day", day, lambda new: state.change(replay=new or day)),
+            )
+        else:
+            saved_scenarios(shocks.written(sizes))
+        st.toggle(f"Replay a past {panel.period}", **mirror("replay", day is not None, replay))
+    return sizes
+
+
+def resize(sizes: dict[str, float], key: str, size: float | None) -> None:
+    """Change one shock, unless no price can fall so far."""
+    try:
+        shocks.typed(shocks.written({key: size or 0.0}))
+    except InputError as failure:
+        state.notify(str(failure))
+    else:
+        use(sizes | {key: size or 0.0})
+
+
+def saved_scenarios(current: tuple[str, ...]) -> None:
+    """Save this scenario under a name, or open or delete another."""
+
+    def save() -> None:
+        name = st.session_state["contagion-name"].strip() or ", ".join(current)
+        state.set_scenarios({**state.scenarios(), name: current})
+
+    def delete(name: str) -> None:
+        state.set_scenarios({key: one for key, one in state.scenarios().items() if key != name})
+
+    with st.popover(f"Saved ({len(state.scenarios())})", icon=":material/bookmark:"):
+        for name, texts in state.scenarios().items():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.button(
+                    plain(name),
+                    f"contagion-open-{name}",
+                    plain(", ".join(texts)),
+                    partial(state.change, shocks=texts),
+                    width="stretch",
                 )
-        parts.table(
-            reading.outcome(scenario, analysis, tail),
-            f"Every firm's tail for the next {analysis.panel.period}",
-            reading.SUMS,
-            firms=True,
-        )
+                st.button("Delete", f"contagion-delete-{name}", on_click=partial(delete, name))
+        with st.form("contagion-save", clear_on_submit=True, border=False):
+            st.text_input("Name this scenario", max_chars=60, key="contagion-name")
+            st.form_submit_button("Save", on_click=save, disabled=not current)
 
-elif stress.fit.rank:
-    with ranking:
-        spread = what_if.spread(analysis, stress)
-        ranked = reading.spreaders(spread, analysis, tail)
-        with sentence:
-            parts.lead(reading.spread_story(ranked))
-        parts.chart(
-            charts.damage_and_exposure(spread["damage"], analysis.loadings()[tail], tail),
-            "Damage spread and exposure",
-            "High up: its fall foretells trouble for others. To the right: it suffers most from "
-            f"theirs. {reading.LIMITS}",
-            firms=True,
-        )
-        parts.table(
-            ranked,
-            "Ranking by damage spread",
-            f"Each firm in turn has a 1-in-100 bad {analysis.panel.period} in place of an ordinary "
-            "one. The damage is how far that widens the other firms' tails, on average. "
-            "One firm's weight among many is a rough estimate, so read small gaps with care.",
-            formats={reading.DAMAGE: "%.3f"},
-            firms=True,
-        )
 
-parts.note(findings.fit_quality(analysis))
+def scenario_view(panel: Panel) -> None:
+    """One scenario, or one past day."""
+    model_of(panel)  # a panel that is too small gets its reason, and no controls
+    sentence = st.container()
+    if not (sizes := shock_choice(panel)):
+        parts.explain("Choose what to shock.")
+        return
+    texts, day = shocks.written(sizes), state.settings().replay
+    try:
+        scenario = run_scenario(panel, texts, day, model_of)
+    except InputError as failure:
+        parts.error(failure)
+        return
+    held, cautions = None, []
+    try:
+        held = weights_for(scenario.panel, state.settings().portfolio, state.holdings())
+    except InputError as failure:
+        cautions.append(f"The portfolio is left out. {failure}")
+    key = "aftermath", panel.full_digest, texts, day, multiple()
+    (aftermath,) = cached(key, lambda: (aftermath_of(scenario),))
+    section = scenario_section(scenario, held, aftermath)
+    with sentence:
+        parts.lead(section.lead)
+    parts.show(
+        replace(section, lead="", cautions=[*section.cautions, *cautions], tables=(), notes=())
+    )
+    penalty_choice(scenario.model)
+    parts.show(replace(section, lead="", cautions=(), headlines=(), charts=()))
+
+
+def network_view(panel: Panel) -> None:
+    """Each firm shocked in turn."""
+    model, labels = model_of(panel), groupings(panel)
+    key = "network", panel.digest, multiple()
+    network = cached(key, lambda: network_of(model), len(model.firms) ** 2)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        sentence, label = st.container(), None
+        if len(labels) > 1:
+            label = st.selectbox("Group by", labels[::-1], format_func=str.capitalize, width=130)
+    section = network_section(panel, network, label)
+    with sentence:
+        parts.lead(section.lead)
+    parts.show(replace(section, lead=""))
+    penalty_choice(model)
+
+
+def spillover_view(panel: Panel) -> None:
+    """Diebold and Yilmaz's table."""
+    answer = st.container()
+    with st.expander("Expert settings", icon=":material/tune:"), st.container(horizontal=True):
+        lags = st.number_input("Lags", 1, 10, LAGS, width=130)
+        horizon = st.number_input(f"Horizon ({panel.period}s)", 1, 50, HORIZON, width=130)
+    with answer:
+        with st.spinner("Fitting the VAR"):
+            result = cached(
+                ("spillovers", panel.digest, lags, horizon),
+                lambda: firm_spillovers(panel, lags, horizon),
+            )
+        history = None
+        with suppress(InputError):  # a short panel has a table, but no room to slide a window
+            key = "co-movement", panel.digest
+            history = computed(key, lambda bar: co_movement(panel, progress=bar))["spillover"]
+        pairs = len(result.table) <= MOST_PAIRS
+        parts.show(spillover_section(panel, result, history, pairs))
+        if not pairs:
+            parts.note("For the table of all pairs, run: fmqr network SOURCE --json")
+
+
+VIEWS = {
+    "Scenario": scenario_view,
+    "Who spreads damage": network_view,
+    "Spillovers": spillover_view,
+}
+
+for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            try:
+                show(results.panel())
+            except InputError as failure:
+                parts.explain(str(failure))

@@ -58,7 +58,7 @@ class Links:
 
 def standardise(returns: Array, turbulence: Array | None = None) -> Moves:
     """The moves of rows x series, in their own `turbulence` unless that of others is given."""
-    returns = returns[-WINDOW - _LEAD_IN :]
+    returns = np.ascontiguousarray(returns[-WINDOW - _LEAD_IN :])
     returns = np.where(is_stale(returns), np.nan, returns)
     powers, signs = np.abs(returns) ** _POWER, np.sign(returns)
     sizes = powers * (1 - signs / 3)  # a fall counts twice as much as a rise
@@ -70,7 +70,7 @@ def standardise(returns: Array, turbulence: Array | None = None) -> Moves:
         # One firm's wild day is mostly its own news. A wild day for all foretells another.
         surprises = np.full(returns.shape, np.nan)
         surprises[1:] = np.minimum((powers * (1 - signs / 2))[1:] / own[:-1], 15)
-        turbulence = np.nan_to_num(_averaged(mean_firm(surprises), half_life), nan=1.0)
+        turbulence = np.nan_to_num(_averaged(mean_firm(surprises)[:, None], half_life), nan=1.0)
     scale = (own * (1 - weight + weight * turbulence)) ** (1 / _POWER)
 
     z = (returns[1:] / scale[:-1])[-WINDOW:]
@@ -112,14 +112,15 @@ class _Capped:
 
     def __init__(self, z: Array) -> None:
         capped = z.clip(-_CAP, _CAP)
-        self.seen = np.isfinite(z).astype(float)
-        self.values = np.nan_to_num(capped - mean_firm(capped.T))
+        self.seen = np.isfinite(z).astype(np.float32)
+        self.values = np.nan_to_num(capped - mean_firm(capped.T)).astype(np.float32)
         self.squares = self.values**2
 
 
 def _correlation(a: _Capped, b: _Capped, weights: Array) -> Array:
+    weights = weights.astype(np.float32)
     sizes = ((a.squares.T * weights) @ b.seen) * ((a.seen.T * weights) @ b.squares)
-    return (a.values.T * weights) @ b.values / np.sqrt(sizes + 1e-300)
+    return (a.values.T * weights) @ b.values / np.sqrt(sizes + 1e-30, dtype=float)
 
 
 def _recency(rows: int) -> Array:
@@ -129,7 +130,7 @@ def _recency(rows: int) -> Array:
 
 def _statistic(a: _Capped, b: _Capped) -> Array:
     """The covariance in standard errors, which shared volatility does not inflate."""
-    return a.values.T @ b.values / np.sqrt(a.squares.T @ b.squares + 1e-300)
+    return a.values.T @ b.values / np.sqrt(a.squares.T @ b.squares + 1e-30, dtype=float)
 
 
 def _beyond_chance(a: _Capped, b: _Capped, tested: Array) -> Array:
@@ -143,4 +144,8 @@ def _beyond_chance(a: _Capped, b: _Capped, tested: Array) -> Array:
 
 
 def _averaged(values: Array, half_life: float) -> Array:
-    return pd.DataFrame(values).ewm(halflife=half_life, ignore_na=True).mean().to_numpy()
+    """Each column's exponentially weighted mean up to each row, skipping NaN."""
+    # The weights grow instead of decaying. Over WINDOW + _LEAD_IN rows they stay far from overflow.
+    weights = 2 ** (np.arange(len(values)) / half_life)[:, None] * (seen := np.isfinite(values))
+    with np.errstate(invalid="ignore"):
+        return np.cumsum(weights * np.where(seen, values, 0), axis=0) / np.cumsum(weights, axis=0)

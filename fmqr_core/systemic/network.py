@@ -8,9 +8,10 @@ import pandas as pd
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, silent
 from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
-from fmqr_core.tails import OUTWARD, level_of, tail_of
+from fmqr_core.tails import OUTWARD, tail_of
 
-BAD_DAY = 0.01
+SHOCK = 3.0
+"""In volatilities: a move that a firm makes a few times a year."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,14 +52,14 @@ def tail_network(
     multiple: float = MULTIPLE,
     progress: Progress = silent,
 ) -> Network:
-    """Give each firm in turn a 1-in-100 bad day, and measure how far the others' tails move.
+    """Let each firm in turn fall by three volatilities, and see how far the others' tails move.
 
     Each row is the `stress_test` of that firm's shock, with a late firm's next day counted.
 
     Parameters
     ----------
     data, tau, multiple, progress
-        As for `stress_test`. In an upper tail, the shock is a 1-in-100 good day.
+        As for `stress_test`. In an upper tail, the shock is a rise.
 
     Returns
     -------
@@ -76,8 +77,7 @@ def tail_network(
 def network_of(model: StressModel) -> Network:
     """The network under a model that is already fitted."""
     firms, links, tail = model.firms, model.links, tail_of(model.tau)
-    # The same rarity for all, since one firm's own 1% rests on a dozen days.
-    size = np.nanquantile(model.moves.z, level_of(tail, BAD_DAY))
+    size = OUTWARD[tail] * SHOCK
     table = model.respond(
         np.full((len(firms), 1), size),
         links.recent[:, None],

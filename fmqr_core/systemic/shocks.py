@@ -59,6 +59,14 @@ def target_named(panel: Panel, name: Hashable) -> Target:
     return _with_history(panel, own)
 
 
+def key_of(panel: Panel, name: str) -> Any:
+    """The key under which `offered` lists `name`; the name itself if it cannot be shocked."""
+    try:
+        return target_named(panel, name).key
+    except InputError:
+        return name
+
+
 def resolved(panel: Panel, shocks: Mapping[Any, float]) -> dict[Target, float]:
     """`shocks` (log returns in percent) by what each names."""
     if not hasattr(shocks, "items") or not len(shocks):
@@ -77,7 +85,7 @@ def resolved(panel: Panel, shocks: Mapping[Any, float]) -> dict[Target, float]:
     return found
 
 
-def offered(panel: Panel) -> dict[Hashable, str]:
+def offered(panel: Panel) -> dict[Any, str]:
     """By key, the name of everything that can be shocked: the market, groups, then firms."""
     names = {_key(panel, MARKET, ""): "The market"}
     for kind in LABELS:
@@ -109,9 +117,9 @@ def typed(texts: Iterable[str]) -> list[tuple[str, float]]:
     return shocks
 
 
-def written(shocks: Mapping[Hashable, float]) -> tuple[str, ...]:
+def written(shocks: Mapping[Any, float]) -> tuple[str, ...]:
     """Returns in ordinary percent, by key, as `typed` reads them."""
-    return tuple(f"{key}={percent:zg}" for key, percent in shocks.items())
+    return tuple(f"{key}={percent:z.10g}" for key, percent in shocks.items())
 
 
 def scenario_of(panel: Panel, texts: Iterable[str]) -> dict[Hashable, float]:

@@ -213,7 +213,7 @@ def _shares(windows: Array, k: int, horizon: int) -> tuple[Array, Array]:
 
 
 def _ridge(centred: Array, k: int) -> tuple[Array, Array]:
-    """The coefficients and the errors' covariance, at the penalty that best predicts a row left out.
+    """Coefficients and the errors' covariance, at the penalty that best predicts a row left out.
 
     Those left-out errors give the covariance too, since the fit's own are too small.
     """

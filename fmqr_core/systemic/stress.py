@@ -1,7 +1,7 @@
 """If these firms move so far on one day, what do the others do that day?"""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -14,7 +14,7 @@ from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array
 from fmqr_core.systemic.links import links_between, recent_correlation, standardise
-from fmqr_core.systemic.shocks import MARKET, Target, resolved, target_named
+from fmqr_core.systemic.shocks import MARKET, Target, resolved, scenario_of, target_named
 from fmqr_core.systemic.stress_model import (
     FEWEST_ROWS,
     LEVEL,
@@ -34,7 +34,8 @@ class Scenario:
     """`shocks`, in log percent, on the row after `panel`'s last, and what follows from them.
 
     `others` is the table of `stress_test`, for the firms that trade. `shocked` is the return of
-    each firm that a shock sets. `alike` are the past dates that resemble the scenario, and
+    each firm that a shock sets, and `common` the shocks' correlation with the others' mean.
+    `alike` are the past dates that resemble the scenario, and
     `beyond` the shocks that exceed all of their own past. A replay has its `day`, and `actual`
     is then what the others did, counted as `late_median` is.
     """
@@ -44,6 +45,7 @@ class Scenario:
     shocks: Mapping[Target, float]
     shocked: pd.Series
     others: pd.DataFrame
+    common: float
     alike: pd.Index
     beyond: tuple[Target, ...]
     day: pd.Timestamp | None = None
@@ -127,10 +129,27 @@ def stress(panel: Panel, model: StressModel, shocks: Mapping[Any, float]) -> Sce
         model,
         sizes,
         pd.Series(shocked, dtype=float),
-        _followers(model, sizes, free),
+        *_followers(model, sizes, free),
         alike=past.index[(past >= ALIKE * reach).all(axis="columns")],
         beyond=tuple(one for one, new in zip(sizes, past.max() < reach - 1e-9, strict=True) if new),
     )
+
+
+def run_scenario(
+    panel: Panel,
+    texts: Iterable[str],
+    day: date | None = None,
+    fit: Callable[[Panel], StressModel] | None = None,
+    progress: Progress = silent,
+) -> Scenario:
+    """The scenario that people write as `texts`, such as "JPM=-30", or its `replay` on `day`.
+
+    `fit` gives a panel's model, where the usual one will not do.
+    """
+    known = panel if day is None else eve_of(panel, day)
+    model = fit(known) if fit else fit_stress(known, progress=progress)
+    shocks = scenario_of(known, texts)
+    return stress(panel, model, shocks) if day is None else replay(panel, known, model, shocks)
 
 
 def eve_of(panel: Panel, day: date) -> Panel:
@@ -177,8 +196,10 @@ def worst_day(panel: Panel, names: Iterable[Hashable]) -> pd.Timestamp:
     return panel.returns.index[falls.idxmin() if len(falls) else -1]
 
 
-def _followers(model: StressModel, shocks: Mapping[Target, float], free: Array) -> pd.DataFrame:
-    """The table of `stress_test`: each firm's regression on all the shocks at once."""
+def _followers(
+    model: StressModel, shocks: Mapping[Target, float], free: Array
+) -> tuple[pd.DataFrame, float]:
+    """`others` and `common`, from each firm's regression on all the shocks at once."""
     parts = zip(*(_sender(model, target) for target in shocks), strict=True)
     z, volatility, same_day, following, linked = map(np.array, parts)
     among = _APART * recent_correlation(z.T)
@@ -193,7 +214,7 @@ def _followers(model: StressModel, shocks: Mapping[Target, float], free: Array) 
     late = (following[0] > 0).any(axis=0)
     figures = {name: values[0] for name, values in table.items()}
     firms = pd.DataFrame(figures | {"linked": linked.any(axis=0) | late, "late": late}, model.firms)
-    return firms[free]
+    return firms[free], float(model.common(same_day, inverse)[0])
 
 
 def _sender(model: StressModel, target: Target) -> tuple[Any, ...]:

@@ -37,7 +37,7 @@ _MARGIN = 0.1  # links are fitted to the past, so the next shock's outcomes spre
 
 @dataclass(frozen=True, eq=False)
 class Quantile:
-    """Where the level `fit.tau` of the outcomes lies, in spreads: `pooled`, plus each firm's fit."""
+    """Where the level `fit.tau` of the outcomes lies, in spreads: `pooled`, plus the fit."""
 
     pooled: float
     fit: Fit
@@ -86,10 +86,7 @@ class StressModel:
         senders x firms, as in `Links`, and NaN for a shocked firm. `inverse` is that of the
         senders' own correlations, and `whole` marks those that are all news for the system.
         """
-        typical = np.nanmean(same_day, axis=2)
-        common = np.sqrt((typical @ inverse * typical).sum(axis=1)) / _size_of_mean(
-            self.links.recent
-        )
+        common = self.common(same_day, inverse)
         table = {}
         for prefix, next_row in (("", 0 * following), ("late_", following)):
             explained = sum((inverse @ one * one).sum(axis=1) for one in (same_day, next_row))
@@ -104,11 +101,16 @@ class StressModel:
             table |= {f"{prefix}median": median, f"{prefix}quantile": tail, f"{prefix}calm": calm}
         return table
 
+    def common(self, same_day: Array, inverse: Array) -> Array:
+        """By scenario: its senders' multiple correlation with the mean of the other firms."""
+        typical = np.nanmean(same_day, axis=2)
+        return np.sqrt((typical @ inverse * typical).sum(axis=1)) / _size_of_mean(self.links.recent)
+
     def _quantiles(self, expected: Array, average: Array, explained: Array, days: Array) -> Array:
         """The median and the tail, as 2 x shocks x firms, in the unit of the returns.
 
-        `expected` is shocks x firms and `average` its mean, in volatilities. `explained` are the shares of one day's
-        variance that the shocks account for. The returns are those over `days` rows.
+        `expected` is shocks x firms and `average` its mean, in volatilities. `explained` are the
+        shares of one row's variance that the shocks account for. The returns span `days` rows.
         """
         # Beyond all past shocks the fit is held still: only the move and the spread go on growing.
         X = _covariates(average.clip(*self.reach))

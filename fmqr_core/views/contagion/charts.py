@@ -1,55 +1,157 @@
-"""Charts of a what-if."""
+"""What the charts of contagion share. Figures come in as a person reads them."""
 
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.systemic.what_if import Scenario
-from fmqr_core.tails import Tail
+from fmqr_core.panel.facts import LABELS
+from fmqr_core.panel.panel import Panel
 from fmqr_core.views import style
-from fmqr_core.views.contagion.findings import widening
-from fmqr_core.views.factors.loading_charts import NAMED
-from fmqr_core.views.labels import padded, point_labels
-from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, axis, faded
+from fmqr_core.views.style import NEUTRAL, Spec, axis
 
-_HEIGHT, _FIRMS = 330, 10
+BARS = 12
+_GROUPS = len(style.SERIES)
 
 
-def before_and_after(scenario: Scenario, tail: Tail) -> go.Figure:
-    """The quantiles of the firms that move most."""
-    top = scenario.quantiles.loc[widening(scenario, tail).abs().nlargest(_FIRMS).index]
-    colours = {"before": faded(NEUTRAL, 0.7), "after": TAIL_COLOURS[tail]}
-    bars = [
-        style.firm_bars(top[when], colour, f"%{{x:.2f}}% {when}", name=when.capitalize())
-        for when, colour in colours.items()
-    ]
-    xaxis = axis("Tail quantile (% return)")
-    return style.figure(bars, _HEIGHT, xaxis=xaxis, yaxis=style.firm_axis(top.index))
+def bar(panel: Panel, values: pd.Series, name: str, colour: str, hover: str) -> Spec:
+    """One trace for `by_firm`."""
+    return style.firm_bars(values, colour, name=name) | points(
+        panel, values.index, f"{name} {hover}"
+    )
 
 
-def causes(moves: pd.Series, tail: Tail, unit: str) -> go.Figure:
-    """The largest of `moves`: by firm, how far its return moved a factor, in `unit`."""
-    top = moves[moves[moves != 0].abs().nlargest(_FIRMS).index]
-    bars = style.firm_bars(top, TAIL_COLOURS[tail], "%{x:.3g}", width=min(0.8, len(top) / 8))
-    xaxis = axis(f"Move of the factor ({unit})")
-    return style.figure([bars], _HEIGHT, xaxis=xaxis, yaxis=style.firm_axis(top.index))
-
-
-def damage_and_exposure(damage: pd.Series, loadings: pd.Series, tail: Tail) -> go.Figure:
-    """By firm, the damage that its fall spreads against its own loading."""
-    loadings, ranges = loadings[damage.index], (padded(loadings), padded(damage))
-    points = {
+def marks(panel: Panel, values: pd.Series, name: str, symbol: str, hover: str) -> Spec:
+    """A mark on each bar of `by_firm`."""
+    marker = {
+        "symbol": symbol,
+        "size": 9,
+        "color": "#565B63",
+        "line": {"width": 1, "color": "#fff"},
+    }
+    return bar(panel, values, name, "", hover) | {
         "type": "scatter",
         "mode": "markers",
-        "x": loadings.to_numpy(),
-        "y": damage.to_numpy(),
-        "marker": {"color": TAIL_COLOURS[tail], "size": 8, "opacity": 0.6},
-        **style.firm_points(damage.index, "Loading %{x:.3f}<br>Damage %{y:.3f} points"),
+        "marker": marker,
     }
-    named = damage.nlargest(NAMED).index
+
+
+def by_firm(panel: Panel, traces: Sequence[Spec], firms: pd.Index, title: str) -> go.Figure:
+    """Bars that lie over one another, a row for each of `firms`."""
     return style.figure(
-        [points],
-        380,
-        xaxis=axis(f"Exposure ({tail}-tail loading)", range=ranges[0]),
-        yaxis=axis("Damage spread (% points)", range=ranges[1]),
-        annotations=point_labels(loadings, damage, named, ranges, 290),
+        traces,
+        max(120 + 21 * len(firms), 240),
+        barmode="overlay",
+        xaxis=axis(style.literal(title)),
+        yaxis=style.firm_axis([*map(panel.label, firms)]),
+        margin={"l": 8, "r": 8, "t": 20, "b": 8},
     )
+
+
+def points(panel: Panel, firms: pd.Index, details: str) -> Spec:
+    """`style.firm_points`, under the names that people know."""
+    names = style.literals(map(panel.label, firms))
+    return style.firm_points(firms, details) | {"hovertext": names}
+
+
+def groupings(panel: Panel) -> list[str]:
+    """Those of "sector" and "country" that tell the trading firms apart."""
+    return [label for label in LABELS if panel.latest.loc[panel.trading, label].nunique() > 1]
+
+
+def groups(panel: Panel, firms: pd.Index, label: str | None) -> pd.Series:
+    """By firm, its sector or country, with the largest groups first and the smallest as one."""
+    names = (
+        panel.latest.loc[firms, label].fillna("Not given") if label else pd.Series("Firms", firms)
+    )
+    order = names.value_counts().index
+    if len(order) > _GROUPS:
+        names, order = (
+            names.where(names.isin(order[: _GROUPS - 1]), "All others"),
+            order[: _GROUPS - 1],
+        )
+    places = names.map({name: place for place, name in enumerate(order)}).fillna(_GROUPS)
+    return names[places.sort_values(kind="stable").index]
+
+
+def heat_map(panel: Panel, table: pd.DataFrame, rows: str, columns: str, hover: str) -> go.Figure:
+    """A square table by firm, shaded from nothing up. `rows` and `columns` title its axes."""
+    names = [*map(panel.label, table.index)]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": style.literals(names, 16)}
+    ticks |= {"showgrid": False, "zeroline": False, "tickfont": {"size": 10}}
+    full = style.literals(names)
+    grid = {
+        "type": "heatmap",
+        "z": table.to_numpy(dtype=np.float32),
+        "text": [[f"{rows}: {row}<br>{columns}: {column}" for column in full] for row in full],
+        "zmin": 0,
+        "zmax": max(float(np.nanquantile(table, 0.97)), 0.01),
+        "colorscale": [[0, style.faded(NEUTRAL, 0.08)], [0.5, "#EE9455"], [1, "#9C1C2B"]],
+        "colorbar": {"thickness": 10, "ticksuffix": "%", "outlinewidth": 0},
+        "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
+        "hoverongaps": False,
+        "xgap": 1,
+        "ygap": 1,
+    }
+    return style.figure(
+        [grid],
+        max(200 + 14 * len(names), 320),
+        xaxis=axis(columns, tickangle=-60, **ticks),
+        yaxis=axis(rows, autorange="reversed", **ticks),
+    )
+
+
+def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) -> go.Figure:
+    """Firms on a circle, in the groups that `names` gives, and an arrow for each of `links`.
+
+    `sizes` is what each firm sends, and `links` is the effect by (sender, receiver), in percent.
+    """
+    steps = np.arange(len(names)) + 0.8 * pd.factorize(names)[0]
+    turns = (steps + 0.5) / (steps[-1] + 1.8)
+    # Evenly spaced in height down one side and up the other, so that level names never collide.
+    height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
+    width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
+    places = pd.Series(width + 1j * height, names.index)
+    traces = [_arrow(panel, places, *link, links.max()) for link in links.items()]
+    for (name, some), colour in zip(names.groupby(names, sort=False), cycle(style.SERIES)):
+        at, sent = places[some.index].to_numpy(), sizes[some.index].clip(lower=0)
+        traces.append(
+            {"type": "scatter", "mode": "markers+text", "x": at.real, "y": at.imag}
+            | {"name": style.literal(name, 24), "showlegend": names.nunique() > 1}
+            | {"text": style.literals(map(panel.label, some.index), 17), "textfont": {"size": 11}}
+            | {"textposition": np.where(at.real > 0, "middle right", "middle left").tolist()}
+            | {"marker": {"color": colour, "size": (7 + 11 * sent / (sizes.max() or 1)).tolist()}}
+            | {"cliponaxis": False}
+            | points(panel, some.index, style.literal(name))
+        )
+    hidden = {"visible": False, "fixedrange": True}
+    return style.figure(
+        traces,
+        max(200 + 14 * len(names), 320),
+        xaxis=hidden | {"range": [-1.05, 1.05]},
+        yaxis=hidden | {"range": [-1.08, 1.08]},
+        margin={"l": 105, "r": 105, "t": 20, "b": 8},
+    )
+
+
+def _arrow(panel: Panel, places: pd.Series, pair: tuple, effect: float, largest: float) -> Spec:
+    start, end = (places[firm] for firm in pair)
+    along = np.linspace(0, 1, 24)
+    bend = 0.3 * (start + end) / 2 + 0.06j * (end - start)  # two ways between a pair stay apart
+    curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
+    curve = curve[np.abs(curve - end) > 0.06]
+    colour = style.faded(NEUTRAL, 0.6)
+    head = {"symbol": "arrow", "angleref": "previous", "color": colour}
+    words = " → ".join(style.literals(map(panel.label, pair)))
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": curve.real,
+        "y": curve.imag,
+        "line": {"color": colour, "width": 0.7 + 1.8 * effect / largest},
+        "marker": head | {"size": [0] * (len(curve) - 1) + [10]},
+        "hovertemplate": f"{words}: {effect:.1f}%<extra></extra>",
+        "showlegend": False,
+    }
