@@ -1,4 +1,4 @@
-"""Who is most at risk, since when, and what the standard measures say."""
+"""Who is most at risk, since when, and what the standard measures and the system's gauges say."""
 
 from dataclasses import replace
 
@@ -7,8 +7,11 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
+from fmqr_core.systemic.gauges import system_gauges
 from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, has_accounts
 from fmqr_core.ui import choices, parts, ranked, results
+from fmqr_core.ui.work import computed
+from fmqr_core.views.contagion.gauges import gauges_section
 from fmqr_core.views.ranking import exposure, history
 from fmqr_core.views.ranking import measures as standard
 
@@ -93,7 +96,19 @@ def now(panel: Panel) -> None:
     parts.show(exposure.ranking_section(panel, ranked.ranking(panel)))
 
 
-VIEWS = {"Ranking": now, "Through time": through_time, "Standard measures": standard_measures}
+def gauges(panel: Panel) -> None:
+    """How tightly the whole system is bound together."""
+    key = "gauges", panel.full_digest
+    found = computed(key, lambda progress: system_gauges(panel, progress=progress))
+    parts.show(gauges_section(panel, found))
+
+
+VIEWS = {
+    "Ranking": now,
+    "Through time": through_time,
+    "Standard measures": standard_measures,
+    "The system": gauges,
+}
 
 for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
     if tab.open:

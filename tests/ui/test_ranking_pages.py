@@ -12,8 +12,10 @@ import fmqr_core as fq
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.solver import exact
+from fmqr_core.systemic.gauges import system_gauges
 from fmqr_core.ui import work
 from fmqr_core.units import ordinary_loss
+from fmqr_core.views.contagion.gauges import gauges_section
 from fmqr_core.views.ranking.standing import standing_section
 from tests.linked import one_factor, ragged, with_accounts
 from tests.samples import AWKWARD
@@ -169,6 +171,12 @@ def test_the_sectors_shortfalls_add_up_to_the_systems():
     assert table(visit, "shortfall-by-sector")["SRISK (USD million)"].sum() == pytest.approx(total)
     assert metrics(visit)["Capital shortfall"] == f"${total:.0f}m"
     assert "Capital shortfall through time, by sector" in everything(visit)
+
+
+def test_the_systems_gauges_have_a_tab_that_says_when_there_is_too_little():
+    visit = Visit("ranking", PANEL, view="The system")
+    assert gauges_section(PANEL, system_gauges(PANEL)).lead in everything(visit)
+    assert "at least" in Visit("ranking", one_factor(25, 1), view="The system").said("info")
 
 
 def test_without_balance_sheets_or_an_index_the_measures_say_so():
