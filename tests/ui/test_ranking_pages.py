@@ -176,7 +176,8 @@ def test_the_sectors_shortfalls_add_up_to_the_systems():
 def test_the_systems_gauges_have_a_tab_that_says_when_there_is_too_little():
     visit = Visit("ranking", PANEL, view="The system")
     assert gauges_section(PANEL, system_gauges(PANEL)).lead in everything(visit)
-    assert "at least" in Visit("ranking", one_factor(25, 1), view="The system").said("info")
+    small = Visit("ranking", one_factor(25, 1), view="The system")
+    assert "need two firms and 80 days" in small.said("info")
 
 
 def test_without_balance_sheets_or_an_index_the_measures_say_so():
