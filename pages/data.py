@@ -170,7 +170,7 @@ if panel is not None:
 
 ready, files, yahoo, projects = choices.views(
     *("Ready data sets", "Your files", "Yahoo Finance", "Project"),
-    first=int(state.settings().source == OWN_DATA),
+    first=st.session_state.setdefault("data-tab", int(state.settings().source == OWN_DATA)),
 )
 with ready:
     catalogue()

@@ -31,7 +31,7 @@ def jumps(values: np.ndarray, period: str) -> list[Jump]:
     if not moves.large.size:
         return []
     taken, found = np.zeros(moves.move.size, bool), []
-    for kind, first, last in (*moves.wild(), *moves.undone(), *moves.lasting()):
+    for kind, first, last in (*moves.wild(), *moves.undone(), *moves.garbled(), *moves.lasting()):
         if not taken[first] and not taken[last]:
             taken[first : last + 1] = True
             found.append(Jump(kind, int(moves.column(first)), *moves.row([first, last]).tolist()))
@@ -110,6 +110,17 @@ class _Moves:
         found = implausible & isolated & (left < 4.5 * usual + market + 0.05 * size)
         yield from (("undone", *pair) for pair in zip(a[found], b[found], strict=True))
 
+    def garbled(self) -> Iterator[tuple[str, int, int]]:
+        """Several different wrong prices in a row: huge moves that add up to nothing."""
+        a = self.large[self.size(self.large) > 35 * self.stretch]
+        steps = np.arange(6)
+        sums = self.move.take(a[:, None] + steps, mode="clip").cumsum(axis=1)
+        back = (np.abs(sums) < 0.1 * self.size(a)[:, None]) & ~np.isnan(self.near(a, steps))
+        a, b = (ends[back.any(axis=1)] for ends in (a, a + back.argmax(axis=1)))
+        usual, market = self.usual(a, b), self.market(a) + self.market(b)
+        found = np.minimum(self.size(a), self.size(b)) - 1.5 * market > 15 * usual
+        yield from (("undone", *pair) for pair in zip(a[found], b[found], strict=True))
+
     def lasting(self) -> Iterator[tuple[str, int, int]]:
         """Single jumps. A crash leaves turmoil behind it, and a split or a new unit does not."""
         at = self.large[self.size(self.large) > 20 * self.stretch]
@@ -134,9 +145,17 @@ class _Moves:
         )
         recent = len(self.values) - self.row(at) <= _COMES_BACK[self.period] // 3 + 1
         unconfirmed = recent | (at == self.ends[column])
+        # A scale that changes back weeks later shows itself, whatever the ratio.
+        clear = np.flatnonzero(calm & (beyond > 15))
+        one, other = clear[:-1], clear[1:]
+        left = np.abs(self.move[at[one]] + self.move[at[other]])
+        paired = (
+            (column[one] == column[other]) & (left < size[one] / 12) & (at[other] - at[one] < 130)
+        )
+        rescaled = np.isin(np.arange(at.size), [*one[paired], *other[paired]])
         kinds = {
             "extreme": (at + 1 == self.ends[column + 1]) & recent & (beyond > 8) & (size < _UNIT),
-            "unit": (size > _UNIT) & ~(beyond < 15),
+            "unit": rescaled | ((size > _UNIT) & ~(beyond < 15)),
             "split": calm & split,
         }
         extreme = (beyond > 8) & (unconfirmed | (calm & (size > 60 * self.stretch)))

@@ -27,7 +27,7 @@ _JUMPS = {
 }
 _ADVICE = {
     _JUMPS["undone"]: "The price jumps and comes back. Check the source, or leave it out.",
-    _JUMPS["unit"]: "The price moves as from pence to pounds. Check the source, or leave it out.",
+    _JUMPS["unit"]: "The scale shifts, as from pence to pounds. Check it, or leave it out.",
     _JUMPS["split"]: "Unless the move was real, use adjusted prices, or leave it out.",
     _JUMPS["wild"]: "A price near zero gives such moves. Use other prices, or leave them out.",
     _JUMPS["extreme"]: "It may well be real. Check it, since it weighs on the results.",

@@ -43,7 +43,9 @@ def panel_editor(panel: Panel) -> None:
         else f"Every firm has a return for every {panel.period}."
     )
     parts.chart(coverage(panel), "Coverage", caption)
-    if len((found := tables.findings(panel)).rows):
+    listed_above = [one for one in quality.findings_of(original) if one.is_jump][:_MOST_ROWS]
+    rest = [one for one in quality.findings_of(panel) if one not in listed_above]
+    if len((found := tables.findings(panel, rest)).rows):
         parts.table(found.rows, found.title, found.caption, height=220)
 
 
@@ -78,7 +80,9 @@ def _flagged(original: Panel, edit: Reading) -> None:
     errors = [_key(one) for one in found if one.is_error and _key(one) not in edit.stretches]
     caption = "Returns that are left out count as missing. Nothing is changed unless you ask."
     if len(found) > _MOST_ROWS:
-        caption += f" These are the first {_MOST_ROWS} of {len(found):,}; the table below has all."
+        caption += (
+            f" These are the first {_MOST_ROWS} of {len(found):,}; the rest are in a table below."
+        )
     with parts.card("Flagged figures", caption):
         with st.container(height=240 if len(found) > 5 else "content", border=False, gap="xsmall"):
             for at, one in enumerate(found[:_MOST_ROWS]):

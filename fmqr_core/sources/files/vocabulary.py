@@ -181,3 +181,8 @@ def full_name_column(header: Mapping[int, str]) -> int | None:
     """The column whose heading best promises the firms' names in full."""
     keys = {key(text): column for column, text in header.items()}
     return next((keys[word] for word in WORDS["full_names"] if word in keys), None)
+
+
+def scale_of(unit: str) -> float:
+    """1e6 for "USD million"."""
+    return next((1000.0**power for power, name in enumerate(_SCALES, 1) if name in unit), 1)

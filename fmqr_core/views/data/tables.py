@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.quality import findings_of
+from fmqr_core.panel.quality import Finding
 from fmqr_core.units import ordinary
 from fmqr_core.views.section import Table
 
@@ -36,9 +36,9 @@ def firms(panel: Panel) -> Table:
     return Table(known.assign(**figures).rename_axis("Firm"), "Firms", caption, firms=True)
 
 
-def findings(panel: Panel) -> Table:
-    """One row for each suspect stretch, the gravest kind first."""
-    rows = [(panel.label(one.firm), one.problem, one.words) for one in findings_of(panel)]
+def findings(panel: Panel, found: list[Finding]) -> Table:
+    """One row for each suspect stretch."""
+    rows = [(panel.label(one.firm), one.problem, one.words) for one in found]
     return Table(
         pd.DataFrame(rows, columns=["Firm", "Problem", "Detail"]).set_index("Firm"),
         "Series to check",

@@ -117,3 +117,11 @@ def test_of_two_rows_for_one_report_the_first_counts(with_facts):
     panel = with_facts("tic,datadate,mkvalt\nAAA,20191231,5\nAAA,20191231,9\nAAA,20201231,5")
     assert panel.firms.loc["AAA", "market_value"] == 5
     assert noted(panel, "the first counts", "AAA on 2019-12-31")
+
+
+def test_a_scale_in_both_heading_and_cell_counts_once(with_facts):
+    panel = with_facts("Firm,Market cap (EUR m)\nAAA,1500 m\nBBB,2.5bn\nCCC,7")
+    assert (panel.firms["market_value"].tolist(), panel.facts.unit) == (
+        [1500, 2500, 7],
+        "EUR million",
+    )

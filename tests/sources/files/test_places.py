@@ -154,3 +154,9 @@ def test_a_file_that_is_told_in_full_keeps_every_series(prices, saved):
     returns = 100 * np.log(prices.rename(columns={"CCC": "EURUSD=X"})).diff()
     told = {"kind": "returns", "unit": "percent", "compounding": "log", "market": "none"}
     assert list(read_panel(saved(returns), **told).returns) == list(returns)
+
+
+def test_one_failed_download_costs_only_its_own_firm(prices, saved):
+    panel = read_panel([saved(prices), saved("Price,Close\nTicker,DDD\nDate,\n", "DDD.csv")])
+    assert_returns_of(panel, prices)
+    assert noted(panel, "DDD", "no rows")

@@ -216,8 +216,31 @@ def test_a_live_last_row_is_no_further_period(frequency, days):
 
 @pytest.mark.parametrize(
     "form",
-    ["Adjusted close in local currency: {}", "Cotação diária {}", "{} - closing quote (EUR)"],
+    [
+        "Adjusted close in local currency: {}",
+        "Cotação diária {}",
+        "{} - closing quote (EUR)",
+        "Close price of {}",
+        "{}, daily, not seasonally corrected",
+    ],
 )
 def test_text_that_all_headings_share_is_cut(form):
     prices = market_of(6)[0].rename(columns=str.upper)
     assert_returns_of(read(prices.rename(columns=form.format)), prices)
+
+
+@pytest.mark.parametrize("factors", [[3, 1.6], [0.4, 2, 0.5], [1.7] * 30])
+def test_wrong_prices_that_differ_or_last_for_weeks(factors):
+    prices = market_of(7)[0]
+    prices.iloc[100 : 100 + len(factors), 1] *= factors
+    panel = quality.Panel(100 * np.log(prices).diff()[1:])
+    assert quality.findings_of(panel)[0][1:3] == ("Birch", prices.index[100])
+    assert quality.leave_out(panel).returns.abs().max(axis=None) < 15
+
+
+@pytest.mark.parametrize("name", ["Alder/Birch", "Alder vs Birch", "Alder (USD)"])
+def test_a_series_named_after_others_is_no_firm(name):
+    prices, random = market_of(8)
+    panel = read(prices.assign(**{name: walk(random, 50, 0.01)}))
+    assert_returns_of(panel, prices)
+    assert noted(panel, "Left out", name)

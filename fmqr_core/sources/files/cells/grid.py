@@ -113,7 +113,7 @@ def tidy(cell: str | None) -> str:
         return ""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
-    cell = " ".join(cell.split())
+    cell = " ".join(cell.replace("\0", "").split())
     return (
         cell[2:-1] if cell.startswith('="') and cell.count('"') == 2 and cell[-1] == '"' else cell
     )

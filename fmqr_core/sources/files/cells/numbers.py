@@ -55,8 +55,11 @@ def is_word(text: str) -> bool:
     return not is_missing(text) and not is_number(text)
 
 
-def number(text: str, decimal: str) -> float:
-    """The value of a cell, or NaN. `decimal` settles only forms such as 1,234 that go both ways."""
+def number(text: str, decimal: str, scale: float = 1) -> float:
+    """The value of a cell, or NaN. `decimal` settles only forms such as 1,234 that go both ways.
+
+    Under a heading that says millions, `scale` is 1e6: then "1.2B" is 1,200.
+    """
     if not (match := _matched(text)):
         return math.nan
     digits = re.sub("[ '’]", "", match["digits"])
@@ -69,6 +72,7 @@ def number(text: str, decimal: str) -> float:
     power = int(match["exponent"] or 0) + _POWERS.get((match["power"] or "").lower().rstrip("."), 0)
     power -= 2 * ("%" in match["after"])
     value = float(f"{whole.replace(',', '').replace('.', '') or 0}.{part}e{power}")
+    value /= scale if match["power"] else 1
     signs = match["before"] + match["after"]
     return -value if "-" in signs or "(" in signs else value
 
@@ -94,7 +98,7 @@ def likely_mark(texts: list[str], separator: str) -> tuple[str, str | None]:
     return (_other(mark) if groups else mark), either[0]
 
 
-def numbers(cells: pa.Array, decimal: str, settled: bool = False) -> Numbers:
+def numbers(cells: pa.Array, decimal: str, settled: bool = False, scale: float = 1) -> Numbers:
     """Read a column. Unless the mark is `settled`, the column's own cells may overrule it."""
     if decimal == ".":
         try:
@@ -110,11 +114,11 @@ def numbers(cells: pa.Array, decimal: str, settled: bool = False) -> Numbers:
         and decimal_mark(texts[:50]) == _other(decimal)
         and len(texts) > pc.sum(plain).as_py() / 20
     ):
-        return numbers(cells, _other(decimal), settled=True)
+        return numbers(cells, _other(decimal), settled=True, scale=scale)
 
     values = pc.replace_substring(pc.if_else(plain, cells, None), ",", ".").cast(pa.float64())
     codes = others.indices.fill_null(len(texts)).to_numpy()
-    read = np.array([*(number(text, decimal) for text in texts), math.nan])
+    read = np.array([*(number(text, decimal, scale) for text in texts), math.nan])
     failed = [
         math.isnan(value) and not is_missing(text)
         for value, text in zip(read, [*texts, ""], strict=True)

@@ -1,16 +1,14 @@
 """One unit for amounts whose headings state different ones. Currencies are never converted."""
 
-import math
 import re
 
 from fmqr_core.panel.facts import AMOUNTS
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import money_unit
+from fmqr_core.sources.files.vocabulary import DATA, money_unit, scale_of
 
 MONEY = (*(name for name in AMOUNTS if name != "leverage"), "separate_accounts")
-_SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 
 
 def common_unit(tables: list[Table], fixed: str | None, currencies: set[str], log: ReadLog) -> str:
@@ -19,7 +17,7 @@ def common_unit(tables: list[Table], fixed: str | None, currencies: set[str], lo
         return fixed or ""
     units = {table.heading: money_unit(table.heading) for table in tables}
     unit = units[tables[0].heading] if fixed is None else fixed
-    if len(currencies) == 1 and unit in _SCALES:
+    if len(currencies) == 1 and unit in DATA["scales"]:
         unit = f"{min(currencies)} {unit}"
     named = {word for text in (unit, *units.values()) for word in text.split() if word.isupper()}
     if len(named | currencies) > 1:
@@ -41,8 +39,4 @@ def factor(table: Table, unit: str) -> float:
         in_percent = re.search("%|percent|pct|^tot_debt_to", table.heading.lower())  # Bloomberg
         return 0.01 if in_percent and not table.percent else 1
     own = money_unit(table.heading)
-    return _scale(own) / _scale(unit) if own and unit else 1
-
-
-def _scale(unit: str) -> float:
-    return math.prod(_SCALES.get(word, 1) for word in unit.split())
+    return scale_of(own) / scale_of(unit) if own and unit else 1

@@ -68,7 +68,7 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
     present = {name for frame in values.values() for name in frame.columns.tolist()} - set(others)
     listing = (*(table for table in tables if table.field.name in QUOTES), *chosen)
     order = [*dict.fromkeys(n for t in listing for n in t.values.columns.tolist() if n in present)]
-    indexes = indexes_among(order, told, options)
+    indexes = indexes_among(order, told, options, log)
     kept = {}
     for sense, frame in values.items():
         frame = frame.drop(columns=others, errors="ignore") if others else frame

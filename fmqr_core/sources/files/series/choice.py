@@ -70,7 +70,7 @@ def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Tab
             chosen.append(cleaned(replace(table, values=values), tables))
     if not chosen and (zeros := [t for t in quotes if (t.values == 0).any(axis=None)]):
         raise Question(
-            f"{quoted(zeros[0].heading or 'Every column')} is 0 throughout, as after a failed "
+            f"{_called(zeros[0])} is 0 throughout, as after a failed "
             "download. Save the data again, or set the value column.",
             "value_column",
             zeros[0].sheet.headings,
@@ -96,7 +96,7 @@ def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
             log.name(note, count.index[thin & (count > 0)], table.sheet)
         if (count == 0).any():
             zeros = (count == 0) & table.values.notna().any()
-            note = f"{quoted(table.heading or 'The column')} is 0 throughout, and was not used, for"
+            note = f"{_called(table)} is 0 throughout, and was not used, for"
             log.name(note, count.index[zeros], table.sheet)
         yield count.index[(count > 0) & ~thin].tolist()
 
@@ -113,6 +113,10 @@ def _count(table: Table) -> pd.Series:
     return pd.Series(
         np.where(prices | (zeros == known), known - zeros, known), table.values.columns
     )
+
+
+def _called(table: Table) -> str:
+    return "The series" if table.titled else quoted(table.heading)
 
 
 def _continues(first: Table, second: Table) -> bool:

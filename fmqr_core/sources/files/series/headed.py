@@ -1,6 +1,7 @@
 """What a series' name says that it is, if it says that it is no firm."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ _TENOR = re.compile(
 )
 _QUALIFIERS = {*WORDS["qualifiers"], *map(str.lower, WORDS["currencies"])}
 _QUOTED = {"crude", "spot", "price", "future", "futures", "usd", "oz", "bbl"}
+_BETWEEN = re.compile(r"(.{2,}?)(?: ?/ ?| ?- ?| vs\.? | minus | over )(.{2,})")
+_IN_CURRENCY = re.compile(rf"(?:[ _]in)?[ _~]+[(\[]?({CURRENCIES})[)\]]?$")
 _LISTING = re.compile(r"[A-Z\d]\.[A-Z]{1,2}$")
 
 SURE, LIKELY, POSSIBLE = 3, 2, 1
@@ -27,6 +30,18 @@ class Hint(NamedTuple):
 
     called: str
     strong: int
+
+
+def made_of_others(series: Collection[str]) -> dict[str, str]:
+    """By name, what a series is that is named after others, as "A/B" or "A (EUR)" after "A (USD)"."""
+    found, first = {}, dict[str, str]()
+    for name in series:
+        pair = _BETWEEN.fullmatch(name)
+        if pair and pair[1] in series and pair[2] in series:
+            found[name] = "a ratio or spread of two others"
+        elif (original := first.setdefault(_IN_CURRENCY.sub("", name), name)) != name:
+            found[name] = f"{original} in another currency"
+    return found
 
 
 @lru_cache(2**13)

@@ -123,7 +123,7 @@ def _without_shared(texts: list[str]) -> dict[str, str]:
     if len(texts) < 2 or (len(texts[0]) < 6 and len(texts[-1]) < 6):
         return {}
     cut = texts
-    for turn, edge in ((1, r".*[\s_:|–-]"), (-1, r".*[\s_:|–(\[-]")):
+    for turn, edge in ((1, r".*[\s_:|–-]"), (-1, r".*[\s_:|–(\[,-]")):
         turned = [text[::turn] for text in cut]
         if shared := re.match(edge, os.path.commonprefix(turned)):  # noqa: RUF071
             rest = [text[shared.end() :][::turn].strip() for text in turned]
@@ -137,7 +137,7 @@ def _is_remark(shared: str, rest: list[str]) -> bool:
     if not parts or any(len(text) < 3 and text.isdigit() for text in rest):
         return False
     quote = field_of(shared.strip(" _:|–-()[]"), codes=" " in shared)
-    if (quote and quote.name in QUOTES) or len(parts) > 3:
+    if (quote and quote.name in QUOTES) or len(parts) > 3 or shared.strip() in WORDS["joiners"]:
         return True
     if {*parts} & {*WORDS["company_marks"]}:
         return False

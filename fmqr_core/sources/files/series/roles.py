@@ -11,7 +11,7 @@ from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import names, vocabulary
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import NO_MARKET, Options
-from fmqr_core.sources.files.series.headed import LIKELY, SURE, hint
+from fmqr_core.sources.files.series.headed import LIKELY, SURE, hint, made_of_others
 from fmqr_core.sources.files.series.kinship import Kinship
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import is_equity_index, is_index, says
@@ -59,7 +59,8 @@ def kept_firms(tables: list[Table], options: Options) -> set[str]:
 def without_named_others(tables: list[Table], kept: set[str], log: ReadLog) -> list[Table]:
     """The tables without the series whose names leave no doubt, unless there are no others."""
     hints = {name: hint(name) for table in tables for name in table.values.columns.tolist()}
-    gone = {n: h.called for n, h in hints.items() if h and h.strong == SURE and n not in kept}
+    sure = {name: one.called for name, one in hints.items() if one and one.strong == SURE}
+    gone = {name: why for name, why in (sure | made_of_others(hints)).items() if name not in kept}
     if not gone:
         return tables
     for table in tables:
@@ -90,7 +91,7 @@ def by_values(
     links, like_a_rate = kin.links(plain if plain.sum() > 1 else firms), kin.like_a_rate()
 
     doubted = []
-    suspect = ~plain | (like_a_rate & (links < 0.5))
+    suspect = ~plain | (like_a_rate & (links < 0.7))
     for at in np.flatnonzero(suspect & free & firms & ~(links > 0.75) & plain.any()).tolist():
         name, one, apart = series[at], hints[at], links[at] < 0.5
         ticker = vocabulary.may_be_ticker(name)
@@ -99,7 +100,11 @@ def by_values(
         by_chance = ticker and len(series) > 50  # a long list is bound to hold GOLD or WTI
         if one and (one.strong == LIKELY or riskless or (unlike and not by_chance)):
             gone[name] = f"{one.called}, by its name and its values"
-        elif unlike or (one and (apart or not ticker) and len(series) <= 50):
+        elif (
+            unlike
+            or (like_a_rate[at] and kin.low[at] and links[at] < 0.7)
+            or (one and (apart or not ticker) and len(series) <= 50)
+        ):
             doubted.append(name)
     if (at := kin.average(firms & ~series.isin(gone))) is not None and free[at]:
         gone[series[at]] = "the average or sum of the others"
@@ -119,13 +124,15 @@ def by_values(
     return list(gone)
 
 
-def indexes_among(series: list[str], kept: set[str], options: Options) -> list[str]:
+def indexes_among(series: list[str], kept: set[str], options: Options, log: ReadLog) -> list[str]:
     """Well-known ones first; none if the user wants none, or they are themselves the subject."""
     if options.market is not None and options.market.casefold() in (NO_MARKET, ""):
         return []
     indexes = [name for name in series if is_index(name) and name not in kept]
     crsp = [name for name in indexes if name.lower().startswith(("vwret", "ewret", "sprtrn"))]
     if len(indexes) > max(len(series) / 2, len(crsp)):
+        if len(indexes) < len(series) and not options.market:
+            log.name("Most series are indexes, so these count as firms", indexes)
         return []
     return sorted(indexes, key=lambda name: not is_equity_index(name))
 

@@ -20,14 +20,14 @@ from fmqr_core.sources.files.vocabulary import QUOTES, key
 
 
 def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[Table]:
-    """The tables of all the files, in order. A named file that holds none is refused."""
+    """The tables of all the files, in order. A named file of something else is refused."""
     tables, idle = [], []
     for name, sheets, unasked in files:
         try:
             with naming(name):
                 tables += _file_tables(sheets, options, log)
         except InputError as error:
-            if not unasked or not _is_idle(error):
+            if not (isinstance(error, _NoRows) or (unasked and _is_idle(error))):
                 raise
             idle.append(error)
     if idle and not any(table.field.name in QUOTES for table in tables):
@@ -35,6 +35,7 @@ def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[
         if questions or not tables:
             raise (questions or idle)[0]
     log.note(*(f"Left out. {error}" for error in idle[:5]))
+    log.name("Left out likewise", (str(error).partition(": ")[0] for error in idle[5:]), most=50)
     _check_overrides(options, log)
     return tables
 
@@ -63,6 +64,10 @@ def _file_tables(sheets: list[Grid], options: Options, log: ReadLog) -> list[Tab
 
 class _NoTable(InputError):
     """A sheet of remarks, or of something else."""
+
+
+class _NoRows(_NoTable):
+    """What a failed download leaves."""
 
 
 def _is_idle(error: InputError) -> bool:
@@ -101,26 +106,31 @@ def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
             )
     if tables := unnamed_tables(upright, options) or unnamed_tables(grid, options):
         return tables
-    raise _NoTable(_what_is_lacking(upright, options))
+    raise _what_is_lacking(upright, options)
 
 
-def _what_is_lacking(grid: Grid, options: Options) -> str:
+def _what_is_lacking(grid: Grid, options: Options) -> _NoTable:
     rows = grid.texts(np.flatnonzero(grid.filled.any(axis=1))[:12], range(min(grid.width, 200)))
     dated = [row for row in rows if any(map(is_date, row))]
     headed = any(vocabulary.is_date_word(text) for row in rows for text in row)
     numeric = any(is_number(text) for row in rows[1:] for text in row)
     if len(dated) > 1 and not numeric:
-        return "There are dates, but no numbers, as after a failed download. Save the file again."
-    if not dated and not numeric and (len(rows) == 1 or (headed and len(rows) < 6)):
-        return "There are headings, but no rows under them. Save the file again with its data."
+        return _NoRows("There are dates, but no numbers, as after a failed download. Repeat it.")
+    if not dated and not numeric and headed and len(rows) < 6:
+        return _NoRows("There are headings, but no rows under them. Save the file with its data.")
+    if not dated and not numeric and len(rows) == 1:
+        return _NoTable(
+            f"There is one line, and no rows under it: {quoted(' '.join(rows[0]), 80)}. "
+            "Save the file with its data."
+        )
     if dated == rows[-1:]:
-        return "No column of dates can be made of only one row. Returns need at least two dates."
+        return _NoTable("No column of dates can be made of one row. Returns need two dates.")
     if not dated and not headed and any(facts_in(row, options) for row in rows[:-1]):
-        return (
+        return _NoTable(
             "The firms' names are missing: there are facts, but no column says whose they are. "
             "Add a column of names or tickers."
         )
-    return (
+    return _NoTable(
         "No column of dates was found, nor a list of firms with facts such as market value or "
         "sector. Add dates or headings, or set the date column or the separator."
     )

@@ -139,14 +139,17 @@ def _part_compounds(found: Headings) -> None:
     for row in (found.firms, *found.other_names):
         if not any(names.parted(text, codes=True) for text in _few(list(row.values()))):
             continue
-        # "ACME Volume" belongs to "ACME US Equity". A code counts where every firm has several.
+        # "ACME Volume" belongs to "ACME US Equity". A code counts where most firms have several.
         whole = {names.bare(text): text for text in row.values()}
         for codes in (True, False):
             parts = {at: pair for at, text in row.items() if (pair := names.parted(text, codes))}
             pairs = {at: (whole.get(firm, firm), word) for at, (firm, word) in parts.items()}
             firms = {firm for firm, _ in pairs.values()}
             repeated = len(firms) < len(pairs) or firms & set(row.values())
-            if len(row) > 2 and len(pairs) + len(firms & set(row.values())) >= 2 * len(firms) > 2:
+            if (
+                len(row) > 2
+                and len(pairs) + len(firms & set(row.values())) >= 1.5 * len(firms) > 1.5
+            ):
                 break
         if not (repeated or len(pairs) > len(row) / 2):
             continue

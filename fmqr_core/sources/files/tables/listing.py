@@ -104,7 +104,7 @@ def _snapshots(
     for column, field in fields.items():
         percent, notes = False, list(grid.notes)
         if column in numeric:
-            read, percent, said = amounts.read([column])
+            read, percent, said = amounts.read([column], header[column])
             values, notes = pd.Series(read[:, 0], firms), notes + said
         else:
             values = pd.Series([text or None for text in _texts(grid, column, rows)], firms, object)

@@ -127,7 +127,7 @@ def long_tables(block: Block, naming: dict[int, Coded], options: Options) -> lis
             frame = snapshot(_latest(block, column, owners, len(firms)), firms)
             tables.append(Table(frame, field, heading, sheet, aliases=aliases))
             continue
-        values, percent, said = amounts.read([column])
+        values, percent, said = amounts.read([column], heading)
         if vocabulary.is_index(heading) and field.rank >= 0:
             frame, _ = pivoted(values[:, 0], days, 0 * owners[named], [heading], Field("index"))
         else:

@@ -12,7 +12,7 @@ from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells import Grid, decimal_mark, likely_mark, numbers
 from fmqr_core.sources.files.log import Sheet
 from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.vocabulary import QUOTES, Field
+from fmqr_core.sources.files.vocabulary import QUOTES, Field, money_unit, scale_of
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -50,12 +50,13 @@ class Amounts:
         self._mark = options.decimal or self._shown_mark(columns)
         grid.sheet.record("decimal mark", "point" if self._mark == "." else "comma")
 
-    def read(self, columns: Sequence[int]) -> tuple[np.ndarray, bool, list[str]]:
+    def read(self, columns: Sequence[int], heading: str) -> tuple[np.ndarray, bool, list[str]]:
         """Rows x columns, NaN where missing; whether they had percent signs; and notes."""
         values = np.empty((len(self._rows), len(columns)), order="F")
+        scale = scale_of(money_unit(heading))
         signs, failures, examples = 0, 0, list[str]()
         for at, column in enumerate(columns):
-            read = numbers(self._grid.column(column, self._rows), self._mark, self._told)
+            read = numbers(self._grid.column(column, self._rows), self._mark, self._told, scale)
             values[:, at] = read.values
             signs, failures = signs + read.percent, failures + read.unreadable.size
             if read.unreadable.size and len(examples) < 3:

@@ -54,7 +54,7 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
             field, heading = implied_field(block, options, one_firm)
         if field is None or (field.name == "other" and not titled):
             continue
-        values, percent, number_notes = amounts.read(members)
+        values, percent, number_notes = amounts.read(members, heading)
         if titled:
             _check_not_one_firm(values, [firms[column] for column in members])
         unique, name_notes = _unique_names([firms[column] for column in members])
