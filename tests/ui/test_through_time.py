@@ -9,14 +9,25 @@ MAP = "Market value and leverage"
 @pytest.mark.parametrize(
     ("shape", "address", "kind", "words", "charts"),
     [
-        ((2, 60), {"view": MAP}, "warning", "Windows are thin", 3),
-        ((1, 26), {"tau": "0.5", "multiple": "300"}, "info", "no factor is left", 1),
-        ((3, 30), {"tau": "0.0001", "window": "9 eons"}, "warning", "9 eons", 3),
-        ((3, 26), {"model": "published"}, "warning", "only to replicate", 3),
+        ((2, 60), {"view": MAP}, "warning", "Windows are short", 4),
+        ((1, 26), {"tau": "0.5", "multiple": "300"}, "markdown", "no factor is left", 1),
+        ((3, 30), {"tau": "0.0001", "window": "9 eons"}, "warning", "9 eons", 4),
+        ((3, 26), {"model": "published"}, "warning", "only to replicate", 4),
         ((3, 22), {}, "error", "at least 26 days", 0),
     ],
 )
 def test_the_edges_give_a_plain_message(shape, address, kind, words, charts):
     visit = Visit("through-time", made_up(*shape), **address)
+    live = [chart for board in visit.boards for chart in board["charts"]]
     assert words in visit.said(kind)
-    assert len(visit.app.get("plotly_chart")) == charts
+    assert len(visit.app.get("plotly_chart")) + len(live) == charts
+
+
+@pytest.mark.parametrize("source", ["demo", "us20", "paper"])
+def test_a_ready_data_set_opens_on_every_factor_page_without_a_warning(real_data, source):
+    if source != "demo":
+        real_data(source)
+    for page in ("lambda", "factors", "exposure", "through-time"):
+        visit = Visit(page, data=source)
+        assert visit.boards[0]["charts"]
+        assert not visit.said("warning") + visit.said("error"), page
