@@ -11,11 +11,13 @@ from fmqr_core.forecast.walk import FORECASTERS
 from fmqr_core.forecast.windows import FEWEST_ROWS, Schedule
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.foresight import backtest_ranking
+from fmqr_core.systemic.stress_backtest import backtest_stress
 from fmqr_core.tails import level_of
 from fmqr_core.ui import choices, parts, results, state
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.work import computed
 from fmqr_core.views.backtest.findings import backtest_section
+from fmqr_core.views.contagion.backtest import stress_backtest_section
 from fmqr_core.views.ranking.foresight import foresight_section
 
 
@@ -93,7 +95,14 @@ def ranking(panel: Panel) -> None:
     parts.show(foresight_section(panel, result))
 
 
-VIEWS = {"Forecasts": forecasts, "Ranking": ranking}
+def stress(panel: Panel) -> None:
+    """Did the stressed tails hold on past shock days?"""
+    key = "stress-backtest", panel.digest
+    result = computed(key, lambda progress: backtest_stress(panel, progress=progress))
+    parts.show(stress_backtest_section(panel, result))
+
+
+VIEWS = {"Forecasts": forecasts, "Ranking": ranking, "Stress": stress}
 
 for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
     if tab.open:

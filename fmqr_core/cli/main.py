@@ -12,14 +12,16 @@ from fmqr_core.cli.dashboard import open_dashboard
 from fmqr_core.cli.fit import fit
 from fmqr_core.cli.forecast import forecast
 from fmqr_core.cli.inspect import inspect
+from fmqr_core.cli.network import network
 from fmqr_core.cli.project import saved_flags
 from fmqr_core.cli.rank import rank
 from fmqr_core.cli.report import report
+from fmqr_core.cli.stress import stress
 from fmqr_core.cli.study import study
 from fmqr_core.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (rank, forecast, fit, inspect, backtest, report, study):
+for command in (rank, forecast, stress, network, fit, inspect, backtest, report, study):
     app.command()(command)
 
 

@@ -1,6 +1,7 @@
 """Diebold and Yilmaz's (2012) spillovers: whose surprises explain whose forecast errors."""
 
 import warnings
+from functools import reduce
 from numbers import Integral
 
 import numpy as np
@@ -237,7 +238,7 @@ def _generalised(coefs: Array, errors: Array, horizon: int) -> Array:
     lags = np.split(coefs.mT, coefs.shape[1] // coefs.shape[2], axis=2)
     responses, total = [errors], errors**2
     for _ in range(1, horizon):
-        latest = sum(lag @ earlier for lag, earlier in zip(lags, responses, strict=False))
+        latest = reduce(np.add, map(np.matmul, lags, responses))
         responses, total = [latest, *responses[: len(lags) - 1]], total + latest**2
     total /= np.maximum(np.diagonal(errors, axis1=1, axis2=2)[:, None], 1e-300)
     return 100 * total / total.sum(axis=2, keepdims=True)

@@ -61,8 +61,12 @@ def groupings(panel: Panel) -> list[str]:
     return [label for label in LABELS if panel.latest.loc[panel.trading, label].nunique() > 1]
 
 
-def groups(panel: Panel, firms: pd.Index, label: str | None) -> pd.Series:
-    """By firm, its sector or country, with the largest groups first and the smallest as one."""
+def groups(panel: Panel, firms: pd.Index, label: str | None = None) -> pd.Series:
+    """By firm, its sector or country, with the largest groups first and the smallest as one.
+
+    Without a `label`, it is the last of `groupings`.
+    """
+    label = label or next(reversed(groupings(panel)), None)
     names = (
         panel.latest.loc[firms, label].fillna("Not given") if label else pd.Series("Firms", firms)
     )
@@ -114,7 +118,7 @@ def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) ->
     height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
     width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
     places = pd.Series(width + 1j * height, names.index)
-    traces = [_arrow(panel, places, *link, links.max()) for link in links.items()]
+    traces = [_arrow(panel, places, pair, effect, links.max()) for pair, effect in links.items()]
     for (name, some), colour in zip(names.groupby(names, sort=False), cycle(style.SERIES)):
         at, sent = places[some.index].to_numpy(), sizes[some.index].clip(lower=0)
         traces.append(

@@ -27,7 +27,7 @@ def network_section(panel: Panel, network: Network, grouping: str | None = None)
         outward * ordinary(outward * one)
         for one in (network.effects, firms["sends"], firms["receives"])
     )
-    names = charts.groups(panel, firms.index, grouping or (charts.groupings(panel) or [None])[-1])
+    names = charts.groups(panel, firms.index, grouping)
     # The largest senders of each group, in proportion to its size.
     places = names.groupby(names).cumcount() / names.groupby(names).transform("size")
     shown = names[names.index.isin(places.nsmallest(SHOWN).index)]

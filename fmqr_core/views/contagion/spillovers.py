@@ -28,7 +28,7 @@ def spillover_section(
     net = table.T - table
     ends = summary.index[np.unique(np.r_[: charts.BARS // 2, -charts.BARS // 2 : 0] % len(summary))]
     largest = summary["to"].nlargest(SHOWN).index
-    shown = charts.groups(panel, largest, (charts.groupings(panel) or [None])[-1])
+    shown = charts.groups(panel, largest)
     among = table.loc[shown.index, shown.index].mask(np.eye(len(shown), dtype=bool))
     arrows = net.where(result.linked).loc[shown.index, shown.index]
     part = f" Shown: the {len(shown)} that give most." * (len(shown) < len(table))
