@@ -1,1 +1,1 @@
-"""The HTML report and the Excel workbook."""
+"""The report, the slides and the workbook: the views' Sections, arranged in a file."""

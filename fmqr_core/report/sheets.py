@@ -8,15 +8,30 @@ import pandas as pd
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
-from fmqr_core.report import summary
 from fmqr_core.report.contents import Contents
+from fmqr_core.report.factors import fit_quality
 from fmqr_core.tails import TAILS, Tail
+from fmqr_core.units import ordinary
 from fmqr_core.views import formats
-from fmqr_core.views.factors import findings, tables
+from fmqr_core.views.factors import tables
 from fmqr_core.views.factors.tables import TAIL_NAMES
+from fmqr_core.views.section import Table
 
 MOST_CELLS = 2_000_000
-"""Of one sheet. Beyond that a workbook takes minutes to write, and to open."""
+"""Of one sheet. Beyond that a workbook takes minutes to open."""
+
+# By part, the sheet of its first table.
+_NAMES = {
+    "ranking": "Ranking",
+    "measures": "Standard measures",
+    "firms": "Forecasts",
+    "bounds": "Value at risk",
+    "portfolio": "Portfolio",
+    "ranking_test": "Ranking test",
+    "firms_test": "Forecast test",
+    "portfolio_test": "Portfolio test",
+    "stress_test": "Scenario test",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,37 +44,55 @@ class Sheet:
     numbers: str = ""
 
 
-def sheets(contents: Contents) -> list[Sheet]:
-    """The tables, in the order of their tabs."""
-    analysis, forecast = contents.analysis, contents.forecast
-    spec, tail = analysis.settings.spec, formats.level(analysis.settings.tail_share)
-    bare = "" if analysis.rank else " No factor is left at this penalty."
-    after = f"the {analysis.panel.period} after {formats.day(analysis.returns.index[-1])}"
+def sheets(contents: Contents) -> Iterator[Sheet]:
+    """The tables, in the order of their tabs. A part that is not there has one that says why."""
+    for key, part in contents.parts.items():
+        name = _NAMES.get(key) or key.replace("_", " ").capitalize()
+        if key not in _NAMES and not key.startswith("scenario"):
+            continue
+        section = part.section
+        if not section.tables:
+            yield Sheet(name, section.lead, pd.DataFrame())
+        for place, table in enumerate(section.tables):
+            about = [f"{part.title}." * key.startswith("scenario"), section.lead * (place == 0)]
+            words = " ".join(filter(None, [*about, table.caption, part.source]))
+            yield Sheet(table.title if place else name, words, table.named(contents.request.panel))
+    if contents.analysis:
+        yield from _of_factors(contents.analysis)
+
+
+def _of_factors(analysis: Analysis) -> list[Sheet]:
+    spec, bare = analysis.settings.spec, " No factor is left at this penalty." * (not analysis.rank)
+    weights = pd.DataFrame(dict(_by_factor(analysis, "weights", "factor")), _covariates(analysis))
+    scores = pd.DataFrame(analysis.design.X @ weights.to_numpy(float), analysis.returns.index)
+    shifts = tables.factor_series(analysis).rename(columns=str.lower).add_prefix("Shift in the ")
     return [
-        Sheet("Fit quality", findings.crossings(analysis), summary.fit_quality(contents)),
+        Sheet("Fit quality", _crossings(analysis), fit_quality(analysis)),
         Sheet("Loadings", spec.meaning + bare, _loadings(analysis)),
         Sheet(
             "Factors",
-            f"In {spec.factor_unit}, dated by the return that they predict.{bare}",
-            tables.factor_series(analysis),
+            "Each factor's score, which is the covariates times its weights, and then how far it "
+            f"shifts the typical firm's tail. Dated by the return that they predict.{bare}",
+            scores.set_axis(weights.columns, axis="columns").join(shifts).rename_axis("Date"),
             "0.000",
-        ),
-        Sheet(
-            "Value at risk",
-            f"The loss and the gain that are passed with a {tail} chance in {after}. "
-            + findings.forecast_quality(forecast),
-            tables.value_at_risk(forecast),
         ),
         Sheet(
             "Weights",
             "Each covariate's weight in each factor. A tail's coefficients are its weights times "
             f"the transpose of its loadings.{bare}",
-            pd.DataFrame(dict(_by_factor(analysis, "weights", "factor")), _covariates(analysis)),
+            weights,
             "0.000000",
         ),
         *(_coefficients(analysis, tail) for tail in TAILS),
         *(_quantiles(analysis, tail) for tail in TAILS),
     ]
+
+
+def _crossings(analysis: Analysis) -> str:
+    crossed, returns = analysis.crossings.sum(), analysis.returns.count().sum()
+    if not crossed:
+        return "The lower quantile never crosses the upper one."
+    return f"The lower quantile crosses the upper one for {crossed:,} of {returns:,} returns."
 
 
 def _by_factor(analysis: Analysis, matrix: str, word: str) -> Iterator[tuple[str, np.ndarray]]:
@@ -74,19 +107,22 @@ def _loadings(analysis: Analysis) -> pd.DataFrame:
     ranking = tables.ranking(analysis).drop(columns=["Lower-tail loading", "Upper-tail loading"])
     loadings = dict(_by_factor(analysis, "loadings", "loading"))
     every = pd.DataFrame(loadings, analysis.returns.columns).reindex(ranking.index)
-    return pd.concat([ranking.iloc[:, :1], every, ranking.iloc[:, 1:]], axis="columns")
+    rows = pd.concat([ranking.iloc[:, :1], every, ranking.iloc[:, 1:]], axis="columns")
+    return Table(rows, "", firms=True).named(analysis.panel)
 
 
 def _covariates(analysis: Analysis) -> pd.Index:
-    names = [f"{firm} ({part})" for part in ("any move", "falls") for firm in analysis.returns]
+    kinds, labels = {"absolute": "any move", "negative": "falls"}, analysis.panel.label
+    terms = analysis.design.labels(analysis.returns.columns)
+    names = [f"{labels(firm)} ({kinds.get(kind, kind)})" for firm, kind in terms]
     return pd.Index(names, name="Covariate")
 
 
 def _coefficients(analysis: Analysis, tail: Tail) -> Sheet:
-    fit, firms = analysis.fit(tail), analysis.returns.columns
+    fit, firms = analysis.fit(tail), analysis.returns.columns.map(analysis.panel.label)
     about = (
         f"How far the {tail} quantile of each firm (across) moves with each covariate (down), "
-        f"in {analysis.settings.spec.factor_unit}."
+        "on the model's own scale, which is that of log returns."
     )
     kept = np.arange(len(firms))
     if (most := MOST_CELLS // len(fit.weights)) < len(firms):
@@ -106,12 +142,13 @@ def _coefficients(analysis: Analysis, tail: Tail) -> Sheet:
 def _quantiles(analysis: Analysis, tail: Tail) -> Sheet:
     table = analysis.quantiles(tail).rename_axis("Date")
     about = (
-        f"Each firm's fitted {formats.level(analysis.fit(tail).tau)} quantile, as a log return in "
-        "percent. Empty where the return is missing."
+        f"Each firm's fitted {formats.level(analysis.fit(tail).tau)} quantile, as a return in "
+        "ordinary percent. Empty where the return is missing."
     )
     if (most := MOST_CELLS // table.shape[1]) < len(table):
         about += (
             f" For size, only the last {counted(most, analysis.panel.period)} of {len(table):,} "
             "are here."
         )
-    return Sheet(f"Quantiles {tail}", about, table.tail(most).round(6), "0.00")
+    shown = ordinary(table.tail(most)).round(6).rename(columns=analysis.panel.label)
+    return Sheet(f"Quantiles {tail}", about, shown, "0.00")

@@ -9,11 +9,13 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from fmqr_core.progress import Progress, part, silent
-from fmqr_core.report import summary
+from fmqr_core.progress import Progress, silent
+from fmqr_core.report import grids, wording
+from fmqr_core.report.brief import brief, verdicts
 from fmqr_core.report.contents import Contents
 from fmqr_core.report.sheets import Sheet, sheets
-from fmqr_core.views.factors import findings
+from fmqr_core.solver.arrays import Array
+from fmqr_core.views.section import Section
 
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#0B7A75"},
@@ -30,31 +32,47 @@ _WORDS_WIDTH, _COLUMN_WIDTH, _LINE_HEIGHT = 110, 16, 15
 
 def workbook(contents: Contents, progress: Progress = silent) -> bytes:
     """The whole .xlsx file."""
-    panel, tables, file = contents.analysis.panel, sheets(contents), BytesIO()
+    panel, command = contents.request.panel, contents.request.command
+    page, parts = brief(contents.parts), contents.parts
     overview = {
-        "Data": [f"{panel.name}: {findings.scope(panel)}.", panel.credit],
-        "Findings": summary.key_findings(contents),
-        "Cautions": summary.all_cautions(contents),
-        "Notes on the data": panel.notes,
+        "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit],
+        **{one.title: _sentences(one.section) for one in (page.opening, *page.points)},
+        "How well it has tested": [*verdicts(parts).values()],
+        "The factor analysis": [parts["factors"].section.lead],
+        "Cautions": contents.cautions,
+        "Notes on the data": contents.notes,
+        "Notes on the method": [
+            *dict.fromkeys(note for one in parts.values() for note in one.section.notes),
+            *wording.LIMITS,
+        ],
     }
-    settings = {name: [value] for name, value in summary.settings(contents).items()}
-    settings["Command"] = [str(contents.command), contents.command.proviso]
+    settings = {name: [value] for name, value in contents.settings.items()}
+    settings["Command"] = [str(command), command.proviso] if command else []
 
-    # Each row goes to a temporary file at once, so memory does not grow with the cells.
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        writer = _Writer(book, f" ({summary.SIMULATED})" if panel.simulated else "")
-        writer.listing("Summary", summary.TITLE, overview)
+    file = BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        writer = _Writer(book, f" ({wording.SIMULATED})" if panel.simulated else "")
+        writer.listing("Summary", f"{wording.TITLE} {wording.as_of(panel)}", overview)
         writer.listing("Settings", "Settings", settings)
-        for index, sheet in enumerate(tables):
-            writer.table(sheet, part(progress, index, len(tables)))
-    return file.getvalue()
+        for sheet in sheets(contents):
+            writer.table(sheet)
+    return grids.filled(file.getvalue(), writer.grids, progress)
+
+
+def _sentences(section: Section) -> list[str]:
+    figures = [
+        f"{one.label}: {one.value}" + f" ({one.detail})" * bool(one.detail)
+        for one in section.headlines
+    ]
+    return [section.lead, *figures]
 
 
 class _Writer:
-    """Adds sheets to `book`, with `mark` after each title."""
+    """Adds sheets to `book`, with `mark` after each title. `grids` are still to be filled in."""
 
     def __init__(self, book: xlsxwriter.Workbook, mark: str) -> None:
         self._book, self._mark = book, mark
+        self.grids: dict[int, Array] = {}
         self._styles = {name: book.add_format(style) for name, style in _STYLES.items()}
 
     def listing(self, name: str, title: str, entries: Mapping[str, Sequence[object]]) -> None:
@@ -71,32 +89,39 @@ class _Writer:
                 _write(page, row, 1, value, self._styles["words"])
                 row += 1
 
-    def table(self, sheet: Sheet, progress: Progress) -> None:
+    def table(self, sheet: Sheet) -> None:
         """A table under its title and explanation, with its headings and first column frozen."""
         page, table = self._page(sheet.name, sheet.name), sheet.table
         page.write_string(1, 0, sheet.about, self._styles["quiet"])
         dated = isinstance(table.index, pd.DatetimeIndex)
-        longest = 10 if dated else table.index.str.len().max()
+        longest = 10 if dated else max(map(len, map(str, table.index)), default=0)
         page.set_column(0, 0, min(max(longest, 10), 45) + 3)
-        numbers = [sheet.numbers or _number_format(table[heading]) for heading in table]
+        if table.columns.empty and table.index.empty:
+            return
+        numbers = [sheet.numbers] * table.shape[1]
+        if not sheet.numbers:
+            numbers = [_number_format(values) for _, values in table.items()]
         styles = {code: self._book.add_format({"num_format": code}) for code in set(numbers)}
         for column, code in enumerate(numbers, 1):
             page.set_column(column, column, _COLUMN_WIDTH + 6 * (code == "@"), styles[code])
 
-        tallest = max((_height(heading, _COLUMN_WIDTH - 4) for heading in table), default=0)
+        tallest = max((_height(str(heading), _COLUMN_WIDTH - 4) for heading in table), default=0)
         page.set_row(_HEADING_ROW, min(max(tallest, _LINE_HEIGHT), 4 * _LINE_HEIGHT))
         for column, heading in enumerate([table.index.name, *table]):
-            page.write_string(_HEADING_ROW, column, heading, self._styles["heading"])
+            page.write_string(_HEADING_ROW, column, str(heading), self._styles["heading"])
         page.freeze_panes(_HEADING_ROW + 1, 1)
         page.autofilter(_HEADING_ROW, 0, _HEADING_ROW + len(table), table.shape[1])
         page.repeat_rows(_HEADING_ROW)
 
-        for index, (label, values) in enumerate(zip(table.index, table.to_numpy(), strict=True)):
-            progress(index / len(table), "Writing the workbook")
-            row = _HEADING_ROW + 1 + index
+        values, at_once = table.to_numpy(), bool(sheet.numbers and numbers)
+        if at_once:
+            self.grids[len(self._book.worksheets())] = values
+        for row, (label, line) in enumerate(
+            zip(table.index, values, strict=True), _HEADING_ROW + 1
+        ):
             _write(page, row, 0, label, self._styles["date"] if dated else None)
-            for column, value in enumerate(values.tolist(), 1):
-                _write(page, row, column, value)
+            for column, value in enumerate([grids.STAND_IN] if at_once else line.tolist(), 1):
+                _write(page, row, column, value, styles[numbers[column - 1]])
 
     def _page(self, name: str, title: str) -> Any:
         page = self._book.add_worksheet(name)
@@ -111,7 +136,7 @@ def _write(page: Any, row: int, column: int, value: Any, style: Any = None) -> N
         page.write_string(row, column, value, style)
     elif isinstance(value, datetime):
         page.write_datetime(row, column, value, style)
-    elif value is not pd.NA and math.isfinite(value):
+    elif not pd.isna(value) and math.isfinite(value):
         page.write_number(row, column, value, style)
 
 
@@ -123,7 +148,8 @@ def _number_format(values: pd.Series) -> str:
         return "0"
     if heading in ("λ", "Objective", "Gap (%)"):
         return "0.000000"
-    return "0.0000" if "loading" in heading else "#,##0.00"
+    fine = "loading" in heading or "rror" in heading or heading.endswith((" p", "p-value"))
+    return "0.0000" if fine else "#,##0.00"
 
 
 def _height(text: str, width: int) -> int:

@@ -1,48 +1,45 @@
-"""The sidebar's report and workbook. Each is made on the click, off the script's thread."""
+"""The sidebar's report, slides and workbook. Each is made on the click, off the script's thread."""
 
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
-from fmqr_core.report.contents import Command, gather
+from fmqr_core.report.write import make
 from fmqr_core.ui import reproduce, results, state
+from fmqr_core.ui.work import cached
 
-_REPORT, _WORKBOOK = "fmqr-report.html", "fmqr-workbook.xlsx"
-_BUTTONS = (
-    (_REPORT, "Report", "description", "Findings and charts, in one page that opens offline."),
-    (_WORKBOOK, "Workbook", "table", "Factors, loadings, coefficients and quantiles, for Excel."),
-)
-_WAIT = "The browser waits up to three minutes. For a very large panel, use `fmqr report`."
+_BUTTONS = {
+    "fmqr-report.html": ("Report", "One page for a committee, then the detail. It opens offline."),
+    "fmqr-slides.pptx": ("Slides", "The same for PowerPoint, with charts that can be edited."),
+    "fmqr-workbook.xlsx": ("Workbook", "Every table and the factor model's numbers, for Excel."),
+}
+_WAIT = "It can take a minute, and the browser waits up to three. Beyond that, use `fmqr report`."
 
 
 def report_buttons(panel: Panel) -> None:
-    """Both buttons, for the whole `panel`. They are off while the filters leave nothing."""
+    """The three buttons, for the whole `panel`. They are off while the filters leave nothing."""
     try:
-        chosen = results.panel()
+        chosen = results.panel(), state.settings(), state.holdings(), dict(state.scenarios())
     except InputError:
         chosen = None
-    places = st.columns(len(_BUTTONS), gap="xsmall")
-    for place, (file, label, icon, meaning) in zip(places, _BUTTONS, strict=True):
-        command = reproduce.command(panel, file)
-        place.download_button(
+    row = st.container(horizontal=True, gap="xsmall")
+    for file, (label, meaning) in _BUTTONS.items():
+        row.download_button(
             label,
-            partial(_make, file, chosen, state.settings(), command) if chosen else b"",
+            partial(_make, file, *chosen, reproduce.command(panel, file)) if chosen else b"",
             file,
             help=f"{meaning} {_WAIT}",
             on_click="ignore",
-            icon=f":material/{icon}:",
             disabled=chosen is None,
             width="stretch",
         )
 
 
-def _make(file: str, panel: Panel, settings: Settings, command: Command) -> bytes:
-    from fmqr_core.report.document import html_report
-    from fmqr_core.report.workbook import workbook
+def _make(file: str, *request: Any) -> bytes:
+    from fmqr_core.report.answers import Request  # with it come the views of every page
 
-    is_report = file == _REPORT
-    contents = gather(panel, settings, command, with_path=is_report, analyser=results.analysis_of)
-    return html_report(contents) if is_report else workbook(contents)
+    return make(Request(*request), Path(file).suffix, cached)[1]

@@ -3,12 +3,12 @@
 from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
-from fmqr_core.report.contents import Command
+from fmqr_core.report.command import Command
 from fmqr_core.ui import project, state
 from fmqr_core.ui.shelf import Origin
 
-_IN_FOLDER = "Run it in the folder that holds the files it names."
-_FROM_PROJECT = f"It needs {project.FILE}, from “Save project” under the same settings."
+_IN_FOLDER = "It reads the files that it names from the current folder."
+_FROM_PROJECT = f"It reads {project.FILE}, the project saved with these data and settings."
 
 
 def command(panel: Panel, out: str) -> Command:

@@ -1,0 +1,143 @@
+"""The report as slides: the brief, then each part's answer and charts."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from io import BytesIO
+
+from pptx import Presentation
+from pptx.enum.text import PP_ALIGN
+from pptx.util import Pt
+
+from fmqr_core.report import native, wording
+from fmqr_core.report.brief import brief, verdicts
+from fmqr_core.report.cells import cells, rows_of
+from fmqr_core.report.contents import Contents, Part
+from fmqr_core.report.drawing import ACCENT, INK, QUIET, write
+from fmqr_core.report.slide import BOTTOM, HEIGHT, MARGIN, ROW, WIDTH, Column, height_of
+from fmqr_core.views.section import Section, Table
+
+_TITLE_ONLY = 5
+_LEAST_FOR_A_CHART = 240
+_MOST_ROWS = 12
+_WITH_TABLES = ("ranking", "measures", "portfolio", "scenario")
+
+
+def slides(contents: Contents) -> bytes:
+    """The whole .pptx file."""
+    deck, page, panel = _Deck(contents), brief(contents.parts), contents.request.panel
+    deck.cover()
+    deck.opening(page.opening)
+    deck.points(page.points)
+    deck.listing("How well the method has tested on these data", verdicts(contents.parts).items())
+    for name, part in contents.detail.items():
+        if part.found or not name.endswith("_test"):  # the brief has said why there is no test
+            deck.part(part, part.section.tables[:1] if name in _WITH_TABLES else ())
+    deck.listing("The method and its limits", (("", limit) for limit in wording.LIMITS), 15)
+    command = contents.request.command
+    about = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
+    about += [f"Made by: {command} {command.proviso}"] if command else []
+    deck.listing("The data", (("", words) for words in about), 12)
+    return deck.saved()
+
+
+class _Deck:
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._panel, self._file = contents, contents.request.panel, Presentation()
+        self._title = f"{wording.TITLE} {wording.as_of(self._panel)}"
+        self._file.slide_width, self._file.slide_height = Pt(WIDTH), Pt(HEIGHT)
+        self._layout = self._file.slide_layouts[_TITLE_ONLY]
+        # The other layouts are made for a narrower slide.
+        for other in [one for one in self._file.slide_layouts if one is not self._layout]:
+            self._file.slide_layouts.remove(other)
+        title = self._layout.placeholders[0]
+        title.left, title.top, title.width, title.height = map(
+            Pt, (MARGIN, 20, WIDTH - 2 * MARGIN, 42)
+        )
+        about = self._file.core_properties
+        about.title, about.author, about.last_modified_by, about.comments = self._title, "", "", ""
+        about.created = about.modified = datetime.now()
+
+    def cover(self) -> None:
+        body = self._slide(self._title, 40)
+        title = self._file.slides[0].shapes.title
+        title.left, title.top, title.width, title.height = map(Pt, (MARGIN, 170, body.width, 60))
+        body.top = 240
+        body.text(self._panel.name, 24)
+        body.text(f"{wording.scope(self._panel)}.", 16, QUIET)
+        body.text(f"Made on {self._contents.settings['Made']}.", 16, QUIET)
+
+    def opening(self, part: Part) -> None:
+        section = part.section
+        left, right = self._answer(part.title, section, bool(section.charts)).split(2)
+        for table in section.tables:
+            left.text(table.title, 14, bold=True)
+            left.table(cells(table, self._panel))
+            left.text(table.caption, 10, QUIET)
+        for chart in section.charts:
+            right.chart(chart, part.source)
+
+    def points(self, points: list[Part]) -> None:
+        body = self._slide("In brief")
+        for pair in (points[:2], points[2:]):
+            columns = body.split(2, 36)
+            for column, point in zip(columns, pair, strict=True):
+                column.text(point.title, 18, ACCENT, bold=True)
+                column.text(point.section.lead, 16 if len(point.section.lead) < 260 else 13)
+            level = max(column.top for column in columns)
+            for column, point in zip(columns, pair, strict=True):
+                column.top = level
+                column.headlines(point.section.headlines, 20)
+            body.top = max(column.top for column in columns) + 30
+
+    def part(self, part: Part, tables: Iterable[Table]) -> None:
+        drawn = [one for one in part.section.charts if native.convertible(one.figure)]
+        body, rows = self._answer(part.title, part.section, bool(drawn)), rows_of(drawn)
+        self._file.slides[-1].notes_slide.notes_text_frame.text = "\n".join(part.section.notes)
+        for place, row in enumerate(rows):
+            body = self._slide(part.title) if place else body
+            for column, chart in zip(body.split(len(row)), row, strict=True):
+                column.chart(chart, part.source)
+        for table in tables:
+            body, count = self._slide(part.title), len(table.rows)
+            cut = f": the first {_MOST_ROWS} of {count:,}" * (count > _MOST_ROWS)
+            body.text(table.title + cut, 14, bold=True)
+            body.table(cells(table, self._panel, _MOST_ROWS))
+            body.text(table.caption, 10, QUIET)
+            body.text(part.source, 8, QUIET)
+
+    def listing(self, title: str, entries: Iterable[tuple[str, str]], size: float = 18) -> None:
+        """Paragraphs, each perhaps under a name, over as many slides as they need."""
+        body = self._slide(title)
+        for name, words in entries:
+            if body.room < height_of(words, size, body.width) + ROW * bool(name):
+                body = self._slide(title)
+            body.top += size / 2
+            body.text(name, size, ACCENT, bold=True)
+            body.text(words, size)
+
+    def saved(self) -> bytes:
+        self._file.save(file := BytesIO())
+        return file.getvalue()
+
+    def _answer(self, title: str, section: Section, charted: bool) -> Column:
+        """The lead, figures and cautions. What is returned has room for a chart, if `charted`."""
+        body = self._slide(title)
+        body.text(section.lead, 16, INK, bold=True)
+        body.headlines(section.headlines)
+        for caution in section.cautions:
+            body = body if body.room > 40 else self._slide(title)
+            body.caution(caution)
+        for cut in (note for note in section.notes if note.startswith("For size")):
+            body.text(cut, 10, QUIET)
+        return self._slide(title) if charted and body.room < _LEAST_FOR_A_CHART else body
+
+    def _slide(self, title: str, size: float = 24) -> Column:
+        shapes = self._file.slides.add_slide(self._layout).shapes
+        shapes.title.text_frame.margin_left = 0
+        write(shapes.title.text_frame, title[:70], size, ACCENT, True).alignment = PP_ALIGN.LEFT
+        foot, number = Column(shapes, top=BOTTOM + 22), len(self._file.slides)
+        if number > 1:
+            foot.text(f"{number}  ·  {self._title}", 8, QUIET)
+        if self._panel.simulated:
+            Column(shapes, top=8).text(wording.SIMULATED, 11, "#9A5B00", bold=True)
+        return Column(shapes)

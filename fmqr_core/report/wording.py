@@ -1,0 +1,57 @@
+"""Words for a reader who holds a sheet of paper, and has no settings to change."""
+
+import re
+from collections.abc import Iterable
+
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted
+from fmqr_core.views import formats
+
+TITLE = "Systemic risk"
+SIMULATED = "Simulated data. No firm or figure here is real."
+
+LIMITS = (
+    "Every figure uses only what was known on the evening of the date of this report.",
+    "The methods say what has tended to happen together. They do not show that one firm's fall "
+    "causes another's, and no figure is a probability of failure.",
+    "The firms' values at risk do not add up to that of a portfolio.",
+    "The factor analysis is that of Chao, Härdle and Yuan, “Factorisable Multitask Quantile "
+    "Regression”. Each firm's tail may depend on every firm's last move, and a penalty λ lets "
+    "those links run through a few factors only. λ* is the paper's choice. Its breaches are "
+    "counted on the dates that it was fitted on, so they are no test.",
+)
+
+_VERBS = (
+    "add|check|choose|clear|click|exclude|fetch|give|leave|load|move|name|open|pick|press|raise|"
+    "remove|run|save|say|see|set|swap|tick|train|try|turn|type|upload|use|widen|write"
+)
+# A small letter must follow the verb, so that a firm such as Check Point is spared.
+_ORDER = re.compile(
+    rf"(?:{_VERBS.title()}) [^A-Z]|(?:If|To|For|Otherwise)\b[^:]*?, (?:{_VERBS}) [^A-Z]"
+)
+_ORDER_WITHIN = re.compile(rf"[,;] (?:so |and |or )(?:{_VERBS}) [a-z][^:.]*")
+_DOUBT = re.compile(r"\bCheck that\b")
+_BETWEEN_SENTENCES = re.compile(r"(?<=[.?])\s+(?=[A-Z“])")
+
+
+def statement(message: str) -> str:
+    """`message` without its advice to whoever sits at the dashboard, such as "Widen the dates"."""
+    sentences = _BETWEEN_SENTENCES.split(_DOUBT.sub("It is not certain that", message))
+    return " ".join(_ORDER_WITHIN.sub("", one) for one in sentences if not _ORDER.match(one))
+
+
+def statements(messages: Iterable[str]) -> list[str]:
+    """Each `statement` once, without the empty ones."""
+    return list(dict.fromkeys(filter(None, map(statement, messages))))
+
+
+def as_of(panel: Panel) -> str:
+    """ "as of 12 Sep 2008"."""
+    return f"as of {formats.day(panel.returns.index[-1])}"
+
+
+def scope(panel: Panel) -> str:
+    """How many firms, and over which dates."""
+    rows, firms = panel.returns.shape
+    first, last = map(formats.day, panel.returns.index[[0, -1]])
+    return f"{counted(firms, 'firm')} over {counted(rows, panel.period)}, {first} to {last}"
