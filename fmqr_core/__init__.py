@@ -10,6 +10,7 @@ from fmqr_core.forecast.outlook import forecast_tails
 from fmqr_core.forecast.walk import walk_forward
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.report.write import write_report
 from fmqr_core.solver.exact import fit, fit_path
 from fmqr_core.solver.fista import fit_fista
 from fmqr_core.solver.result import Fit
@@ -58,4 +59,5 @@ __all__ = [
     "stress_test",
     "tail_network",
     "walk_forward",
+    "write_report",
 ]

@@ -136,7 +136,8 @@ def _points(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -
         marker = trace.get("marker", {})
         if "colorscale" in marker:
             shares = (marker["color"] - marker["cmin"]) / (marker["cmax"] - marker["cmin"] or 1)
-            for index, rgb in enumerate(sample_colorscale(marker["colorscale"], shares[known])):
+            scale = [list(stop) for stop in marker["colorscale"]]
+            for index, rgb in enumerate(sample_colorscale(scale, shares[known])):
                 _marker(series.points[index].marker, rgb.replace(")", ", 1)"), 9)
         with np.errstate(divide="ignore", invalid="ignore"):
             spots = np.where(logged, np.log10(own[known]), own[known])

@@ -1,7 +1,5 @@
 """The script that Streamlit runs: the frame around every page."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from fmqr_core.errors import InputError
@@ -53,11 +51,10 @@ def open_page() -> tuple[st.Page, Entry]:
         group: [
             st.Page(parts.page_file(entry.file), title=entry.title, url_path=entry.address)
             for entry in entries
-            if Path(parts.page_file(entry.file)).exists()
         ]
         for group, entries in MENU.items()
     }
-    page = st.navigation({group: some for group, some in pages.items() if some}, position="top")
+    page = st.navigation(pages, position="top")
     return page, next(one for some in MENU.values() for one in some if one.title == page.title)
 
 
