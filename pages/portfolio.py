@@ -5,7 +5,7 @@ import streamlit as st
 from fmqr_core.errors import InputError
 from fmqr_core.forecast.portfolio import CASH, TITLES, Portfolio, weights_for
 from fmqr_core.forecast.risk import backtest_portfolio, portfolio_risk
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import Holdings, Kind
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.holdings import as_typed, read_holdings, typed_holdings
@@ -15,15 +15,14 @@ from fmqr_core.views.forecast.outlook import firms_section, portfolio_section
 from fmqr_core.views.forecast.record import record_section
 
 LEVELS = {"95%": 0.05, "97.5%": 0.025, "99%": 0.01}
-KINDS = {"amounts": "Amounts of money", "shares": "Percent of the whole"}
+KINDS: dict[Kind, str] = {"amounts": "Amounts of money", "shares": "Percent of the whole"}
 
 
 def portfolio_choice() -> str:
     """Equal weights, market values or the user's own, kept in the link."""
-    st.session_state["portfolio_choice"] = state.settings().portfolio or (
-        "own" if state.holdings() else "equal"
-    )
-    return st.segmented_control(
+    choice = state.settings().portfolio or ("own" if state.holdings() else "equal")
+    st.session_state["portfolio_choice"] = choice
+    st.segmented_control(
         "Portfolio",
         list(TITLES),
         required=True,
@@ -32,6 +31,7 @@ def portfolio_choice() -> str:
         on_change=lambda: state.change(portfolio=st.session_state["portfolio_choice"]),
         label_visibility="collapsed",
     )
+    return choice
 
 
 def level_choice() -> float:
@@ -69,7 +69,6 @@ def read_file(panel: Panel) -> None:
 
 def editor(panel: Panel, held: Holdings | None) -> None:
     """The holdings as a table to type or paste into."""
-    kind = held.kind if held else "amounts"
     example = panel.returns.columns[0]
     # A new key drops the edits that have been applied, or that another tab has overtaken.
     with st.form(f"holdings-{hash(repr(held))}", border=False):
@@ -87,10 +86,11 @@ def editor(panel: Panel, held: Holdings | None) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             kinds = list(KINDS)
-            kind = st.selectbox("Sizes are", kinds, kinds.index(kind), KINDS.__getitem__, width=200)
+            place = kinds.index(held.kind) if held else 0
+            kind = st.selectbox("Sizes are", kinds, place, KINDS.__getitem__, width=200)
             value = st.number_input(
                 "Value of the whole",
-                value=held and held.value,
+                value=held.value if held else None,
                 min_value=0.0,
                 format="%.0f",
                 placeholder="Optional",

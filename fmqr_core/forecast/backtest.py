@@ -10,13 +10,14 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.factors.models import MODELS
 from fmqr_core.forecast import coverage
-from fmqr_core.forecast.portfolio import returns_of
+from fmqr_core.forecast.portfolio import checked_weights, returns_of
 from fmqr_core.forecast.scores import Score, score
 from fmqr_core.forecast.walk import FORECASTERS, Forecasts, forecaster_named, walk
 from fmqr_core.forecast.windows import Schedule
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import OUTWARD, share_of, tail_of
 
 
@@ -24,14 +25,14 @@ from fmqr_core.tails import OUTWARD, share_of, tail_of
 class Backtest:
     """`scores` by forecaster's name, lowest loss first, all on the same returns.
 
-    `perfect` holds the share of firms that a perfect forecaster would get through each test. Each
-    forecast was of the total of `horizon` rows.
+    `tested` holds each firm's quantiles from the winner, as the tests saw them. Each forecast was
+    of the total of `horizon` rows.
     """
 
     tau: float
     schedule: Schedule
     scores: Mapping[str, Score]
-    perfect: Mapping[str, float]
+    tested: Sequence[Array]
     notes: tuple[str, ...]
     horizon: int = 1
 
@@ -76,6 +77,11 @@ class Backtest:
         """Whether the winner's lead over its rival is more than noise."""
         p_value = self.compare(self.winner, self.rival).p_value if self.rival else 1.0
         return p_value < coverage.SIGNIFICANCE
+
+    @cached_property
+    def perfect(self) -> dict[str, float]:
+        """The share of firms that a perfect forecaster would get through each test."""
+        return coverage.perfect_passes(self.tested, self.level)
 
     @cached_property
     def benchmark(self) -> str:
@@ -145,6 +151,8 @@ def compare_forecasts(
         raise InputError("An expanding window has no length. Give a start in place of the window.")
     names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
     forecasters, returns = [forecaster_named(name) for name in names], as_panel(data).returns
+    if weights is not None:
+        weights = checked_weights(weights, returns.columns)
     usual = Schedule.usual(len(returns))
     window = usual.start if window is None else window
     schedule = Schedule(
@@ -196,6 +204,5 @@ def backtest(
 
     best = min(usable, key=lambda one: scores[one.forecaster.name].loss)
     columns = zip(best.quantiles.to_numpy().T, actual.notna().to_numpy().T, strict=True)
-    scored = [quantiles[rows][::horizon] for quantiles, rows in columns if rows.any()]
-    perfect = coverage.perfect_passes(scored, share_of(tau))
-    return Backtest(tau, schedule, ranked, perfect, tuple(notes), horizon)
+    tested = [quantiles[rows][::horizon] for quantiles, rows in columns if rows.any()]
+    return Backtest(tau, schedule, ranked, tested, tuple(notes), horizon)

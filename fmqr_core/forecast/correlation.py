@@ -6,7 +6,7 @@ from fmqr_core.factors.standardised import ewma
 from fmqr_core.forecast.shape import summed
 from fmqr_core.solver.arrays import Array
 
-_MEMORIES = {200: 0.7, 15: 0.3}  # half-life in rows: weight
+_HALF_LIVES, _WEIGHTS = np.array([200, 15]), np.array([0.7, 0.3])
 _FLOOR = 1e-6
 _SPAN = 5
 _RECENT, _USUAL, _FEEDBACK = 20, 500, 0.35
@@ -31,7 +31,7 @@ class Correlation:
         self._moves = summed(filled, span)[: len(moves)]
 
         ages = np.arange(len(moves))
-        by_age = sum(weight / life * 0.5 ** (ages / life) for life, weight in _MEMORIES.items())
+        by_age = 0.5 ** (ages[:, None] / _HALF_LIVES) @ (_WEIGHTS / _HALF_LIVES)
         age = ages[first:, None] - 1 - ages
         self._memory = np.where(age >= 0, by_age[age], 0)
         self._unseen = _FLOOR + span * self._memory @ (strayed * ~known)

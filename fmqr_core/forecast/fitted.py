@@ -59,7 +59,7 @@ class Fitted:
         actual = portfolio_returns(self.returns[first + 1 :], weights)
         correlations = {rows: Correlation(self._moves, first, rows) for rows in {1, horizon}}
         # Cash, borrowing and a short sale scale ordinary returns, and not their logarithms.
-        gearing = np.sign(weights.sum(axis=1)) * np.abs(weights).sum(axis=1)
+        gearing = np.where(weights.sum(axis=1) < -1e-9, -1, 1) * np.abs(weights).sum(axis=1)
         outward, columns = OUTWARD[self.tail], []
         for own, gear, returns in zip(weights, gearing, actual.T, strict=True):
             widths = {}
@@ -98,7 +98,7 @@ class Fitted:
         return weights * np.abs(ordinary(side * widths)) * self._trading[first:]
 
     @cached_property
-    def _trading(self) -> Array:
+    def _trading(self) -> np.ndarray:
         return trading(self.returns)[:-1]
 
     @cached_property

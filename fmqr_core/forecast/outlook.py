@@ -11,7 +11,7 @@ from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.standardised import FEWEST_MOVES, WARM_UP
 from fmqr_core.forecast.fitted import Fitted, can_fit
 from fmqr_core.forecast.model import State
-from fmqr_core.forecast.portfolio import checked_weights, refuse_gone
+from fmqr_core.forecast.portfolio import checked_weights, lined_up, refuse_gone
 from fmqr_core.forecast.predictors import trading
 from fmqr_core.forecast.shape import widths_ahead
 from fmqr_core.forecast.windows import USUAL_WINDOW, Window
@@ -60,6 +60,8 @@ def forecast_tails(
     True
     """
     panel, tau = as_panel(data), check_share(tau, "tau")
+    if weights is not None:
+        weights = checked_weights(weights, panel.returns.columns)
     return _warned(Outlook.of(panel, tail_of(tau))).tails(share_of(tau), weights, horizon)
 
 
@@ -98,15 +100,15 @@ class Outlook:
         if weights is None:
             table = pd.DataFrame(self.fitted.firms(share, horizon)[:, -1].T, firms, MEASURES)
             return table.loc[self.panel.trading].reindex(firms)
-        weights = checked_weights(weights, firms)
-        refuse_gone(self.panel, firms[weights.any()])
-        values = self.fitted.portfolios(weights.to_numpy(), share, horizon)
+        held = lined_up(weights, firms)
+        refuse_gone(self.panel, firms[held.any(axis=0)])
+        values = self.fitted.portfolios(held, share, horizon)
         return pd.DataFrame(values[:, -1].T, weights.index, MEASURES)
 
     def shares(self, weights: pd.Series, horizon: int = 1) -> pd.Series:
         """Each holding's share of the portfolio's risk. They sum to 1, and a hedge's is below 0."""
         firms = self.panel.returns.columns
-        values = self.fitted.shares(checked_weights(weights, firms).to_numpy()[0], horizon)
+        values = self.fitted.shares(weights.reindex(firms, fill_value=0.0).to_numpy(), horizon)
         return pd.Series(values, firms)[weights.index]
 
     def history(self, share: float) -> pd.DataFrame:

@@ -40,7 +40,7 @@ class Portfolio:
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row, as `forecast_tails` and `walk_forward` take their `weights`."""
+        """The weights as one row of portfolios x firms."""
         return self.weights.to_frame(self.name).T
 
 
@@ -135,7 +135,10 @@ def refuse_gone(panel: Panel, held: pd.Index) -> None:
 
 
 def checked_weights(weights: pd.DataFrame | pd.Series, firms: pd.Index) -> pd.DataFrame:
-    """`weights` as portfolios x all of `firms`, lined up by label. A blank is not held."""
+    """A caller's `weights` as portfolios x firms. A blank is not held.
+
+    A column called Cash counts towards the sum, so that shorts may cancel the other firms.
+    """
     if isinstance(weights, pd.Series):
         weights = weights.to_frame("Portfolio" if weights.name is None else weights.name).T
     if not isinstance(weights, pd.DataFrame):
@@ -145,23 +148,29 @@ def checked_weights(weights: pd.DataFrame | pd.Series, firms: pd.Index) -> pd.Da
     for labels, kind in ((weights.index, "portfolio"), (weights.columns, "firm")):
         if labels.has_duplicates:
             raise InputError(f"The weights repeat a {kind}: {listed(labels[labels.duplicated()])}.")
-    if len(unknown := weights.columns.difference(firms, sort=False)):
-        turned = " Put portfolios in rows and firms in columns." * weights.index.isin(firms).all()
-        raise InputError(f"The weights name firms that the data lack: {listed(unknown)}.{turned}")
+    if len(unknown := weights.columns.difference([*firms, CASH], sort=False)):
+        turned = weights.index.isin(firms).all()
+        hint = " Put portfolios in rows and firms in columns." if turned else ""
+        raise InputError(f"The weights name firms that the data lack: {listed(unknown)}.{hint}")
     values = np.nan_to_num(as_matrix(weights, "weights", missing_allowed=True))
-    totals = values.sum(axis=1)
-    if (empty := np.abs(totals) <= _NOTHING * np.abs(values).sum(axis=1)).any():
+    totals, held = values.sum(axis=1), weights.columns.isin(firms)
+    empty = np.abs(totals) <= _NOTHING * np.abs(values).sum(axis=1)
+    if (empty := empty | ~values[:, held].any(axis=1)).any():
         raise InputError(
             f"The weights of {listed(weights.index[empty])} sum to nothing, so they are no shares "
-            "of a value. Weights usually sum to 1."
+            f"of a value. Hold some firm, and put the capital behind any shorts in a column {CASH}."
         )
     if (large := np.abs(totals) > _MOST_SHARES).any():
         raise InputError(
             f"The weights of {listed(weights.index[large])} sum to {totals[large][0]:,.0f}. Give "
             "shares of the value, such as 0.25, not percent or money."
         )
-    table = pd.DataFrame(values, weights.index, weights.columns)
-    return table.reindex(columns=firms, fill_value=0.0)
+    return pd.DataFrame(values, weights.index, weights.columns).loc[:, held]
+
+
+def lined_up(weights: pd.DataFrame, firms: pd.Index) -> Array:
+    """Sound `weights` as an array of portfolios x all of `firms`."""
+    return weights.reindex(columns=firms, fill_value=0.0).to_numpy(dtype=float)
 
 
 def portfolio_returns(returns: Array, weights: Array) -> Array:
@@ -176,7 +185,6 @@ def portfolio_returns(returns: Array, weights: Array) -> Array:
 
 
 def returns_of(returns: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:
-    """`portfolio_returns`, dates x portfolios, of `weights` as `forecast_tails` takes them."""
-    weights = checked_weights(weights, returns.columns)
-    values = portfolio_returns(returns.to_numpy(dtype=float), weights.to_numpy())
+    """`portfolio_returns`, dates x portfolios, of labelled `weights`."""
+    values = portfolio_returns(returns.to_numpy(dtype=float), lined_up(weights, returns.columns))
     return pd.DataFrame(values, returns.index, weights.index)

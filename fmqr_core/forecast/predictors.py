@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.factors.standardised import ewma, winsorised
+from fmqr_core.panel.panel import ROWS_UNTIL_GONE
 from fmqr_core.solver.arrays import Array
 
 PRIOR = {
@@ -31,8 +32,6 @@ PRIOR = {
 }
 """Each one's usual coefficient in the lower and the upper tail, from benchmarks/prior.py."""
 
-ROWS_UNTIL_GONE = 10
-
 _CAP = 6.0
 _JUMP = 2.0
 _ROWS_A_QUARTER = 63
@@ -42,10 +41,10 @@ _QUARTERS = {1: 0.6, 2: 0.6, 3: 0.6, 4: 1.0, 5: 0.25, 6: 0.25, 7: 0.25, 8: 0.45,
 _NEARBY = {0: 1.0, -1: 0.3, 1: 0.3, -5: 0.15, 5: 0.15}
 
 
-def trading(returns: Array) -> Array:
+def trading(returns: Array) -> np.ndarray:
     """Marks, T x m, the firms whose price moved in that row or shortly before."""
     moves = np.cumsum(np.abs(returns) > 0, axis=0)
-    return moves > np.pad(moves, ((ROWS_UNTIL_GONE, 0), (0, 0)))[: len(moves)]
+    return moves > np.pad(moves, ((ROWS_UNTIL_GONE["day"], 0), (0, 0)))[: len(moves)]
 
 
 def predictors(
@@ -105,8 +104,9 @@ def _season(jumps: Array, dates: pd.DatetimeIndex | None) -> Array:
     """How much more than usual a firm jumped whole quarters before the next row."""
     rows = np.arange(len(jumps))
     padded = np.pad(jumps.astype(np.float32), ((max(_NEARBY),) * 2, (0, 0)))
-    nearby = sum(weight * padded[rows + max(_NEARBY) + off] for off, weight in _NEARBY.items())
-    total = np.zeros(jumps.shape, np.float32)
+    nearby, total = np.zeros((2, *jumps.shape), np.float32)
+    for off, weight in _NEARBY.items():
+        nearby += weight * padded[rows + max(_NEARBY) + off]
     for quarters, weight in _QUARTERS.items():
         if dates is None:
             then = rows + 1 - quarters * _ROWS_A_QUARTER

@@ -9,7 +9,7 @@ import pandas as pd
 from fmqr_core.forecast.backtest import Backtest, backtest
 from fmqr_core.forecast.fitted import forecast_horizons
 from fmqr_core.forecast.outlook import Outlook
-from fmqr_core.forecast.portfolio import RUIN, Portfolio, checked_weights, returns_of
+from fmqr_core.forecast.portfolio import RUIN, Portfolio, lined_up, returns_of
 from fmqr_core.forecast.shape import summed
 from fmqr_core.forecast.walk import FORECASTERS, joined, walk
 from fmqr_core.forecast.windows import Schedule
@@ -73,8 +73,10 @@ def backtest_portfolio(
     GARCH reaches ten rows by the square root of time, as Basel's rules allow.
     """
     returns, schedule = panel.returns, Schedule.quick(*panel.returns.shape)
-    weights = checked_weights(portfolio.table, returns.columns)
-    windows = schedule.windows(returns.to_numpy(), returns.index, weights.to_numpy())
+    weights = portfolio.table
+    windows = schedule.windows(
+        returns.to_numpy(), returns.index, lined_up(weights, returns.columns)
+    )
     pieces = []
     for done, window in enumerate(windows):
         progress(done / len(windows), "Back-testing the portfolio")

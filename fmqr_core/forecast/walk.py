@@ -15,7 +15,7 @@ from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.models import MODELS, Model
 from fmqr_core.forecast.baselines import BASELINES
 from fmqr_core.forecast.fitted import forecast_window
-from fmqr_core.forecast.portfolio import checked_weights, returns_of
+from fmqr_core.forecast.portfolio import checked_weights, lined_up, returns_of
 from fmqr_core.forecast.refit import refit
 from fmqr_core.forecast.windows import (
     UNCONVERGED,
@@ -134,6 +134,8 @@ def walk_forward(
     table = returns.returns if isinstance(returns, Panel) else returns
     if not isinstance(table, pd.DataFrame):
         table = pd.DataFrame(as_matrix(table, "returns", missing_allowed=True))
+    if weights is not None:
+        weights = checked_weights(weights, table.columns)
     schedule = Schedule(Schedule.usual(len(table)).start if start is None else start, window, step)
     (forecasts,) = walk(table, forecaster, [tau], schedule, workers, scheduler, progress, weights)
     if where := forecasts.troubles.get(UNCONVERGED):
@@ -155,17 +157,13 @@ def walk(
     taus = [check_share(tau, "tau") for tau in taus]
     if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
         raise InputError("The dates must run from oldest to newest. Sort the returns by date.")
-    values, columns, held = (
-        as_matrix(returns, "returns", missing_allowed=True),
-        returns.columns,
-        None,
-    )
+    values = as_matrix(returns, "returns", missing_allowed=True)
     refuse_prices(values)
+    columns, held = returns.columns, None
     if weights is not None:
-        weights = checked_weights(weights, returns.columns)
         columns = weights.index
         if forecaster.joint:
-            held = weights.to_numpy()
+            held = lined_up(weights, returns.columns)
         else:
             values = returns_of(returns, weights).to_numpy()
     windows = schedule.windows(values, returns.index, held)

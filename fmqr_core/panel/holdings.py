@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+Kind = Literal["amounts", "shares"]
+
 
 @dataclass(frozen=True)
 class Holdings:
@@ -25,5 +27,5 @@ class Holdings:
     """
 
     positions: Mapping[str, float]
-    kind: Literal["amounts", "shares"] = "amounts"
+    kind: Kind = "amounts"
     value: float | None = None

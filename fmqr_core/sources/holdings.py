@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import Holdings, Kind
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources import positions
@@ -34,6 +34,7 @@ _CASH = re.compile(
 )
 # "JPM US Equity", "JPM.N", "NYSE:JPM" and "JPMorgan (JPM)".
 _TICKER = re.compile(r"(\S+) [A-Z]{2}(?: (?i:equity))?|(\S+)\.[A-Z]{1,2}|\w+: ?(\S+)|.*\((\S+)\)")
+_LEGAL_FORM = re.compile(r"([ ,&]+(inc|corp|corporation|co|company|ltd|plc|ag|sa|nv)\b\.?)+$")
 
 
 class _Place(NamedTuple):
@@ -66,7 +67,7 @@ def read_holdings(source: Source, panel: Panel) -> tuple[Holdings, list[str]]:
 
 
 def typed_holdings(
-    rows: Iterable[tuple[object, float]], kind: Literal["amounts", "shares"], value: float | None
+    rows: Iterable[tuple[object, float]], kind: Kind, value: float | None
 ) -> tuple[Holdings, list[str]]:
     """From (firm, size) as typed, with shares in percent. A row left blank is skipped."""
     sizes = []
@@ -98,19 +99,24 @@ def _finder(panel: Panel) -> Callable[[str], str | None]:
     spellings = [*panel.facts.aliases.items(), *((panel.label(firm), firm) for firm in columns)]
     spellings += [(str(firm), firm) for firm in columns]
     exact = {text.casefold(): str(firm) for text, firm in spellings if firm in columns}
-    loose = {key(text): firm for text, firm in exact.items()}
-    # Names that differ only by punctuation must be written out exactly.
-    loose |= {key(text): "" for text, firm in exact.items() if loose[key(text)] != firm}
+    loose = {_bare(text): firm for text, firm in exact.items()}
+    # Names that differ only by punctuation or legal form must be written out exactly.
+    loose |= {_bare(text): "" for text, firm in exact.items() if loose[_bare(text)] != firm}
+    loose[""] = ""
 
     @cache
     def firm_of(text: str) -> str | None:
         if text not in columns and _CASH.fullmatch(key(text)):
             return CASH
         ticker = match[match.lastindex or 0] if (match := _TICKER.fullmatch(text)) else ""
-        found = exact.get(text.casefold()) or (is_word(text) and key(text) and loose.get(key(text)))
+        found = exact.get(text.casefold()) or (is_word(text) and loose.get(_bare(text)))
         return found or exact.get(ticker.casefold())
 
     return firm_of
+
+
+def _bare(name: str) -> str:
+    return key(_LEGAL_FORM.sub("", name.casefold()))
 
 
 def _places(grid: Grid, firm_of: Callable[[str], str | None]) -> Iterable[_Place]:
@@ -144,6 +150,8 @@ def _read(place: _Place, firm_of: Callable[[str], str | None]) -> tuple[Holdings
         if not sized(line) and any(text for at, text in enumerate(line) if at != column)
     ]
     headings = lines[above[-1]] if above else [""] * grid.width
+    if not headings[column] and above[1:] and lines[above[-2]][column]:  # a line of units
+        headings = [" ".join(pair).strip() for pair in zip(lines[above[-2]], headings, strict=True)]
     first = above[-1] + 1 if above else 0
 
     rows, skipped, nameless = {}, [], []
@@ -161,6 +169,8 @@ def _read(place: _Place, firm_of: Callable[[str], str | None]) -> tuple[Holdings
             skipped.append(quoted(text))
 
     table = positions.Table(headings, lines, column, grid.separator, grid.address)
+    if len(set(rows.values())) < len(rows):
+        positions.refuse_dates(table, list(rows))
     sizes = positions.sizes(table, list(rows), nameless)
     summed, notes = _added_up(zip(rows.values(), sizes.values, strict=True))
     notes = [f"Read {counted(len(summed), 'holding')}: {sizes.reading}.", *sizes.notes, *notes]

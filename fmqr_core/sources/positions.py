@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.holdings import Kind
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.cells import decimal_mark, is_number, likely_mark, number
 from fmqr_core.sources.files.vocabulary import key
@@ -21,12 +22,14 @@ _MEANINGS = {
     "weight": r".*(weight|wgt|alloc|percent|pct|anteil|gewicht|poids|peso|ponder|shareof).*|share|"
     r"of(portfolio|account|total|nav|assets|netassets)",
     "amount": r".*(value|amount|exposure|notional|betrag|wert|montant|valeur|valor|importe|"
-    r"invested).*|.*(usd|eur|gbp|chf|jpy)|dollars",
+    r"invested).*|.*(usd|eur|gbp|chf|jpy)|dollars|long|short",
     "quantity": r".*(quantity|qty|shares|units|stuck|anzahl|menge|nominal|quantite|cantidad).*",
 }
 _ORDER = ("value", "amount", "weight", "quantity", None, "price")  # of preference
 _MONEY = re.compile(r"[$€£¥]|[A-Z]{3}")
 _SHORT, _LONG = {"short", "s", "sell", "sold", "leerverkauf"}, {"long", "l", "buy", "b", ""}
+_POSITION = re.compile(r"(net)?(position|pos|holding|bestand)s?")
+_AS_OF = re.compile(r"(position|holdings?|report|valuation|asof)?date|asof|datum|stichtag")
 _MOST_AS_FRACTIONS = 4.0
 
 
@@ -58,7 +61,7 @@ class Sizes(NamedTuple):
     """Signed `values` of a `kind`, with `reading` to say where they came from."""
 
     values: np.ndarray
-    kind: Literal["amounts", "shares"]
+    kind: Kind
     reading: str
     notes: list[str]
 
@@ -78,7 +81,9 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
             f"Several columns could be the sizes: {listed(map(table.title, columns[meaning]))}. "
             "Keep one, or head only that one Amount or Weight."
         )
-    (column,), notes = columns[meaning], []
+    (column,) = columns[meaning]
+    notes: list[str] = []
+    _refuse_split(table, rows, column)
     values, cells = _numbers(table, rows, column, notes), table.cells(rows, column)
     _refuse_nameless(table, nameless, column, values)
     values, where = values * _sides(table, rows, values, notes), table.title(column)
@@ -90,6 +95,8 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
         return Sizes(values, "shares", f"{where} as shares of the whole", notes)
     total, gross = values.sum(), np.abs(values).sum()
     money = any(map(_MONEY.search, cells))
+    if columns["price"] and not money and _POSITION.fullmatch(key(table.headings[column])):
+        meaning = "quantity"  # as brokers use the word
     whole = abs(total - 1) < 0.02 or (meaning is None and gross < 1)
     if meaning == "weight" or (meaning in (None, "quantity") and whole and not money):
         stated = "%" in table.headings[column] and not whole
@@ -110,6 +117,32 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
     (price,) = columns["price"]
     reading = f"{where} times {table.title(price)} as amounts of money"
     return Sizes(values * _numbers(table, rows, price, notes), "amounts", reading, notes)
+
+
+def refuse_dates(table: Table, rows: list[int]) -> None:
+    """Raise if `rows` are the holdings of several dates, which must not be added up."""
+    for column, heading in enumerate(table.headings):
+        dates = dict.fromkeys(filter(None, table.cells(rows, column)))
+        if _AS_OF.fullmatch(key(heading)) and len(dates) > 1:
+            raise InputError(
+                f"A firm is listed more than once, and {quoted(heading)} holds several dates: "
+                f"{listed(dates)}. Keep one date's lines, or delete that column to add them up."
+            )
+
+
+def _refuse_split(table: Table, rows: list[int], column: int) -> None:
+    """1,250 without quotes falls into two cells, of which the second has no heading."""
+    if table.separator != "," or not table.headings[column] or table.headings[-1]:
+        return
+    for row in rows:
+        whole, *rest = table.lines[row][column:]
+        if table.lines[row][-1] and re.fullmatch(
+            r"\D*\d+,\d[\d.]*\D*", ",".join([whole, *rest[:1]])
+        ):
+            raise InputError(
+                f"Cell {table.address(row, column)} and the next look like one number, "
+                f"{whole},{rest[0]}, cut at its comma. Put it in quotes, or leave the comma out."
+            )
 
 
 def _holds_sizes(cells: list[str], meaning: str | None) -> bool:
@@ -167,7 +200,7 @@ def _refuse_currencies(table: Table, rows: list[int], cells: list[str]) -> None:
     converted = any(_MONEY.search(heading) for heading in table.headings if not heading.isupper())
     for column in range(len(table.headings)):
         if table.meaning(column) == "currency" and len(found) < 2 and not converted:
-            found = set(filter(None, table.cells(rows, column)))
+            found = {key(text).upper() or text for text in table.cells(rows, column) if text}
     if len(found) > 1:
         raise InputError(
             f"The amounts are in several currencies: {listed(sorted(found))}. Convert them to one."

@@ -30,7 +30,7 @@ def test_a_cluster_prints_what_one_core_prints(fmqr, dask_scheduler):
     command = *SMALL, "--model=forecast", "--model=filtered", "--expanding", "--start=600"
     alone, shared = fmqr(*command, "--workers=1"), fmqr(*command, f"--scheduler={dask_scheduler}")
     assert "on all earlier ones" in alone.stdout
-    assert " won: its loss was " in alone.stdout
+    assert "forecast error" in alone.stdout
     assert shared.stdout == alone.stdout
 
 

@@ -2,6 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fmqr_core as fq
+from fmqr_core.forecast.outlook import Outlook
+
 
 def _simulate(rows=400, firms=6, seed=0):
     """Heavy tails, a common shock, and a common volatility that wanders."""
@@ -31,3 +34,9 @@ def ragged(returns):
     returns.iloc[330:, 2] = np.nan
     returns.iloc[240:300, 3] = 0.0
     return returns
+
+
+@pytest.fixture(scope="session")
+def outlook():
+    """One fit of the lower tail, of the same returns as `returns`."""
+    return Outlook.of(fq.Panel(_simulate()))

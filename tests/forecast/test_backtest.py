@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from sklearn.metrics import mean_pinball_loss
 
 import fmqr_core as fq
@@ -75,6 +78,30 @@ def test_the_verdict_names_the_winner_also_when_it_is_not_ours(returns, ours, th
     assert result.benchmark == "ewma"
     assert verdict(result).startswith(start)
     assert verdict(result).endswith(end)
+
+
+def test_no_winner_is_named_between_forecasters_that_differ_by_noise(returns):
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(40):
+        levels = {name: rng.uniform(-6, -4, (300, 1)) for name in ("forecast", "ewma")}
+        one = returns.iloc[:, :1]
+        verdicts.append(verdict(scored(one, [flat(n, one, q, 0.05) for n, q in levels.items()])))
+    undecided = [words for words in verdicts if words.startswith("No clear winner")]
+    assert len(undecided) >= 35
+    assert not any("won" in words for words in undecided)
+
+
+def test_the_shortfall_is_scored_on_the_returns_that_breached(returns):
+    ours = flat("forecast", returns, -4.0, 0.025)
+    ours = replace(ours, shortfalls=ours.quantiles * 1.5)
+    result, later = scored(returns, [ours, flat("paper", returns, -4.0, 0.025)]), returns.iloc[100:]
+    score, breaches = result.scores["forecast"], later[later < -4]
+    assert score.shortfall_ratio == pytest.approx(breaches.mean(axis=None) / -6)
+    joint = (later < -4) * (-4 - later) / (0.025 * 6) + 4 / 6 + np.log(6) - 1
+    assert score.fissler_ziegel == pytest.approx(joint.mean(axis=None))
+    expected = stats.ttest_1samp(breaches["Firm 5"].dropna() / -6, 1).statistic
+    assert score.firms["mcneil_frey"]["Firm 5"] == pytest.approx(expected)
+    assert np.isnan(result.scores["paper"].fissler_ziegel)
 
 
 def test_us20_gives_the_documented_losses(real_data):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from fmqr_core.forecast import coverage
 
@@ -74,3 +74,69 @@ def test_diebold_mariano_uses_the_newey_west_variance():
 
 def test_diebold_mariano_finds_nothing_between_equal_forecasts():
     assert coverage.diebold_mariano(np.zeros(50)) == coverage.Outcome(0.0, 1.0)
+
+
+def test_diebold_mariano_keeps_its_size_on_overlapping_totals():
+    noise = np.random.default_rng(0).normal(size=(300, 1009))
+    totals = [np.convolve(one, np.ones(10), "valid") for one in noise]
+    rejected = [coverage.diebold_mariano(one, 10).p_value < 0.05 for one in totals]
+    assert np.mean(rejected) < 0.1
+
+
+def test_fissler_ziegel_gives_the_values_worked_out_by_hand():
+    # FZ0 = -1{y <= v}(v - y) / (a e) + v / e + ln(-e) - 1, with v = -2, e = -2.5 and a = 0.025.
+    # At y = -3 that is 16 + 0.8 + 0.916291 - 1, and at y = 1 the first term is gone.
+    found = coverage.fissler_ziegel(np.array([3.0, -1.0]), 2.0, 2.5, 0.025)
+    assert found == pytest.approx([16.716291, 0.716291], abs=1e-6)
+
+
+def test_fissler_ziegel_is_lowest_at_the_true_quantile_and_shortfall():
+    losses = stats.norm.ppf((np.arange(40_000) + 0.5) / 40_000)
+    best = optimize.minimize(
+        lambda pair: coverage.fissler_ziegel(losses, *pair, 0.025).mean(),
+        [1.0, 3.0],
+        method="Nelder-Mead",
+    )
+    assert best.x == pytest.approx([1.959964, 2.337803], abs=2e-3)
+    assert best.fun == pytest.approx(np.log(2.337803), abs=1e-4)
+
+
+def test_mcneil_frey_is_the_one_sided_t_test_on_many_breaches():
+    shortfalls = np.linspace(2, 5, 400)
+    residuals = 0.015 + 0.2 * np.random.default_rng(0).permutation(
+        stats.norm.ppf(np.arange(1, 401) / 401)
+    )
+    expected = stats.ttest_1samp(residuals, 0, alternative="greater")
+    outcome = coverage.mcneil_frey(shortfalls * (1 + residuals), shortfalls)
+    assert outcome.statistic == pytest.approx(expected.statistic)
+    assert outcome.p_value == pytest.approx(expected.pvalue, abs=0.02)
+
+
+def test_mcneil_frey_passes_the_true_shortfall_and_fails_a_shallow_one():
+    # Beyond 2, an exponential tail has a mean of 3.
+    samples = 2 + np.random.default_rng(0).exponential(size=(200, 40))
+    true, shallow = (
+        np.mean([coverage.mcneil_frey(one, np.full(40, mean)).p_value < 0.05 for one in samples])
+        for mean in (3.0, 2.5)
+    )
+    assert 0.01 <= true <= 0.08
+    assert shallow > 0.9
+    assert np.isnan(coverage.mcneil_frey(samples[0, :2], np.full(2, 3.0)).p_value)
+
+
+def test_the_yardstick_is_what_perfect_forecasters_achieve():
+    rng, rows = np.random.default_rng(1), 500
+    quantiles = stats.norm.ppf(0.01) * rng.uniform(1, 3, rows)
+    perfect = coverage.perfect_passes([quantiles], 0.01)
+
+    counts = np.arange(60)
+    passing = [coverage.kupiec(spaced(count, rows), 0.01).p_value >= 0.05 for count in counts]
+    assert perfect["kupiec"] == pytest.approx(
+        stats.binom.pmf(counts, rows, 0.01) @ passing, abs=0.025
+    )
+
+    returns = quantiles / stats.norm.ppf(0.01) * rng.normal(size=(1000, rows))
+    tests = [coverage.dynamic_quantile(one < quantiles, quantiles, 0.01) for one in returns]
+    passed = np.mean([test.p_value >= 0.05 for test in tests])
+    assert perfect["dynamic_quantile"] == pytest.approx(passed, abs=0.04)
+    assert perfect["dynamic_quantile"] < 0.92

@@ -10,6 +10,7 @@ from fmqr_core.forecast.walk import FORECASTERS, walk
 from fmqr_core.forecast.windows import Schedule
 
 SCHEDULE = Schedule(start=200, window=150, step=100)
+WEIGHTS = pd.DataFrame([[1 / 6] * 6, [0.9, 0, 0, 0.6, -0.5, 0]]).add_prefix("Firm ")
 
 
 def quantiles(returns, name, schedule=SCHEDULE, **options):
@@ -17,18 +18,38 @@ def quantiles(returns, name, schedule=SCHEDULE, **options):
     return pd.concat([tail.quantiles for tail in both], axis="columns")
 
 
-@pytest.mark.parametrize("name", FORECASTERS)
+def tails(returns, name, schedule, weights=None):
+    """The quantiles and any shortfalls, of both tails."""
+    both = walk(returns, FORECASTERS[name], [0.05, 0.95], schedule, workers=1, weights=weights)
+    tables = [table for tail in both for table in (tail.quantiles, tail.shortfalls)]
+    return pd.concat(tables, axis="columns")
+
+
+@pytest.mark.parametrize(
+    ("name", "weights"), [*((name, None) for name in FORECASTERS), ("forecast", WEIGHTS)]
+)
 @pytest.mark.parametrize(("row", "window"), [(200, 150), (263, 150), (300, None)])
-def test_no_forecast_looks_ahead(ragged, simulate, name, row, window):
+def test_no_forecast_looks_ahead(ragged, simulate, name, weights, row, window):
     schedule, day = Schedule(200, window, 100), ragged.index[row]
     changed = ragged.copy()
-    changed.iloc[row:] = 1e4 * simulate(seed=9).iloc[row:]
+    changed.iloc[row:] = (1e4 if weights is None else 5) * simulate(seed=9).iloc[row:]
     changed.iloc[row:, 4], changed.iloc[row:, 5] = 0.0, np.nan
 
-    before, after = quantiles(ragged, name, schedule), quantiles(changed, name, schedule)
+    # Windows that begin later say nothing of this day.
+    before, after = (
+        tails(one.iloc[: row // 100 * 100 + 100], name, schedule, weights)
+        for one in (ragged, changed)
+    )
     assert before.loc[day].count() >= 8
     assert_frame_equal(after.loc[:day], before.loc[:day], check_exact=True)
     assert not after.iloc[row - 199 :].equals(before.iloc[row - 199 :])
+
+
+@pytest.mark.parametrize("every", ["B", "W", "ME"])
+def test_later_rows_and_their_dates_change_no_forecast(ragged, every):
+    ragged.index = pd.date_range("1980-01-01", periods=400, freq=every)
+    whole, cut = (tails(one, "forecast", SCHEDULE, WEIGHTS) for one in (ragged, ragged.iloc[:263]))
+    assert_frame_equal(cut, whole.iloc[:63], rtol=1e-5)
 
 
 @pytest.mark.parametrize(("window", "first"), [(150, 150), (None, 1)])
@@ -72,6 +93,7 @@ def test_the_forecast_model_keeps_its_promise_and_beats_plain_history(simulate, 
     walks = [walk(returns, FORECASTERS[name], [tau], schedule)[0] for name in names]
     result = backtest(returns, walks, schedule)
     assert result.scores["forecast"].breach_rate == pytest.approx(0.05, abs=0.012)
+    assert result.scores["forecast"].shortfall_ratio == pytest.approx(1, abs=0.08)
     assert result.winner == "forecast"
     assert result.compare("forecast").p_value < 0.05
 
@@ -92,6 +114,8 @@ def test_a_fit_that_did_not_converge_warns(returns):
     [
         ({"tau": 1}, "between 0 and 1"),
         ({"model": "best"}, "no model 'best'"),
+        ({"measure": "mean"}, "measure must be"),
+        ({"model": "paper", "measure": "shortfall"}, "quantiles only"),
         ({"start": 400}, "only 400 rows"),
         ({"start": 100.5}, "start must be"),
         ({"window": 5}, "window must be"),
@@ -106,3 +130,23 @@ def test_bad_options_are_refused(returns, options, message):
 def test_dates_that_run_backwards_are_refused(returns):
     with pytest.raises(fq.InputError, match="oldest to newest"):
         fq.walk_forward(returns[::-1], 0.05)
+
+
+def test_any_other_model_is_fitted_to_the_portfolios_own_returns(returns):
+    own = 100 * np.log1p(np.expm1(returns / 100) @ WEIGHTS.T)
+    found = fq.walk_forward(returns, 0.05, "ewma", weights=WEIGHTS)
+    assert_frame_equal(found, fq.walk_forward(own, 0.05, "ewma"))
+
+
+@pytest.mark.filterwarnings("ignore::fmqr_core.ConvergenceWarning")
+@pytest.mark.parametrize(
+    ("model", "released"),
+    [
+        ("paper", [-0.8659, -1.3259, -1.4169, -1.1399, -1.5357, -1.9931]),
+        ("published", [-0.8545, -1.2958, -1.3617, -1.1231, -1.556, -1.9354]),
+    ],
+)
+def test_the_papers_models_forecast_what_the_release_did(ragged, model, released):
+    """Each firm's mean forecast, from release 3b31c29."""
+    found = fq.walk_forward(ragged, 0.05, model, start=200, window=150, step=100, workers=1)
+    assert found.mean().tolist() == pytest.approx(released, rel=1e-3)

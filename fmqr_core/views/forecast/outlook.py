@@ -28,7 +28,8 @@ def ahead(rows: int, period: str) -> str:
 
 def firms_section(panel: Panel, outlook: Outlook, tau: float = 0.01) -> Section:
     """Every trading firm's lower tail at `tau`, largest first."""
-    period, columns = panel.period, {}
+    period = panel.period
+    columns: dict[str, pd.Series] = {}
     for rows in HORIZONS:
         losses = -ordinary(outlook.tails(tau, horizon=rows))
         columns |= {f"{TITLES[key]}, {ahead(rows, period)} (%)": losses[key] for key in TITLES}
@@ -72,8 +73,8 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
 
     worst, first = losses["quantile"][1], shares.index[0]
     lead = (
-        f"In the trading {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} of losing "
-        f"more than {_fine(worst)}, or {money(worst)} of "
+        f"In the trading {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} "
+        f"of losing more than {_fine(worst)}, or {money(worst)} of "
         f"{'' if portfolio.value else 'every '}{money(100)}."
     )
     if len(shares) > 1:
@@ -159,7 +160,8 @@ def _cautions(panel: Panel, outlook: Outlook, named: list) -> list[str]:
         f"With under {_SHORT_HISTORY} {panel.period}s of returns, the figures of {listed(young)} "
         "are rough."
     )
-    return [*outlook.cautions, *filter(None, [quality.caution(panel, named), young and short])]
+    cautions = [*outlook.cautions, quality.caution(panel, named), short if young else ""]
+    return [words for words in cautions if words]
 
 
 def _meaning(tau: float) -> str:
