@@ -155,7 +155,10 @@ def table(
     if panel is not None:
         rows = Table(rows, title, firms=firms).named(panel)
     name, shown = _file_name(title), rows.reset_index()
-    columns = {key: _column(shown[key], (formats or {}).get(key)) for key in shown}
+    patterns = {key: (formats or {}).get(key) or number_format(shown[key]) for key in shown}
+    columns = {key: _column(shown[key], pattern) for key, pattern in patterns.items()}
+    for key in (key for key, pattern in patterns.items() if pattern == "%.2f"):
+        shown[key] = shown[key].mask(shown[key].abs() < 0.005, 0.0)  # or it shows as -0.00
     clicks: dict[str, Any] = (
         {"on_select": "rerun", "selection_mode": "single-cell"} if firms else {}
     )
@@ -202,5 +205,4 @@ def _file_name(title: str) -> str:
 def _column(values: pd.Series, chosen: str | None) -> Any:
     if pd.api.types.is_datetime64_any_dtype(values):
         return st.column_config.DateColumn(format="D MMM YYYY")
-    chosen = chosen or number_format(values)
     return st.column_config.NumberColumn(format=chosen) if chosen else st.column_config.Column()

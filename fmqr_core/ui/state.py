@@ -21,7 +21,7 @@ from fmqr_core.ui.shelf import Item, Origin
 NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(
     ("sectors", "countries", "exclude"), ()
 )
-_AFRESH = NO_FILTERS | {"shocks": (), "replay": None}
+_AFRESH: dict[str, Any] = NO_FILTERS | {"shocks": (), "replay": None}
 _EDIT = "edit-"
 
 

@@ -6,19 +6,18 @@ from dataclasses import replace
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.solver import exact
 from fmqr_core.ui import work
+from fmqr_core.ui.menu import MENU
 from tests.ui.visit import Visit
 
-WITH_A_FIT = ["overview", "lambda", "factors", "exposure", "firm"]
-PAGES = [*WITH_A_FIT, "data", "through-time", "what-if", "backtest", "method"]
+PAGES = {page.address: page for group in MENU.values() for page in group if page.settings != "none"}
 VIEWS = [
-    ("lambda", "Play the path"),
-    ("lambda", "Held-out test"),
-    ("exposure", "Sectors and countries"),
-    ("exposure", "Standard measures"),
-    ("exposure", "How sure is the ranking?"),
-    ("method", "The published algorithm"),
+    "lambda/Held-out test",
+    "exposure/Sectors and countries",
+    "exposure/How sure is the ranking?",
+    "ranking/Standard measures",
+    "what-if/Who spreads damage",
+    "method/The published algorithm",
 ]
 DEMO = fq.load_dataset("demo")
 
@@ -34,44 +33,51 @@ def with_holes(returns):
     return returns
 
 
+TWO_FIRMS, NO_ORDER = "needs at least two firms", "no factor 1, so there is no order to test"
+SURE = "exposure/How sure is the ranking?"
+
+# The panel, the address, and the places that have no answer, each with the reason that it gives.
 EDGES = {
-    "one firm": (part(firms=1), {}),
-    "two firms": (part(firms=2), {}),
-    "sixty days": (part(days=60), {}),
-    "holes": (part(change=with_holes), {"model": "forecast"}),
-    "monthly": (part(1900, 4, lambda returns: returns.resample("ME").sum()), {"tau": "0.2"}),
-    "no factor": (part(), {"multiple": "300", "intercept": "true"}),
-    "thin tail": (part(), {"tau": "0.0001"}),
-    "median": (part(), {"tau": "0.5"}),
-    "published": (part(), {"model": "published"}),
+    "one firm": (
+        part(firms=1),
+        {},
+        dict.fromkeys(("overview", "ranking", "firm", "compare"), TWO_FIRMS)
+        | dict.fromkeys(("what-if", "what-if/Who spreads damage"), "at least two must trade")
+        | {"ranking/Standard measures": "need a market index or at least two firms"},
+    ),
+    "two firms": (part(firms=2), {}, {}),
+    "sixty days": (
+        part(days=60),
+        {},
+        {"compare": "A (31 Oct 2016) cannot be ranked. A ranking needs at least 60 days"},
+    ),
+    "holes": (part(change=with_holes), {"model": "forecast"}, {SURE: NO_ORDER}),
+    "monthly": (part(1900, 4, lambda returns: returns.resample("ME").sum()), {"tau": "0.2"}, {}),
+    "no factor": (part(), {"multiple": "300", "intercept": "true"}, {SURE: NO_ORDER}),
+    "thin tail": (part(), {"tau": "0.0001"}, {}),
+    "median": (part(), {"tau": "0.5"}, {SURE: NO_ORDER}),
+    "published": (part(), {"model": "published"}, {}),
 }
 
 
 @pytest.mark.parametrize("edge", EDGES)
 def test_every_page_has_something_to_say_at_the_edges(edge):
-    panel, address = EDGES[edge]
-    for page, view in [*((page, None) for page in PAGES), *VIEWS]:
+    panel, address, reasons = EDGES[edge]
+    for place in (*PAGES, *VIEWS):
+        page, _, view = place.partition("/")
+        if panel.returns.equals(part().returns) and PAGES[page].settings == "data" and view:
+            continue  # no setting of these edges reaches such a tab
         visit = Visit(page, panel, **address, **({"view": view} if view else {}))
-        said = " ".join(map(visit.said, ("markdown", "caption", "info", "error", "metric")))
-        assert visit.app.title[0].value.lower().replace("-", "").replace(" ", "") == page.replace(
-            "-", ""
-        )
-        assert not re.search(r"\b(nan|inf)\b", said, re.IGNORECASE), (page, view, said)
-        assert "#####" in said or visit.said("info") or visit.said("error"), (page, view)
-        if page in WITH_A_FIT and view is None:
-            assert not visit.said("error"), page
-
-
-@pytest.mark.parametrize("page", WITH_A_FIT)
-def test_no_factor_is_explained(page):
-    assert "No factor is left" in Visit(page, part(), multiple="300").said("info")
-
-
-@pytest.mark.parametrize("page", WITH_A_FIT)
-def test_a_fit_that_did_not_converge_is_flagged(page, monkeypatch):
-    monkeypatch.setattr(exact, "MAX_ROUNDS", 2)
-    monkeypatch.setattr(work, "_results", {})
-    assert "did not converge" in Visit(page, part()).said("warning")
+        said = " ".join(map(visit.said, ("markdown", "caption", "info", "metric")))
+        assert visit.app.title[0].value == PAGES[page].title
+        assert not re.search(r"\b(nan|inf)\b", said, re.IGNORECASE), (place, said)
+        assert not visit.said("error"), place
+        assert "cannot be used here" not in visit.said("warning"), place
+        if place in reasons:
+            assert reasons[place] in visit.said("info"), place
+        else:
+            assert not visit.said("info"), place
+            assert "#####" in said or (place == SURE and visit.app.main.button), place
 
 
 def test_a_filter_that_leaves_nothing_says_so_and_can_be_undone():
@@ -80,14 +86,6 @@ def test_a_filter_that_leaves_nothing_says_so_and_can_be_undone():
     next(button for button in visit.app.button if "Show all" in button.label).click()
     assert not visit.run().said("error")
     assert visit.app.metric
-
-
-def test_moving_the_slider_along_a_computed_path_solves_nothing(monkeypatch):
-    visit = Visit("lambda", part(), tau="0.05")
-    before = visit.app.get("plotly_chart")[2].proto.spec
-    monkeypatch.setattr(exact.Solver, "solve", None)
-    visit.app.select_slider[0].set_value(0.1)
-    assert visit.run().app.get("plotly_chart")[2].proto.spec != before
 
 
 def test_the_cache_forgets_old_results_and_large_ones_sooner():

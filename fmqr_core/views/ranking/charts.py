@@ -53,11 +53,12 @@ def scatter(
     x, y = (points[column].rename(index=panel.label) for column in points)
     dots: Spec = {"type": "scatter", "mode": "markers", "x": x.to_numpy(), "y": y.to_numpy()}
     dots |= {"marker": {"color": ACCENT, "size": 8, "opacity": 0.8}}
-    traces, spans, ticks = [dots | _points(panel, points.index, hover)], (padded(x), padded(y)), {}
+    traces, spans = [dots | _points(panel, points.index, hover)], (padded(x), padded(y))
+    ticks: Spec = {}
     if ranks:
         spans, step = (spans[0][::-1],) * 2, max(round(len(x) / 25) * 5, 1)
         ticks = {"tickvals": sorted({1, *range(step, len(x) + 1, step)})}
-        same = {"type": "scatter", "mode": "lines", "x": spans[0], "y": spans[0]}
+        same: Spec = {"type": "scatter", "mode": "lines", "x": spans[0], "y": spans[0]}
         same |= {"line": {"color": NEUTRAL, "width": 1, "dash": "dot"}, "hoverinfo": "skip"}
         traces.insert(0, same)
     return style.figure(

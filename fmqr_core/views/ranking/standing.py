@@ -59,11 +59,14 @@ def _against_the_past(panel: Panel, typical: pd.Series) -> list[Headline]:
         return []
     below = (typical.iloc[:-1] < typical.iloc[-1]).mean()
     word = "Very high" if below >= 0.95 else "High" if below >= 0.75 else "Usual"
+    extreme = {0.0: "lowest", 1.0: "highest"}.get(below)
     return [
         Headline(
             "Level of risk",
             "Low" if below < 0.25 else word,
-            f"above {below:.0%} of the past",
+            f"the {extreme} since {typical.index[0]:%b %Y}"
+            if extreme
+            else f"above {min(max(below, 0.01), 0.99):.0%} of past dates",
             f"The typical firm's expected loss, against dates since {typical.index[0]:%B %Y}. Low "
             "is the bottom quarter, high the top quarter, and very high the top twentieth.",
         )
@@ -77,8 +80,9 @@ def _over_time(panel: Panel, typical: pd.Series) -> list[Chart]:
         Chart(
             figure,
             "Risk over time",
-            f"The median firm's expected loss, as known on each date. It was highest in "
-            f"{typical.idxmax():%B %Y}, at {formats.percent(typical.max())}.",
+            f"The median firm's expected loss, as known on each date. Since "
+            f"{typical.index[0]:%B %Y}, it was highest in {typical.idxmax():%B %Y}, at "
+            f"{formats.percent(typical.max())}.",
         )
     ]
 
