@@ -4,14 +4,13 @@ from benchmarks.browser import chromium, dashboard, settle
 from fmqr_core import load_dataset
 from fmqr_core.resources import ROOT
 
+EVE = "data=us20&as-of=2008-09-12"
 TOUR = {
-    "overview": "?data=paper",
+    "overview": f"?{EVE}",
     "lambda": "lambda?data=paper&multiple=0.2",
-    "factors": "factors?data=paper",
-    "exposure": "exposure?data=us20&intercept=true",
-    "through-time": "through-time?data=us20&period=Global+financial+crisis",
-    "what-if": "what-if?data=us20&model=forecast",
-    "backtest": "backtest?data=paper",
+    "contagion": f"what-if?{EVE}&shock=JPM%3D-30",
+    "portfolio": f"portfolio?{EVE}",
+    "backtest": "backtest?data=us20",
 }
 
 

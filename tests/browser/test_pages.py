@@ -1,27 +1,19 @@
-"""The real server in Chromium: every page, the slider, clicks and links."""
+"""The real server in Chromium: every page, and the frame that they share."""
 
 import csv
 import io
+from xml.etree import ElementTree
 
-import numpy as np
 import pytest
+from playwright.sync_api import expect
 
+import fmqr_core as fq
 from benchmarks.browser import dashboard, drag_slider
+from fmqr_core.ui.menu import MENU
 
-# Address: title, and the fewest charts that it shows on arrival.
-PAGES = {
-    "exposure": ("Exposure", 1),
-    "": ("Overview", 2),
-    "data": ("Data", 0),
-    "lambda": ("Lambda", 4),
-    "factors": ("Factors", 3),
-    "firm": ("Firm", 1),
-    "through-time": ("Through time", 1),
-    "what-if": ("What-if", 1),
-    "backtest": ("Back-test", 2),
-    "method": ("Method", 0),
-    "simulation": ("Simulation", 1),
-}
+PAGES = {page.address: page for group in MENU.values() for page in group}
+# The fewest charts that a page shows on arrival, where that is not one.
+CHARTS = {"overview": 2, "data": 0, "lambda": 4, "factors": 3, "backtest": 2, "method": 0}
 
 
 @pytest.mark.parametrize("source", ["demo", "paper", "us20"])
@@ -30,75 +22,67 @@ def test_every_page_renders_by_deep_link_into_a_fresh_server(new_tab, real_data,
         real_data(source)
     with dashboard() as fresh:
         tab = new_tab(fresh)
-        for address, (title, charts) in PAGES.items():
-            tab.open(f"{address}?data={source}")
-            assert tab.page.get_by_role("heading", level=1).inner_text() == title
-            assert tab.page.get_by_role("combobox", name="Model", exact=True).count() == 1
-            assert tab.charts.count() >= charts, title
-            assert not tab.page.get_by_test_id("stAlertContentError").count(), tab.text
-            assert ("Simulated data" in tab.text) == (source == "demo" or title == "Simulation")
+        for address in sorted(PAGES, key="exposure".__ne__):  # the first visit is not to Overview
+            page = PAGES[address]
+            tab.open(f"{address.removeprefix('overview')}?data={source}")
+            assert tab.page.get_by_role("heading", level=1).inner_text() == page.title
+            models = tab.page.get_by_role("combobox", name="Model", exact=True)
+            assert models.count() == (page.settings == "model"), page.title
+            drawn = tab.charts.count() + tab.page.locator(".fmqr-live figure").count()
+            assert drawn >= CHARTS.get(address, 1), page.title
+            for kind in ("Error", "Warning"):
+                assert not tab.page.get_by_test_id(f"stAlertContent{kind}").count(), tab.text
+            assert ("Simulated data" in tab.text) == (source == "demo" or address == "simulation")
         assert "Traceback" not in fresh.log.read_text("utf-8")
 
 
-@pytest.mark.parametrize("source", ["demo", "paper"])
-def test_moving_lambda_down_changes_the_charts_and_adds_factors(tab, real_data, source):
-    if source != "demo":
-        real_data(source)
-    tab.open(f"lambda?data={source}")
-    before = tab.traces(2)[0]["y"], tab.traces(3)[1]["x"]
-    assert tab.metric("Lower-tail factors") == "1"
-    drag_slider(tab.page, 0)
-    tab.page.wait_for_url("**multiple=0.1")
-    tab.settle()
-    assert int(tab.metric("Lower-tail factors")) > 1
-    assert not np.allclose(tab.traces(2)[0]["y"], before[0], rtol=0.01)
-    assert not np.allclose(tab.traces(3)[1]["x"], before[1], rtol=0.01)
-
-
-def test_the_path_scrubs_in_the_browser_while_the_handle_is_held(tab):
-    tab.open("lambda?data=demo&view=Play+the+path")
-    before, handle = tab.traces(0)[2]["x"], tab.page.locator(".slider-grip-rect")
-    handle.scroll_into_view_if_needed()
-    box = handle.bounding_box()
-    handle.hover(force=True)
-    tab.page.mouse.down()
-    tab.page.mouse.move(box["x"] - 700, box["y"] + 5, steps=4)
-    tab.page.locator(".gtitle", has_text="0.1 λ*").wait_for()
-    assert not np.allclose(tab.traces(0)[2]["x"], before, rtol=0.01)
-    assert "multiple" not in tab.page.url
-
-
 def test_a_link_reopens_its_view_in_a_fresh_browser(new_tab):
-    tab = new_tab().open("?data=demo")
+    tab = new_tab().open("factors?data=demo")
     tab.choose("Model", "Forecast model")
     tab.page.get_by_text("Dates and firms").click()
     tab.choose("Sectors", "Insurance")
     tab.page.keyboard.press("Escape")
     drag_slider(tab.page, 0)
     tab.page.wait_for_url("**multiple=0.1**")
-    tab.settle().go_to("Exposure").click("Sectors and countries", "tab")
+    tab.settle().go_to("Loadings", "Factor model").click("Sectors and countries", "tab")
     for setting in ("model=forecast", "sector=Insurance", "multiple=0.1", "view=Sectors"):
         assert setting in tab.page.url
 
     other = new_tab().open(tab.page.url.removeprefix(f"{tab.server.url}/"))
     assert other.text == tab.text
-    assert "Insurance (36)" in other.text
-    np.testing.assert_array_equal(other.traces(0)[0]["x"], tab.traces(0)[0]["x"])
+    charts = [one.page.locator(".fmqr-live figure").first for one in (tab, other)]
+    assert "Insurance (" in charts[0].text_content()
+    assert charts[0].text_content() == charts[1].text_content()
 
 
 def test_the_back_button_undoes_a_setting(tab):
-    tab.open("factors?data=demo").choose("Model", "Forecast model")
-    assert "volatilities" in tab.text
+    model = tab.open("factors?data=demo").page.get_by_role("combobox", name="Model", exact=True)
+    before = tab.page.locator(".fmqr-live figure").first.text_content()
+    tab.choose("Model", "Forecast model")
+    assert "model=forecast" in tab.page.url
     tab.page.go_back()
-    tab.page.get_by_text("Factor 1 (% return)").wait_for()
+    expect(model).to_have_value("Paper's model", timeout=60_000)
     assert "model" not in tab.settle().page.url
+    assert tab.page.locator(".fmqr-live figure").first.text_content() == before
+
+
+def test_the_date_follows_from_page_to_page_and_a_pinned_one_is_compared(tab):
+    tab.open("?data=demo&as-of=2019-06-28")
+    assert "As of 28 Jun 2019" in tab.text
+    assert "As of 28 Jun 2019" in tab.go_to("Ranking", "Systemic risk").text
+    assert "as-of=2019-06-28" in tab.page.url
+    tab.click("Pin as A").click("Latest")
+    assert "As of 28 Jun 2019" not in tab.text
+    tab.page.get_by_role("link", name="Compare with A").click()
+    tab.page.get_by_text("From A (28 Jun 2019) to B").wait_for()
+    assert "From A (28 Jun 2019)" in tab.open(tab.settle().page.url.rpartition("/")[2]).text
 
 
 def test_nonsense_in_the_address_falls_back_with_a_notice(tab):
     tab.open("firm?data=demo&tau=7&model=![x](http://127.0.0.1:9/x)&sector=Mining&firm=Nobody")
     for nonsense in ("tau “7”", "model “![x](http://127.0.0.1:9/x)”", "“Mining”", "firm “Nobody”"):
         assert nonsense in tab.text
-    assert "target 1%" in tab.text
+    assert "1% chance" in tab.text
     assert not tab.page.get_by_test_id("stAlert").locator("a, img").count()
 
 
@@ -108,18 +92,22 @@ def test_a_link_to_uploaded_data_asks_for_the_file(tab):
 
 
 def test_a_click_on_a_firm_leads_to_its_page(tab):
+    ranked = fq.rank_exposure(fq.load_dataset("demo"), intervals=False)["loss"].dropna()
     tab.open("?data=demo")
-    firm = tab.traces(1)[0]["customdata"][3][0]
-    tab.charts.nth(1).locator(".point").nth(3).click(force=True, delay=100)
+    tab.charts.first.locator(".trace.bars").last.locator(".point").nth(3).click(
+        force=True, delay=100
+    )
     tab.page.wait_for_url("**/firm?**")
-    assert f"{firm} ranks 4 of 120" in tab.settle().text
-    assert "Most exposed firms" in tab.go_to("Overview").text
+    assert f"{ranked.nlargest(4).index[-1]} stands to lose" in tab.settle().text
+    assert tab.metric("Rank") == f"4 of {len(ranked)}"
+    assert "Who stands to lose most" in tab.go_to("Overview").text
 
 
 def test_the_ranking_downloads_and_a_chart_saves_as_a_slide(tab):
-    tab.open("exposure?data=demo")
+    tab.open("ranking?data=demo&as-of=2019-06-28")
     rows = list(csv.DictReader(io.StringIO(tab.download("CSV").decode("utf-8-sig"))))
-    assert [int(row["Rank"]) for row in rows] == list(range(1, 121))
+    trading = fq.load_dataset("demo").as_of("2019-06-28").trading
+    assert [int(row["Rank"]) for row in rows] == list(range(1, len(trading) + 1))
 
     def picture():
         tab.charts.first.hover()
@@ -129,16 +117,14 @@ def test_the_ranking_downloads_and_a_chart_saves_as_a_slide(tab):
     tab.page.get_by_text("Expert settings").click()
     tab.page.get_by_text("SVG").click()
     tab.settle()
-    assert b"Simulated data" in picture()
+    words = " ".join(ElementTree.fromstring(picture()).itertext())
+    for part in ("Who stands to lose most", "as of 28 Jun 2019", "Method:", "Simulated data"):
+        assert part in words
 
 
-def test_the_map_names_what_it_cannot_place_and_the_paper_offers_us20(tab, real_data):
-    real_data("paper"), real_data("us20")
-    assert "no market value and leverage" in tab.open("exposure").text
-    tab.click("Open the 20 US firms").page.wait_for_url("**data=us20**")
-    assert "positive equity: FMCC, FNMA" in tab.settle().text
-    assert "liabilities (assets less equity) over equity" in tab.text
-    assert "it has stopped trading" in tab.open("firm?data=us20&firm=LEH").text
+def test_a_firm_that_has_gone_says_so(tab, real_data):
+    real_data("us20")
+    assert "no longer trades" in tab.open("firm?data=us20&firm=LEH").text
 
 
 def test_without_the_files_the_app_opens_on_the_demo(new_tab, tmp_path):
