@@ -76,9 +76,10 @@ def test_independent_normal_returns_get_the_tails_of_the_normal_law():
     for measure, expected in (("quantile", -1.96), ("shortfall", -2.338)):
         forecasts = fq.walk_forward(returns, 0.025, start=1000, step=300, measure=measure)
         assert (forecasts / sigma).mean(axis=None) == pytest.approx(expected, rel=0.1)
-    # Over ten rows the prior, of real stocks with their runs of falls, counts for over half.
-    growth = fq.forecast_tails(returns, 0.025, horizon=10) / fq.forecast_tails(returns, 0.025)
-    assert growth.mean().tolist() == pytest.approx([np.sqrt(10)] * 2, rel=0.15)
+    one, ten = (fq.forecast_tails(returns, 0.025, horizon=rows).mean() for rows in (1, 10))
+    assert ten["quantile"] / one["quantile"] == pytest.approx(np.sqrt(10), rel=0.1)
+    # Ten rows' shape is a blend of the sample's, here the normal law's, and Student's.
+    assert 2.338 / 1.96 < ten["shortfall"] / ten["quantile"] < 3.522 / 2.571
 
 
 @pytest.mark.parametrize(("crash", "left"), [(-50, 1.6), (-230, 2.5)])

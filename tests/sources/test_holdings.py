@@ -31,13 +31,13 @@ def read(content, name="mine.csv"):
         "Ticker\tAmount\r\naaa \t1250.5\r\n\r\nbbb\t-300\r\n".encode("utf-16"),
         "Wertpapier;Betrag\nAAA;1.250,50 €\nBBB;-300,00 €\nSumme;950,50 €".encode("cp1252"),
         'My book\nAs of today\n\nName,Value\nAlder Bank Inc.,"$1,250.50"\nBirch & Sons,($300)',
-        "No,Security,Cost,Market value,Weight\n1,AAA US Equity,9,1250.5,1.3\n2,NYSE:BBB,9,-300,-0.3",
+        "No,Name,Cost,Market value,Weight\n1,AAA US Equity,9,1250.5,1.3\n2,NYSE:BBB,9,-300,-0.3",
         "Ticker,Side,Amount\nAAA,Long,1250.5\nBBB,Short,300",
         "Ticker,Amount\nAAA,1250.5\nBBB,-300\n,950.5",
         "Symbol,Quantity,Price,Currency\nAAA,100,12.505,USD\nBBB,-30,10.0,usd",
         "Symbol,Quantity,Price\n,-,$\nAAA,50,25.01\nBBB,-30,10",
         "Symbol,Position,Last\nAAA,50,25.01\nBBB,-30,10",
-        "Ticker,Purchase date,Amount\nAAA,2020-01-02,1000\nBBB,2020-01-02,-300\nAAA,2021-03-04,250.5",
+        "Firm,Trade date,Amount\nAAA,2020-01-02,1000\nBBB,2020-01-02,-300\nAAA,2021-03-04,250.5",
     ],
 )
 def test_amounts_are_read_as_people_save_them(content):
