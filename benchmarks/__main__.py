@@ -10,7 +10,7 @@ import psutil
 
 from fmqr_core.errors import ConvergenceWarning
 
-GROUPS = ("solver", "rivals", "loading", "dashboard")
+GROUPS = ("solver", "rivals", "loading", "dashboard", "forecast")
 
 
 def main(groups: list[str]) -> None:

@@ -13,6 +13,8 @@ import pandas as pd
 
 import fmqr_core as fq
 
+_SEEN = 163  # the first held-out stocks may have been scored before the model was final
+
 
 @cache
 def stocks(folder: str) -> pd.DataFrame:
@@ -49,10 +51,21 @@ def design_panels() -> dict[str, pd.DataFrame]:
 
 def held_out_panels() -> dict[str, pd.DataFrame]:
     """Panels of stocks that played no part in any choice. No stock is in two of them."""
-    returns = half_of_us1000(held_out=True)
+    returns = half_of_us1000(held_out=True).iloc[:, _SEEN:]
     return {
-        "100 held-out stocks": returns.iloc[:, :100],
-        "20 held-out stocks": returns.iloc[:, 100:120],
-        "3 held-out stocks": returns.iloc[:, 120:123],
-        "40 held-out stocks, weekly": returns.iloc[:, 123:163].resample("W").sum(),
+        "100 stocks": returns.iloc[:, :100],
+        "20 stocks": returns.iloc[:, 100:120],
+        "3 stocks": returns.iloc[:, 120:123],
+        "40 stocks, weekly": returns.iloc[:, 123:163].resample("W").sum(),
+        "20 stocks, ragged": ragged(returns.iloc[:, 163:183]),
     }
+
+
+def ragged(returns: pd.DataFrame) -> pd.DataFrame:
+    """A tenth of the returns removed. Firms in turn list late, fail, go stale, or do none of it."""
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random(returns.shape) < 0.1, np.nan, returns)
+    for firm, row in enumerate(rng.integers(500, len(values) - 500, values.shape[1])):
+        rows = (slice(row), slice(row, None), slice(row, row + 60), slice(0))[firm % 4]
+        values[rows, firm] = 0 if firm % 4 == 2 else np.nan
+    return pd.DataFrame(values, returns.index, returns.columns)
