@@ -60,7 +60,7 @@ if fits.loadings.notna().any(axis=None):
                 len(fits.windows) - 1,
                 None,
                 key="window-end",
-                section_at=lambda place: scene(int(place)),
+                section_at=scene,
                 depends_on=(key, panel.full_digest, sizes.open, averaged),
             )
 

@@ -28,7 +28,8 @@ class Entry:
         if self.method or self.settings != "model":
             return self.method
         return (
-            f"multitask quantile regression ({settings.spec.title}), "
+            f"multitask quantile regression ({settings.spec.title}"
+            f"{', with an intercept' * settings.has_intercept}), "
             f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
         )
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
@@ -14,21 +15,23 @@ from fmqr_core.ui import live, parts, results, state
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Section
 
+Stop = TypeVar("Stop", int, float)
+
 _component = st.components.v2.component("slider", **live.sources(), isolate_styles=False)
 
 
 def slider(
     label: str,
-    stops: Mapping[float, str],
-    value: float,
-    on_release: Callable[[float], None] | None,
+    stops: Mapping[Stop, str],
+    value: Stop,
+    on_release: Callable[[Stop], None] | None,
     *,
     key: str,
     help: str = "",
     ends: tuple[str, str] | None = None,
-    section_at: Callable[[float], Section | None] | None = None,
+    section_at: Callable[[Stop], Section | None] | None = None,
     depends_on: object = (),
-    solved: Callable[[], Collection[float]] | None = None,
+    solved: Callable[[], Collection[Stop]] | None = None,
     beneath: Callable[[], None] | None = None,
     dense: bool = False,
 ) -> None:
@@ -120,7 +123,7 @@ def penalty(
         section_at=lambda stop: section_of(steps[stop], [*steps.values()]),
         depends_on=(LambdaPath.key(chosen.panel, settings), chosen.panel.full_digest, depends_on),
         solved=solved,
-        beneath=beneath and (lambda: beneath([*steps.values()])),
+        beneath=(lambda: beneath([*steps.values()])) if beneath else None,
         dense=dense,
     )
 

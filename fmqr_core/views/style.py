@@ -185,8 +185,9 @@ def source_line(panel: Panel, method: str, settings: Settings | None = None) -> 
 def stamped(chart: go.Figure, title: str, source: str, simulated: bool = False) -> go.Figure:
     """`chart`, holding the `title` and `source` that `stamp_script` puts on a saved picture."""
     spec = (marked_simulated(chart) if simulated else chart).to_dict()
-    lines = "<br>".join(literals(textwrap.wrap(source, 150)))
-    spec["layout"]["meta"] = {"title": literal(title, 90), "source": lines}
+    lines = literals(textwrap.wrap(source, 150))
+    stamp = {"title": literal(title, 90), "source": "<br>".join(lines), "lines": len(lines)}
+    spec["layout"]["meta"] = stamp
     return go.Figure(spec, _validate=False)
 
 

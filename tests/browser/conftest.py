@@ -36,7 +36,7 @@ class Tab:
         """Change page through the navigation bar."""
         if group:
             self.page.get_by_role("button", name=group).click()
-        self.page.get_by_role("link", name=title).first.click()
+        self.page.get_by_role("menuitem" if group else "link", name=title).first.click()
         self.page.get_by_role("heading", name=title, level=1).wait_for()
         return self.settle()
 

@@ -112,7 +112,7 @@ function heading({ title, data }, width) {
   const parts = lines.map((line, row) =>
     svg("text", { class: "title", y: 14 + ROW * row, "font-size": 14, "font-weight": 600 }, line),
   );
-  let [left, base] = [textWidth(lines.at(-1), 14.5) + 16, 14 + ROW * (lines.length - 1)];
+  let [left, base] = [textWidth(lines.at(-1), 15) + 16, 14 + ROW * (lines.length - 1)];
   const entries = data.flatMap(legendEntries);
   if (left + entries.reduce((sum, entry) => sum + entry.width, 0) > room + 12) left = Infinity;
   for (const entry of entries) {

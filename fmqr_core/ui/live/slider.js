@@ -115,7 +115,7 @@ class Slider {
   }
 
   draw() {
-    const { stops, live, source, format, dense, reports, label } = this.data;
+    const { stops, live, format, dense } = this.data;
     const [stop, input, missing] = [stops[this.index], this.part("input"), this.missing];
     this.width = this.root.clientWidth;
     this.root.classList.toggle("moving", Boolean(this.moving));
@@ -134,11 +134,19 @@ class Slider {
     const state = this.moving ? "is not solved yet. Let go to solve it now." : "is being solved.";
     this.board.show(this.sections.get(stop.value), {
       handle: stop.value,
-      save: { format, source: reports ? source : `${label} ${stop.name}. ${source}` },
+      save: { format, source: this.sourceAt(stop) },
       dense,
       absence: stop.solved ? `${stop.name} is on its way.` : `${stop.name} ${state}`,
       steady: this.moving,
     });
+  }
+
+  /** What a saved chart says of itself. In play, the stop shown is not the one that Python names. */
+  sourceAt(stop) {
+    const { stops, value, source, reports, label } = this.data;
+    if (!reports) return `${label} ${stop.name}. ${source}`;
+    const named = stops.find((one) => one.value === value);
+    return source.replace(`, ${named.name}.`, `, ${stop.name}.`);
   }
 
   close() {

@@ -41,7 +41,7 @@ def breaches(chosen: Analysis, steps: Sequence[Analysis]) -> go.Figure:
     target, layout = chosen.settings.tail_share, _over_lambda(chosen)
     rates = {tail: [100 * step.breach_rate(tail) for step in steps] for tail in TAILS}
     traces = [_along(steps, rates[tail], tail, "Breached on %{y:.2f}%") for tail in TAILS]
-    aim = {"type": "scatter", "mode": "lines", "name": f"Target {formats.level(target)}"}
+    aim: Spec = {"type": "scatter", "mode": "lines", "name": f"Target {formats.level(target)}"}
     aim |= {"x": [10**end for end in layout["xaxis"]["range"]], "y": [100 * target] * 2}
     aim |= {"line": {"color": NEUTRAL, "width": 1, "dash": "dot"}, "hoverinfo": "skip"}
     near = [step for step in steps if step.settings.lam_multiple <= max(aim["x"])]

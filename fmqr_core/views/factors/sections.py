@@ -4,6 +4,7 @@ With `live`, one is for the slider: it has no tables, and its cautions say what 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
@@ -170,6 +171,8 @@ def loading_table(analysis: Analysis, number: int = 1) -> Table:
 
 
 def _of_loadings(analysis: Analysis, number: int, charts: list[Chart], live: bool) -> Section:
+    if number > 1:  # a saved chart has only its title to tell
+        charts = [replace(chart, title=f"{chart.title}, factor {number}") for chart in charts]
     flagged = quality.caution(analysis.panel, findings.leaders(analysis, number))
     reading = findings.reading(analysis, number)
     return Section(
