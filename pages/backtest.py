@@ -100,6 +100,7 @@ def stress(panel: Panel) -> None:
     key = "stress-backtest", panel.digest
     result = computed(key, lambda progress: backtest_stress(panel, progress=progress))
     parts.show(stress_backtest_section(panel, result))
+    parts.note("These are the tails that Contagion shows, whatever the sidebar's probability.")
 
 
 VIEWS = {"Forecasts": forecasts, "Ranking": ranking, "Stress": stress}

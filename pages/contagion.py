@@ -17,9 +17,11 @@ from fmqr_core.systemic.gauges import co_movement
 from fmqr_core.systemic.network import network_of
 from fmqr_core.systemic.spillovers import HORIZON, LAGS
 from fmqr_core.systemic.stress import eve_of, run_scenario, worst_day
-from fmqr_core.systemic.stress_model import MULTIPLE, StressModel, fit_stress
+from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
+from fmqr_core.tails import level_of
 from fmqr_core.ui import address, choices, parts, results, state
 from fmqr_core.ui.slider import slider
+from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import cached, computed
 from fmqr_core.views import formats
@@ -38,11 +40,16 @@ def multiple() -> float:
     return float(address.page_value(PENALTY, STOPS) or MULTIPLE)
 
 
+def level() -> float:
+    """That of the tail which `tail_choice` shows."""
+    return level_of(st.session_state.get("tail", "lower"), LEVEL)
+
+
 def model_of(panel: Panel) -> StressModel:
     """Through the cache. One fit serves every scenario and the network."""
     return computed(
-        ("stress", panel.digest, chosen := multiple()),
-        lambda progress: fit_stress(panel, multiple=chosen, progress=progress),
+        ("stress", panel.digest, chosen := (level(), multiple())),
+        lambda progress: fit_stress(panel, *chosen, progress),
         panel.returns.size,
     )
 
@@ -139,6 +146,7 @@ def shock_choice(panel: Panel) -> dict[str, float]:
         else:
             saved_scenarios(shocks.written(sizes))
         st.toggle(f"Replay a past {panel.period}", **mirror("replay", day is not None, replay))
+        tail_choice()
     return sizes
 
 
@@ -196,7 +204,7 @@ def scenario_view(panel: Panel) -> None:
         held = weights_for(scenario.panel, state.settings().portfolio, state.holdings())
     except InputError as failure:
         cautions.append(f"The portfolio is left out. {failure}")
-    key = "aftermath", panel.full_digest, texts, day, multiple()
+    key = "aftermath", panel.full_digest, texts, day, level(), multiple()
     (aftermath,) = cached(key, lambda: (aftermath_of(scenario),))
     section = scenario_section(scenario, held, aftermath)
     with sentence:
@@ -211,12 +219,13 @@ def scenario_view(panel: Panel) -> None:
 def network_view(panel: Panel) -> None:
     """Each firm shocked in turn."""
     model, labels = model_of(panel), groupings(panel)
-    key = "network", panel.digest, multiple()
+    key = "network", panel.digest, level(), multiple()
     network = cached(key, lambda: network_of(model), len(model.firms) ** 2)
     with st.container(horizontal=True, vertical_alignment="center"):
         sentence, label = st.container(), None
         if len(labels) > 1:
             label = st.selectbox("Group by", labels[::-1], format_func=str.capitalize, width=130)
+        tail_choice()
     section = network_section(panel, network, label)
     with sentence:
         parts.lead(section.lead)

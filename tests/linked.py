@@ -38,3 +38,13 @@ def ragged(panel):
     returns.iloc[:half, 1], returns.iloc[half:, 2] = np.nan, np.nan
     returns.iloc[-80:-20, 3] = 0.0
     return replace(panel, returns=returns)
+
+
+def two_blocks(rows=800):
+    """A1 to A4 share one factor and B1 to B4 another. A1 and A2 are banks; B3 and B4 are abroad."""
+    blocks = [one_factor(rows, 4, seed) for seed in (1, 2)]
+    rng, names = np.random.default_rng(3), [f"{block}{n}" for block in "AB" for n in range(1, 5)]
+    values = np.repeat([one.market for one in blocks], 4, axis=0).T * 1.5
+    returns = pd.DataFrame(values + rng.normal(size=values.shape), blocks[0].returns.index, names)
+    labels = {"sector": 2 * ["Banks"] + 6 * ["Funds"], "country": 6 * ["Aland"] + 2 * ["Borland"]}
+    return Panel(returns, Facts(pd.DataFrame(labels, names)))

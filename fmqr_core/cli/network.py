@@ -82,6 +82,7 @@ def _links(links: Network) -> dict[str, Any]:
 def _spillovers(result: FirmSpillovers) -> dict[str, Any]:
     return {
         "total": result.total,
+        "chance": result.chance,
         "rows": result.rows,
         "lags": result.lags,
         "horizon": result.horizon,

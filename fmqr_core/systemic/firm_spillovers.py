@@ -9,7 +9,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.systemic.links import FALSE_LINKS, WINDOW
-from fmqr_core.systemic.spillovers import HORIZON, LAGS, decomposed, spillover_summary
+from fmqr_core.systemic.spillovers import HORIZON, LAGS, decomposed, total_of
 from fmqr_core.systemic.stress_model import FEWEST_ROWS
 
 FLOOR = 0.25
@@ -20,9 +20,13 @@ COVERAGE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class FirmSpillovers:
-    """The `spillovers` table of the last `rows` rows. `left_out` are firms with too few of them."""
+    """The `spillovers` table of the last `rows` rows. `left_out` are firms with too few of them.
+
+    `chance` is the total, in percent, once each firm's days are shuffled apart.
+    """
 
     table: pd.DataFrame
+    chance: float
     rows: int
     lags: int
     horizon: int
@@ -31,7 +35,7 @@ class FirmSpillovers:
     @property
     def total(self) -> float:
         """The total spillover index, in percent."""
-        return float(spillover_summary(self.table)["from"].mean())
+        return total_of(self.table)
 
     @property
     def linked(self) -> pd.DataFrame:
@@ -58,7 +62,9 @@ def firm_spillovers(panel: Panel, lags: int = LAGS, horizon: int = HORIZON) -> F
             "returns in common. Add firms, or choose a later date."
         )
     left_out = returns.columns.drop(series.columns)
-    return FirmSpillovers(decomposed(series, lags, horizon), len(series), lags, horizon, left_out)
+    apart = pd.DataFrame(np.random.default_rng(0).permuted(series, axis=0))
+    table, by_chance = (decomposed(one, lags, horizon) for one in (series, apart))
+    return FirmSpillovers(table, total_of(by_chance), len(series), lags, horizon, left_out)
 
 
 def log_volatilities(returns: pd.DataFrame) -> pd.DataFrame:

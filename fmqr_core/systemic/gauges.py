@@ -17,7 +17,7 @@ from fmqr_core.progress import Progress, part, silent
 from fmqr_core.systemic.calendar import spaced_rows
 from fmqr_core.systemic.firm_spillovers import log_volatilities
 from fmqr_core.systemic.measures import WINDOW, has_accounts, measure_history, shortfall_by
-from fmqr_core.systemic.spillovers import LAGS, decomposed, spillover_summary
+from fmqr_core.systemic.spillovers import LAGS, decomposed, total_of
 from fmqr_core.systemic.stress_model import FEWEST_ROWS
 
 TAIL = 0.01
@@ -110,5 +110,4 @@ def _one_window(returns: pd.DataFrame) -> tuple[float, float]:
     most = min(MOST_FIRMS, max((len(series) - LAGS) // (3 * LAGS), 2))
     scores = (series - series.mean()) / series.std()
     central = (scores.mean(axis="columns") @ scores).nlargest(most).index
-    total = spillover_summary(decomposed(series[central]))["from"].mean()
-    return float(total), absorption_ratio(returns[series.columns])
+    return total_of(decomposed(series[central])), absorption_ratio(returns[series.columns])

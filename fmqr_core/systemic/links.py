@@ -4,6 +4,7 @@ docs/contagion.md says how the constants were chosen. They are the same for ever
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,13 +19,15 @@ WINDOW = 1250
 FALSE_LINKS = 0.05
 """The share of the links found that chance may account for."""
 
-_OWN = (500, 0.1), (30, 0.6), (5, 0.3)  # half-life in rows, and weight
+_OWN = {500: 0.1, 30: 0.6, 5: 0.3}  # half-life in rows, and weight
+_ANCHOR = 0.15  # how far the logarithm of a volatility is drawn to that of the slowest mean
 _COMMON = 3, 0.6
 _RECENT = (1000, 0.7), (100, 0.2), (20, 0.1)
 _POWER = 1.5  # one wild day fades sooner than it would in an average of squares
 _WARM_UP, _LEAD_IN = 5, 500
 _CAP = 4.0  # in volatilities, so that no single day makes a link
 _PRIOR_ROWS = 30  # a short history leans on the other firms', as if for this many rows
+_SEASONED = 500  # and ever less, until it has this many of its own
 _LATE = 0.1, 4.0  # the least correlation with the next row, and the least in standard errors
 
 
@@ -58,25 +61,26 @@ class Links:
 
 def standardise(returns: Array, turbulence: Array | None = None) -> Moves:
     """The moves of rows x series, in their own `turbulence` unless that of others is given."""
-    returns = np.ascontiguousarray(returns[-WINDOW - _LEAD_IN :])
-    returns = np.where(is_stale(returns), np.nan, returns)
+    returns = np.array(returns[-WINDOW - _LEAD_IN :], np.float32, order="C")
+    returns[is_stale(returns)] = np.nan
     powers, signs = np.abs(returns) ** _POWER, np.sign(returns)
-    sizes = powers * (1 - signs / 3)  # a fall counts twice as much as a rise
-    own = np.sum([weight * _averaged(sizes, half_life) for half_life, weight in _OWN], axis=0)
-    own[(np.cumsum(powers > 0, axis=0) < _WARM_UP) | (own == 0)] = np.nan
+    means = _averaged(powers * (1 - signs / 3), *_OWN)  # a fall counts twice as much as a rise
+    own = np.einsum("k,kij->ij", np.array([*_OWN.values()], np.float32), means)
+    own[(np.cumsum(powers > 0, axis=0, dtype=np.int16) < _WARM_UP) | (own == 0)] = np.nan
 
     half_life, weight = _COMMON
     if turbulence is None:
         # One firm's wild day is mostly its own news. A wild day for all foretells another.
-        surprises = np.full(returns.shape, np.nan)
-        surprises[1:] = np.minimum((powers * (1 - signs / 2))[1:] / own[:-1], 15)
-        turbulence = np.nan_to_num(_averaged(mean_firm(surprises)[:, None], half_life), nan=1.0)
-    scale = (own * (1 - weight + weight * turbulence)) ** (1 / _POWER)
+        surprises = np.minimum((powers * (1 - signs / 2))[1:] / own[:-1], 15)
+        typical = np.append(np.nan, mean_firm(surprises))[:, None]
+        turbulence = np.nan_to_num(_averaged(typical, half_life)[0], nan=1.0)
+    latest = own * (1 - weight + weight * turbulence)
+    scale = (latest * (means[0] / latest) ** _ANCHOR) ** (1 / _POWER)
 
-    z = (returns[1:] / scale[:-1])[-WINDOW:]
-    squares = np.minimum(z**2, _CAP**2)
+    z = (returns[1:] / scale[:-1])[-WINDOW:].astype(float)
+    squares, seen = np.minimum(z**2, _CAP**2), np.isfinite(z)
     size = np.sqrt(
-        (np.nansum(squares, axis=0) + _PRIOR_ROWS) / (np.isfinite(z).sum(axis=0) + _PRIOR_ROWS)
+        (squares.sum(axis=0, where=seen) + _PRIOR_ROWS) / (seen.sum(axis=0) + _PRIOR_ROWS)
     )
     last = pd.Series(scale[-1] * size)
     return Moves(z / size, last.fillna(last.median()).to_numpy(), turbulence)
@@ -84,68 +88,92 @@ def standardise(returns: Array, turbulence: Array | None = None) -> Moves:
 
 def links_between(senders: Array, receivers: Array, itself: Array) -> Links:
     """The links between two sets of moves. `itself` marks the pairs that are one series."""
-    a, b = _Capped(senders), _Capped(receivers)
-    linked = _beyond_chance(a, b, ~itself)
+    a = _Capped.of(senders)
+    b = a if receivers is senders else _Capped.of(receivers)
+    usual, statistic = _measured(a, b)
+    linked = _beyond_chance(statistic, ~itself)
     rows = a.seen.T @ b.seen
+    prior = _PRIOR_ROWS * np.maximum(1 - rows / _SEASONED, 0)
+    others = np.maximum((~itself).sum(axis=1, keepdims=True), 1)
 
-    def tempered(weights: Array) -> Array:
-        found = np.where(linked, _correlation(a, b, weights), 0.0)
-        typical = mean_firm(np.where(itself, np.nan, found))[:, None]
-        leaning = (rows * found + _PRIOR_ROWS * np.nan_to_num(typical)) / (rows + _PRIOR_ROWS)
-        return np.where(itself, np.nan, leaning)
+    def tempered(correlations: Array) -> Array:
+        found = correlations * linked
+        typical = found.sum(axis=1, keepdims=True) / others
+        return np.where(itself, np.nan, (rows * found + prior * typical) / (rows + prior))
 
-    today, tomorrow = _Capped(senders[:-1]), _Capped(receivers[1:])
-    following = _correlation(today, tomorrow, np.ones(len(senders) - 1))
-    late = (following >= _LATE[0]) & (_statistic(today, tomorrow) >= _LATE[1]) & ~itself
-    usual, recent = tempered(np.ones(len(senders))), tempered(_recency(len(senders)))
-    return Links(usual, recent, linked, following * late)
+    today, tomorrow = a.part(slice(-1)), b.part(slice(1, None))
+    following, statistic = _measured(today, tomorrow)
+    late = (following >= _LATE[0]) & (statistic >= _LATE[1]) & ~itself
+    return Links(tempered(usual), tempered(_recent(a, b)), linked, following * late)
 
 
 def recent_correlation(z: Array) -> Array:
     """The correlations among the series of `z`, as they are, with the latest rows weighing most."""
-    moves = _Capped(z)
-    return _correlation(moves, moves, _recency(len(z)))
+    moves = _Capped.of(z)
+    return _recent(moves, moves)
 
 
-class _Capped:
-    """Moves, capped and centred, with 0 where they are not `seen`."""
+class _Capped(NamedTuple):
+    """Moves, capped and centred, with 0 where they are not `seen`. All are rows x series."""
 
-    def __init__(self, z: Array) -> None:
-        capped = z.clip(-_CAP, _CAP)
-        self.seen = np.isfinite(z).astype(np.float32)
-        self.values = np.nan_to_num(capped - mean_firm(capped.T)).astype(np.float32)
-        self.squares = self.values**2
+    values: Array
+    squares: Array
+    seen: Array
 
+    @classmethod
+    def of(cls, z: Array) -> "_Capped":
+        known = np.isfinite(z)
+        values = np.where(known, z, 0).clip(-_CAP, _CAP).astype(np.float32)
+        seen = known.astype(np.float32)
+        values -= values.sum(axis=0) / np.maximum(seen.sum(axis=0), 1) * seen
+        return cls(values, values**2, seen)
 
-def _correlation(a: _Capped, b: _Capped, weights: Array) -> Array:
-    weights = weights.astype(np.float32)
-    sizes = ((a.squares.T * weights) @ b.seen) * ((a.seen.T * weights) @ b.squares)
-    return (a.values.T * weights) @ b.values / np.sqrt(sizes + 1e-30, dtype=float)
-
-
-def _recency(rows: int) -> Array:
-    decays = [(0.5 ** (np.arange(rows)[::-1] / life), weight) for life, weight in _RECENT]
-    return np.sum([weight * decay / decay.sum() for decay, weight in decays], axis=0)
+    def part(self, rows: slice) -> "_Capped":
+        return _Capped(*(one[rows] for one in self))
 
 
-def _statistic(a: _Capped, b: _Capped) -> Array:
-    """The covariance in standard errors, which shared volatility does not inflate."""
-    return a.values.T @ b.values / np.sqrt(a.squares.T @ b.squares + 1e-30, dtype=float)
+def _measured(a: _Capped, b: _Capped) -> tuple[Array, Array]:
+    """The correlations, and the same in standard errors that shared volatility does not inflate."""
+    products = a.values.T @ b.values
+    return products / _sizes(a, b), products / np.sqrt(a.squares.T @ b.squares + 1e-30, dtype=float)
 
 
-def _beyond_chance(a: _Capped, b: _Capped, tested: Array) -> Array:
+def _sizes(a: _Capped, b: _Capped) -> Array:
+    """What scales each pair's sum of products to a correlation, on the rows that both have."""
+    first = a.squares.T @ b.seen
+    return np.sqrt(first * (first.T if a is b else a.seen.T @ b.squares) + 1e-30, dtype=float)
+
+
+def _recent(a: _Capped, b: _Capped) -> Array:
+    ages = np.arange(len(a.seen))[::-1, None]
+    decays = [(0.5 ** (ages / half_life), weight) for half_life, weight in _RECENT]
+    weights = np.sum([weight * decay / decay.sum() for decay, weight in decays], axis=0)
+    roots = np.sqrt(weights, dtype=np.float32)
+    left = _Capped(*(one * roots for one in a))
+    right = left if a is b else _Capped(*(one * roots for one in b))
+    return left.values.T @ right.values / _sizes(left, right)
+
+
+def _beyond_chance(statistic: Array, tested: Array) -> Array:
     """Benjamini and Hochberg's rule, over the pairs that are `tested`."""
     from scipy.special import ndtr
 
-    chances = 2 * ndtr(-np.abs(_statistic(a, b)))
+    chances = 2 * ndtr(-np.abs(statistic))
     ordered = np.sort(chances[tested])
     passing = ordered[ordered <= FALSE_LINKS * np.arange(1, len(ordered) + 1) / len(ordered)]
     return tested & (chances <= passing.max(initial=-1.0))
 
 
-def _averaged(values: Array, half_life: float) -> Array:
-    """Each column's exponentially weighted mean up to each row, skipping NaN."""
-    # The weights grow instead of decaying. Over WINDOW + _LEAD_IN rows they stay far from overflow.
-    weights = 2 ** (np.arange(len(values)) / half_life)[:, None] * (seen := np.isfinite(values))
-    with np.errstate(invalid="ignore"):
-        return np.cumsum(weights * np.where(seen, values, 0), axis=0) / np.cumsum(weights, axis=0)
+def _averaged(values: Array, *half_lives: float) -> Array:
+    """By half-life, each column's exponentially weighted mean up to each row, skipping NaN."""
+    seen, means = np.isfinite(values), np.empty((len(half_lives), *values.shape), np.float32)
+    known, gaps = np.where(seen, values, 0).astype(float), ~seen.all(axis=0)
+    for mean, half_life in zip(means, half_lives, strict=True):
+        # The weights grow instead of decaying. Over these few rows they stay far from overflow.
+        weights = 2 ** (np.arange(len(values)) / half_life)[:, None]
+        sums = known * weights
+        np.cumsum(sums, axis=0, out=sums)
+        np.divide(sums, np.cumsum(weights, axis=0), out=mean)
+        with np.errstate(invalid="ignore"):
+            mean[:, gaps] = sums[:, gaps] / np.cumsum(seen[:, gaps] * weights, axis=0)
+    return means

@@ -9,6 +9,7 @@ from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, silent
 from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
 from fmqr_core.tails import OUTWARD, tail_of
+from fmqr_core.units import logged, ordinary
 
 SHOCK = 3.0
 """In volatilities: a move that a firm makes a few times a year."""
@@ -22,7 +23,8 @@ class Network:
     ----------
     effects : DataFrame
         Senders x receivers: how much further out the receiver's tail lies after the sender's
-        shock than on a calm day. It is 0 where chance explains the link, and NaN for a firm itself.
+        shock than on a calm day, as a share of its value before. It is 0 where chance explains
+        the link, and NaN for a firm itself.
     linked : DataFrame
         Senders x receivers: whether the link is beyond chance.
     firms : DataFrame
@@ -86,8 +88,11 @@ def network_of(model: StressModel) -> Network:
         np.zeros(1, bool),
     )
     linked = pd.DataFrame(links.linked | (links.following > 0), firms, firms)
-    effects = OUTWARD[tail] * (table["late_quantile"] - table["late_calm"]) * linked
-    sends, receives = effects.mean(axis="columns"), effects.mean()
+    # In shares of value: in logs, the tails of a few failing firms would outweigh all the rest.
+    moves = (ordinary(table["late_quantile"]) - ordinary(table["late_calm"])) * linked
+    effects, sends, receives = (
+        OUTWARD[tail] * logged(one) + 0.0 for one in (moves, moves.mean(axis=1), moves.mean())
+    )
     by_firm = pd.DataFrame(
         {
             "shock": size * model.moves.volatility,
@@ -98,4 +103,4 @@ def network_of(model: StressModel) -> Network:
         }
     )
     by_firm = by_firm.sort_values("sends", ascending=False, kind="stable")
-    return Network(effects + 0.0, linked, by_firm, model.tau, model.converged)
+    return Network(effects, linked, by_firm, model.tau, model.converged)

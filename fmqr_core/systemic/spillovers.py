@@ -67,10 +67,12 @@ def decomposed(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -
         )
     shares, exact = _shares(rows[None], series.shape[1], horizon)
     table = pd.DataFrame(shares[0], series.columns, series.columns)
-    table.attrs["note"] = (not exact[0]) * (
-        f"{len(rows):,} rows cannot settle {lags * series.shape[1] + 1:,} coefficients for each "
-        "series, so these spillovers come from a ridge regression, not from least squares."
-    )
+    cause = "Some series repeat one another"
+    if len(rows) < _rows_for_least_squares(series.shape[1], lags * series.shape[1]):
+        count = lags * series.shape[1] + 1
+        cause = f"{len(rows):,} rows cannot settle {count:,} coefficients for each series"
+    note = f"{cause}, so these spillovers come from a ridge regression, not from least squares."
+    table.attrs["note"] = "" if exact[0] else note
     return table
 
 
@@ -96,6 +98,11 @@ def spillover_summary(table: pd.DataFrame) -> pd.DataFrame:
     """
     given, taken = (table.sum(axis=axis) - np.diag(table) for axis in ("index", "columns"))
     return pd.DataFrame({"to": given, "from": taken, "net": given - taken})
+
+
+def total_of(table: pd.DataFrame) -> float:
+    """The total spillover index of a `spillovers` table, in percent."""
+    return float(100 - np.diag(table).mean())
 
 
 def rolling_spillovers(
@@ -198,7 +205,7 @@ def _shares(windows: Array, k: int, horizon: int) -> tuple[Array, Array]:
     centred -= centred.sum(axis=1, keepdims=True) / np.maximum(counts, 1)[:, None, None] * whole
     squares = np.einsum("wij,wij->wj", centred, centred)
     usable = (counts >= FEWEST_ROWS) & (squares > 1e-12).all(axis=1)
-    exact = usable & (counts >= max(_ROWS_A_COEFFICIENT * (width + 1), width + 1 + k))
+    exact = usable & (counts >= _rows_for_least_squares(k, width))
 
     coefs, errors = np.zeros((len(windows), width, k)), np.full((len(windows), k, k), np.nan)
     if exact.any():
@@ -211,6 +218,10 @@ def _shares(windows: Array, k: int, horizon: int) -> tuple[Array, Array]:
     for one in np.flatnonzero(usable & ~exact):
         coefs[one], errors[one] = _ridge(centred[one][whole[one, :, 0]], k)
     return _generalised(coefs, errors, horizon), exact
+
+
+def _rows_for_least_squares(k: int, width: int) -> float:
+    return max(_ROWS_A_COEFFICIENT * (width + 1), width + 1 + k)
 
 
 def _ridge(centred: Array, k: int) -> tuple[Array, Array]:

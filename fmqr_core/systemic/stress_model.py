@@ -17,6 +17,7 @@ from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.solver.exact import Solver
+from fmqr_core.solver.loss import check_loss
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
 from fmqr_core.systemic.links import WINDOW, Links, Moves, links_between, standardise
@@ -30,7 +31,9 @@ MULTIPLE = 0.5
 """The usual lambda of this model, over its own lambda*."""
 
 _KNEE = 3.0  # beyond this many volatilities, ever more of a move is the firm's own news
-_SHOCKS = 1000  # past shocks to learn from
+_SHOCKS = 400, 1000  # past shocks to learn from: the fewest and the most
+_OUTCOMES = 100_000  # and between those, as many as give this many outcomes
+_TRIAL = 25_000  # outcomes on which a constant is chosen
 _MOST_EXPLAINED = 0.98
 _MARGIN = 0.1  # links are fitted to the past, so the next shock's outcomes spread this much more
 
@@ -54,13 +57,14 @@ class StressModel:
 
     `outcomes` is past shocks x firms: how far each firm ended from its expected move, in spreads.
     `reach` is the least and the most that those shocks moved the average firm. `fade` is that
-    of `_passed_on`.
+    of `_passed_on`, and `growth` that of `_spread`.
     """
 
     firms: pd.Index
     moves: Moves
     links: Links
     fade: float
+    growth: float
     outcomes: Array
     reach: tuple[float, float]
     median: Quantile
@@ -116,10 +120,11 @@ class StressModel:
         X = _covariates(average.clip(*self.reach))
         felt = np.minimum(4 * np.abs(expected), 1)
         median, tail = self.median.at(X, felt), self.tail.at(X, felt)
-        tail += (tail - median) * _MARGIN * felt
+        tail += (tail - median) * _MARGIN * self.growth * felt
         outer = np.minimum if tail_of(self.tau) == "lower" else np.maximum
         places = np.stack([median, outer(median, tail)])
-        return (expected + places * _spread(expected, explained, days)) * self.moves.volatility
+        spread = _spread(expected, explained, self.growth, days)
+        return (expected + places * spread) * self.moves.volatility
 
 
 def fit_stress(
@@ -131,10 +136,11 @@ def fit_stress(
     moves = standardise(panel.returns[firms].to_numpy())
     links = links_between(moves.z, moves.z, np.eye(len(firms), dtype=bool))
     rows, senders = _past_shocks(moves.z)
-    shocks = moves.z[rows, senders]
-    fade = _fade(links.usual, senders, shocks, moves.z[rows])
-    expected = _alone(links.usual, senders, shocks, fade)
-    outcomes = (moves.z[rows] - expected) / _spread(expected, links.usual[senders] ** 2)
+    shocks, z = moves.z[rows, senders], moves.z[rows]
+    fade = _fade(links.usual, senders, shocks, z)
+    expected, explained = _alone(links.usual, senders, shocks, fade), links.usual[senders] ** 2
+    growth = _growth(expected, explained, z)
+    outcomes = (z - expected) / _spread(expected, explained, growth)
     average = mean_firm(expected)
     X = _covariates(average)
 
@@ -151,7 +157,7 @@ def fit_stress(
 
     reach, lam_star = (average.min(), average.max()), unit * np.sqrt(tau * (1 - tau))
     fits = quantile(0.5, 0), quantile(tau, 1)
-    return StressModel(firms, moves, links, fade, outcomes, reach, *fits, lam_star)
+    return StressModel(firms, moves, links, fade, growth, outcomes, reach, *fits, lam_star)
 
 
 def _alone(correlations: Array, senders: Array, shocks: Array, fade: float) -> Array:
@@ -179,7 +185,8 @@ def _passed_on(shock: Array, shared: Array, fade: float) -> Array:
 
 def _fade(correlations: Array, senders: Array, shocks: Array, z: Array) -> float:
     """The fade that best fits what followed the wild `shocks`; 0 where they say nothing."""
-    wild = np.abs(shocks) > _KNEE
+    wild = np.flatnonzero(np.abs(shocks) > _KNEE)
+    wild = wild[:: len(wild) * z.shape[1] // _TRIAL + 1]
     strength = np.abs(correlations[senders[wild]])
     weights = strength / (np.nansum(strength, axis=1, keepdims=True) + 0.1)
 
@@ -206,10 +213,25 @@ def _stressable(panel: Panel) -> pd.Index:
     return panel.trading
 
 
-def _spread(expected: Array, explained: Array, days: Array | int = 1) -> Array:
+def _growth(expected: Array, explained: Array, z: Array) -> float:
+    """The growth that best fits the outer twentieth of what followed past shocks."""
+    expected, explained, z = (one[:: z.size // _TRIAL + 1] for one in (expected, explained, z))
+    known = np.isfinite(z - expected)
+    # Outwards is the way of the expected move, so that both tails share one growth.
+    misses = ((z - expected) * np.where(expected > 0, -1, 1))[known]
+
+    def loss(growth: float) -> float:
+        spread = _spread(expected[known], explained[known], growth)
+        return float(check_loss(misses - np.quantile(misses / spread, LEVEL) * spread, LEVEL).sum())
+
+    return min((1.0, 0.5, 0.0), key=loss)
+
+
+def _spread(expected: Array, explained: Array, growth: float, days: Array | int = 1) -> Array:
+    """With a `growth` of 0 it is the same after any shock, as it is for normal returns."""
     size = np.abs(expected)
     left = days - np.minimum(explained, _MOST_EXPLAINED)
-    return np.sqrt(left * (1 + size + (0.3 * size) ** 2))
+    return np.sqrt(left * (1 + growth * (size + (0.3 * size) ** 2)))
 
 
 def _covariates(average: Array) -> Array:
@@ -218,15 +240,14 @@ def _covariates(average: Array) -> Array:
 
 
 def _past_shocks(z: Array) -> tuple[Array, Array]:
-    """Rows and firms of up to _SHOCKS moves, evenly spaced by size but with far more of the falls.
+    """Rows and firms of some moves, evenly spaced by size but with far more of the falls.
 
     They are chosen by the move alone, never by what the other firms did that day.
     """
     known = np.isfinite(z)
-    rows, firms = np.nonzero(known & (known.sum(axis=1) > 1)[:, None])
-    moves = z[rows, firms]
-    order = np.argsort(moves)
-    weights = np.cumsum((0.2 + np.minimum(moves**2, 16) * np.where(moves < 0, 1, 0.2))[order])
-    marks = (np.arange(_SHOCKS) + 0.5) / _SHOCKS * weights[-1]
-    chosen = order[np.unique(np.searchsorted(weights, marks))]
-    return rows[chosen], firms[chosen]
+    cells = np.flatnonzero(known & (known.sum(axis=1) > 1)[:, None])
+    cells = cells[np.argsort(z.ravel()[cells])]
+    moves, count = z.ravel()[cells], np.clip(_OUTCOMES // z.shape[1], *_SHOCKS)
+    weights = np.cumsum(0.2 + np.minimum(moves**2, 16) * np.where(moves < 0, 1, 0.2))
+    marks = (np.arange(count) + 0.5) / count * weights[-1]
+    return np.divmod(cells[np.unique(np.searchsorted(weights, marks))], z.shape[1])

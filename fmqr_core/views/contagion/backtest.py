@@ -36,7 +36,7 @@ def stress_backtest_section(panel: Panel, result: StressBacktest) -> Section:
     )
     return Section(
         f"On {shocks} past shocks the stressed tails were breached {ours} of the time, for a "
-        f"target of {target}, and pairwise CoVaR's {theirs}. Their error was "
+        f"target of {target}, and pairwise CoVaR's {theirs}. The stress test's error was "
         f"{abs(1 - relative):.0%} {'smaller' if relative <= 1 else 'larger'} than CoVaR's, "
         f"{verdict}.",
         [] if result.converged else [wording.UNSOLVED],

@@ -1,7 +1,6 @@
 """What the charts of contagion share. Figures come in as a person reads them."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -56,6 +55,14 @@ def points(panel: Panel, firms: pd.Index, details: str) -> Spec:
     return style.firm_points(firms, details) | {"hovertext": names}
 
 
+def money_scale(panel: Panel, values: pd.Series) -> tuple[float, str]:
+    """What to divide money by for an axis, and the end of that axis's title."""
+    unit = panel.facts.unit
+    if unit.endswith("million") and values.abs().max() >= 2000:
+        return 1000, f" ({unit.removesuffix('million')}billion)"
+    return 1, f" ({unit})" * bool(unit)
+
+
 def groupings(panel: Panel) -> list[str]:
     """Those of "sector" and "country" that tell the trading firms apart."""
     return [label for label in LABELS if panel.latest.loc[panel.trading, label].nunique() > 1]
@@ -83,18 +90,20 @@ def groups(panel: Panel, firms: pd.Index, label: str | None = None) -> pd.Series
 def heat_map(panel: Panel, table: pd.DataFrame, rows: str, columns: str, hover: str) -> go.Figure:
     """A square table by firm, shaded from nothing up. `rows` and `columns` title its axes."""
     names = [*map(panel.label, table.index)]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": style.literals(names, 16)}
-    ticks |= {"showgrid": False, "zeroline": False, "tickfont": {"size": 10}}
     full = style.literals(names)
+    # As categories, the names thin out on a phone instead of running into one another.
+    ticks = {"type": "category", "showgrid": False, "tickfont": {"size": 10}}
+    ticks["labelalias"] = dict(zip(full, style.literals(names, 16), strict=True))
     grid = {
         "type": "heatmap",
         "z": table.to_numpy(dtype=np.float32),
-        "text": [[f"{rows}: {row}<br>{columns}: {column}" for column in full] for row in full],
+        "x": full,
+        "y": full,
         "zmin": 0,
         "zmax": max(float(np.nanquantile(table, 0.97)), 0.01),
         "colorscale": [[0, style.faded(NEUTRAL, 0.08)], [0.5, "#EE9455"], [1, "#9C1C2B"]],
         "colorbar": {"thickness": 10, "ticksuffix": "%", "outlinewidth": 0},
-        "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
+        "hovertemplate": f"{rows}: %{{y}}<br>{columns}: %{{x}}<br>{hover}<extra></extra>",
         "hoverongaps": False,
         "xgap": 1,
         "ygap": 1,
@@ -102,8 +111,8 @@ def heat_map(panel: Panel, table: pd.DataFrame, rows: str, columns: str, hover: 
     return style.figure(
         [grid],
         max(200 + 14 * len(names), 320),
-        xaxis=axis(columns, tickangle=-60, **ticks),
-        yaxis=axis(rows, autorange="reversed", **ticks),
+        xaxis=axis(columns, tickangle=-90, **ticks),
+        yaxis=axis(rows, autorange="reversed", dtick=1, **ticks),
     )
 
 
@@ -118,8 +127,13 @@ def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) ->
     height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
     width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
     places = pd.Series(width + 1j * height, names.index)
-    traces = [_arrow(panel, places, pair, effect, links.max()) for pair, effect in links.items()]
-    for (name, some), colour in zip(names.groupby(names, sort=False), cycle(style.SERIES)):
+    colours = dict(zip(names.unique(), style.SERIES, strict=False))
+    traces = [
+        _arrow(panel, places, pair, effect, links.max(), colours[names[pair[0]]])
+        for pair, effect in links.items()
+    ]
+    for name, some in names.groupby(names, sort=False):
+        colour = colours[name]
         at, sent = places[some.index].to_numpy(), sizes[some.index].clip(lower=0)
         traces.append(
             {"type": "scatter", "mode": "markers+text", "x": at.real, "y": at.imag}
@@ -140,20 +154,22 @@ def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) ->
     )
 
 
-def _arrow(panel: Panel, places: pd.Series, pair: tuple, effect: float, largest: float) -> Spec:
+def _arrow(
+    panel: Panel, places: pd.Series, pair: tuple, effect: float, largest: float, colour: str
+) -> Spec:
     start, end = (places[firm] for firm in pair)
-    along = np.linspace(0, 1, 24)
+    along = np.linspace(0, 1, 48)
     bend = 0.3 * (start + end) / 2 + 0.06j * (end - start)  # two ways between a pair stay apart
     curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
-    curve = curve[np.abs(curve - end) > 0.06]
-    colour = style.faded(NEUTRAL, 0.6)
+    curve = curve[np.abs(curve - end) > 0.04]
+    colour = style.faded(colour, 0.65)
     head = {"symbol": "arrow", "angleref": "previous", "color": colour}
     words = " → ".join(style.literals(map(panel.label, pair)))
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "x": curve.real,
-        "y": curve.imag,
+        "x": curve.real.round(3),
+        "y": curve.imag.round(3),
         "line": {"color": colour, "width": 0.7 + 1.8 * effect / largest},
         "marker": head | {"size": [0] * (len(curve) - 1) + [10]},
         "hovertemplate": f"{words}: {effect:.1f}%<extra></extra>",

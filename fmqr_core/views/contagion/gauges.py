@@ -8,7 +8,7 @@ from fmqr_core.panel.wording import counted, listed
 from fmqr_core.systemic.gauges import MOST_COMPONENTS, MOST_FIRMS, Gauges
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats, style
-from fmqr_core.views.contagion import wording
+from fmqr_core.views.contagion import charts, wording
 from fmqr_core.views.section import Chart, Headline, Section, Table
 from fmqr_core.views.style import ACCENT, LOWER, axis
 
@@ -106,10 +106,11 @@ def _stacked(panel: Panel, series: dict[str, pd.Series]) -> go.Figure:
     layout, traces, share = style.over_time(panel), [], 1 / len(series)
     for place, (name, one) in enumerate(series.items()):
         number, top = str(place + 1) * bool(place), 1 - place * share
-        unit = {"factor": "", "srisk": panel.facts.unit}.get(name, "%")
-        title = style.literal(NAMES[name] + f" ({unit})" * bool(unit))
+        scales = {"factor": (1, ""), "srisk": charts.money_scale(panel, one)}
+        scale, unit = scales.get(name, (1, " (%)"))
+        title = style.literal(NAMES[name] + unit)
         colour = LOWER if name in ("tail", "factor") else ACCENT
-        traces.append(style.line(one, title, colour, "%{y:,.1f}", yaxis=f"y{number}"))
+        traces.append(style.line(one / scale, title, colour, "%{y:,.1f}", yaxis=f"y{number}"))
         layout[f"yaxis{number}"] = axis(
             domain=[max(top - share, 0), top - 0.2 * share], nticks=4, tickformat=","
         )

@@ -4,7 +4,6 @@ import pandas as pd
 
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.wording import listed
 from fmqr_core.systemic.network import SHOCK, Network
 from fmqr_core.tails import OUTWARD, tail_of
 from fmqr_core.units import ordinary
@@ -44,16 +43,18 @@ def network_section(panel: Panel, network: Network, grouping: str | None = None)
             "The strongest links",
             f"Each firm has arrows from the two that move it most, if that is beyond chance.{part}",
             firms=True,
-        ),
-        Chart(
-            charts.heat_map(panel, among, "Sender", "Receiver", "Tail moves by %{z:.1f}%"),
-            "Every pair",
-            f"How far the receiver's tail moves on the sender's shock.{part}",
+            wide=True,
         ),
         Chart(
             charts.by_firm(panel, bars, top, "Mean move of the tail (% of value)"),
             "The largest senders",
             firms=True,
+            wide=True,
+        ),
+        Chart(
+            charts.heat_map(panel, among, "Sender", "Receiver", "Tail moves by %{z:.1f}%"),
+            "Every pair",
+            f"How far the receiver's tail moves on the sender's shock.{part}",
             wide=True,
         ),
     ]
@@ -108,8 +109,8 @@ def strongest(effects: pd.DataFrame) -> pd.Series:
 def _lead(panel: Panel, network: Network, sends: pd.Series) -> str:
     shock = wording.moves(network.firms["shock"].iloc[0])
     first, following = sends.index[0], sends.index[1:3][sends.iloc[1:3] > 0]
+    ahead = f", ahead of {' and '.join(map(panel.label, following))}" * bool(len(following))
     return (
-        f"{panel.label(first)} sends most: when it {shock}, "
-        f"the other firms' tails move out by {formats.percent(sends.iloc[0])} of their value on "
-        "average." + f" Next: {listed(map(panel.label, following))}." * bool(len(following))
+        f"{panel.label(first)} sends most{ahead}: when it {shock}, the other firms' tails move out "
+        f"by {formats.percent(sends.iloc[0])} of their value on average."
     )

@@ -1,8 +1,6 @@
 """A scenario's answer: the loss in percent, in money and for a portfolio, and the days after."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
 
 import pandas as pd
 
@@ -12,11 +10,10 @@ from fmqr_core.forecast.portfolio import Portfolio
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.progress import Progress, silent
 from fmqr_core.systemic.links import WINDOW
 from fmqr_core.systemic.losses import days_after, firm_losses, joint_return
 from fmqr_core.systemic.measures import CAPITAL_RATIO, owes_only_debt
-from fmqr_core.systemic.stress import Scenario, run_scenario
+from fmqr_core.systemic.stress import Scenario
 from fmqr_core.systemic.stress_model import FEWEST_ROWS
 from fmqr_core.tails import OUTWARD, beyond, tail_of
 from fmqr_core.units import ordinary
@@ -24,18 +21,6 @@ from fmqr_core.views import formats
 from fmqr_core.views.contagion import scenario_charts as charts
 from fmqr_core.views.contagion import wording
 from fmqr_core.views.section import Headline, Section, Table
-
-
-def scenario_report(
-    panel: Panel,
-    shocks: Sequence[str] = (),
-    replay: date | None = None,
-    portfolio: Portfolio | None = None,
-    progress: Progress = silent,
-) -> Section:
-    """The answer to a scenario as `Settings` holds it. With no shock, the largest firm falls."""
-    scenario = run_scenario(panel, shocks, replay, progress=progress)
-    return scenario_section(scenario, portfolio, aftermath_of(scenario))
 
 
 def aftermath_of(scenario: Scenario) -> Aftermath | None:
@@ -118,9 +103,12 @@ def _money(scenario: Scenario, losses: pd.DataFrame) -> list[Headline]:
     ]
     before, after = losses[["shortfall_before", "shortfall_after"]].clip(lower=0).sum(min_count=1)
     if pd.notna(after):
-        meaning = f"What the firms lack to hold {CAPITAL_RATIO:.0%} of their assets as capital."
+        meaning = (
+            f"What the firms then lack to hold {CAPITAL_RATIO:.0%} of their assets as capital. "
+            "SRISK asks the same of a market crash instead."
+        )
         was = f"{formats.money(before, unit)} before"
-        figures.append(Headline("Capital shortfall", formats.money(after, unit), was, meaning))
+        figures.append(Headline("Shortfall after it", formats.money(after, unit), was, meaning))
     return figures
 
 

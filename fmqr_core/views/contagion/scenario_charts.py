@@ -69,7 +69,8 @@ def value_lost(panel: Panel, losses: pd.DataFrame) -> Chart | None:
         return None
     top = lost[lost.abs().nlargest(charts.BARS).index]
     traces = [_money_bar(panel, top, "Lost", faded(LOWER, 0.9), top)]
-    figure = charts.by_firm(panel, traces, top.index, f"Market value lost{_scale(panel, top)[1]}")
+    title = f"Market value lost{charts.money_scale(panel, top)[1]}"
+    figure = charts.by_firm(panel, traces, top.index, title)
     return Chart(figure, "Market value lost", "At each firm's typical return.", firms=True)
 
 
@@ -83,7 +84,8 @@ def shortfalls(panel: Panel, losses: pd.DataFrame) -> Chart | None:
         _money_bar(panel, after, "After the shock", faded(LOWER, 0.9), after),
         _money_bar(panel, before, "Before", NEUTRAL, after) | {"width": 0.4},
     ]
-    figure = charts.by_firm(panel, traces, after.index, f"Shortfall{_scale(panel, after)[1]}")
+    title = f"Shortfall{charts.money_scale(panel, after)[1]}"
+    figure = charts.by_firm(panel, traces, after.index, title)
     caption = "As in SRISK, but at the market value that this scenario leaves."
     return Chart(figure, "Capital shortfall", caption, firms=True)
 
@@ -111,13 +113,5 @@ def by_group(scenario: Scenario) -> Chart | None:
 
 def _money_bar(panel: Panel, values: pd.Series, name: str, colour: str, like: pd.Series) -> dict:
     words = style.literals(formats.money(value, panel.facts.unit) for value in values)
-    bar = charts.bar(panel, values / _scale(panel, like)[0], name, colour, "%{text}")
+    bar = charts.bar(panel, values / charts.money_scale(panel, like)[0], name, colour, "%{text}")
     return bar | {"text": words, "textposition": "none"}
-
-
-def _scale(panel: Panel, values: pd.Series) -> tuple[float, str]:
-    """What to divide money by for an axis, and the end of that axis's title."""
-    unit = panel.facts.unit
-    if unit.endswith("million") and values.abs().max() >= 2000:
-        return 1000, f" ({unit.removesuffix('million')}billion)"
-    return 1, f" ({unit})" * bool(unit)

@@ -46,18 +46,28 @@ def spillover_section(
             f"Each firm has arrows from the two that give it most, net, if their link is beyond "
             f"chance.{part}",
             firms=True,
+            wide=True,
         ),
         Chart(
             charts.heat_map(panel, among.T, "From", "To", "%{z:.1f}% of its variance"),
             "Shares of each firm's forecast error",
             f"Its own share is left blank.{part}",
+            wide=True,
         ),
     ]
     if history is not None:
+        window = window_of(panel)
         layout = style.over_time(panel) | {"yaxis": axis("Total spillover (%)")}
         line = style.line(history, "Total spillover", ACCENT, "%{y:.1f}%")
         figure = style.figure([line], 120 + 21 * charts.BARS, **layout)
-        pictures.insert(0, Chart(figure, "Through time", rolling_note(window_of(panel), period)))
+        pictures.insert(
+            0,
+            Chart(
+                figure,
+                f"Through time, {counted(window, period)} at a time",
+                rolling_note(window, period),
+            ),
+        )
 
     rows = summary.set_axis(["To others (%)", "From others (%)", "Net (% points)"], axis=1)
     tables = [Table(rows.rename_axis("Firm"), "To, from and net", firms=True)]
@@ -83,14 +93,19 @@ def spillover_section(
         * bool(len(result.left_out)),
         f"Diebold and Yilmaz (2012): a VAR({result.lags}) on the last "
         f"{counted(result.rows, period)}, {counted(result.horizon, period)} ahead. Volatility is "
-        f"log(|return| + {FLOOR}), and a gap takes the firm's mean. Chance alone gives a total "
-        "that grows with the number of firms.",
+        f"log(|return| + {FLOOR}), and a gap takes the firm's mean. Chance is the total after each "
+        "firm's dates are shuffled apart; it grows with the number of firms.",
     ]
     return Section(
-        f"{total} of the surprises in a firm's volatility come from the other firms. {giver} gives "
-        f"most, net, and {taker} takes most.",
+        f"{total} of the surprises in a firm's volatility come from the other firms, where chance "
+        f"alone gives {formats.percent(result.chance)}. {giver} gives most, net, and {taker} takes "
+        "most.",
         headlines=[
-            Headline("Total spillover", total, f"among {counted(len(table), 'firm')}"),
+            Headline(
+                "Total spillover",
+                total,
+                f"{counted(len(table), 'firm')}, {counted(result.rows, period)}",
+            ),
             Headline("Largest net giver", giver, give),
             Headline("Largest net taker", taker, take),
         ],
