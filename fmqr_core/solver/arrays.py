@@ -1,5 +1,6 @@
 """Checks on what callers pass in, and the array routines that the solvers share."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from numbers import Real
 
@@ -10,6 +11,11 @@ from scipy.linalg import cholesky, eigh
 from fmqr_core.errors import InputError
 
 Array = NDArray[np.floating]
+Map = Callable[[Array], Array]
+Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
+"""Rows and columns."""
+
+_BLOCK_CELLS = 180_000
 
 
 def as_matrix(values: ArrayLike, name: str, missing_allowed: bool = False) -> Array:
@@ -48,6 +54,24 @@ def check_positive(value: float, name: str) -> float:
     return float(value)
 
 
+def row_blocks(rows: int, width: int) -> list[slice]:
+    """The rows in blocks that stay in the CPU's cache, if each row holds `width` numbers."""
+    size = max(128, _BLOCK_CELLS // width)
+    return [slice(start, start + size) for start in range(0, rows, size)]
+
+
+def times(rows: Array, block: Array) -> Array:
+    """rows @ block. A few rows go faster one by one, since the general product copies `block`."""
+    return np.vecmat(rows, block) if len(rows) <= 6 else rows @ block
+
+
+def product_svd(A: Array, B: Array) -> tuple[Array, Array, Array]:
+    """The thin SVD (U, s, V) of A B', without forming it."""
+    (left, core_a), (right, core_b) = np.linalg.qr(A), np.linalg.qr(B)
+    turn_left, values, turn_right = np.linalg.svd(core_a @ core_b.T, full_matrices=False)
+    return left @ turn_left, values, right @ turn_right.T
+
+
 def leading_singular(matrix: Array, above: float) -> tuple[Array, Array, Array]:
     """The singular triplets (U, s, V) of `matrix` with s > `above`, largest first.
 
@@ -62,7 +86,7 @@ def leading_singular(matrix: Array, above: float) -> tuple[Array, Array, Array]:
 
 
 def spectral_norm(matrix: Array) -> float:
-    """The largest singular value. For a large matrix it is a proven bound, within 1e-11 of it."""
+    """The largest singular value. For a large matrix it is an upper bound, within 1e-11 of it."""
     gram = matrix @ matrix.T if matrix.shape[0] < matrix.shape[1] else matrix.T @ matrix
     if len(gram) > 500 and gram.any():
         from scipy.sparse.linalg import ArpackError, eigsh

@@ -27,7 +27,9 @@ class Spectrum:
         rotation = np.linalg.eigh(scores.T @ scores)[1]
         self.axes = basis @ rotation
         self.along = (scores @ rotation) ** 2
-        beyond = np.einsum("ij,ij->i", X, X, dtype=float) - self.along.sum(axis=1)
+        squares = np.einsum("ij,ij->i", X, X, dtype=float)
+        self.lengths = np.sqrt(squares / (squares.mean() or 1))
+        beyond = squares - self.along.sum(axis=1)
         self.beyond = np.maximum(beyond, 0) / max(X.shape[1] - self.depth, 1)
 
 
@@ -36,14 +38,13 @@ class Curvature:
 
     def __init__(self, loss: SmoothedLoss) -> None:
         self._loss = loss
-        curved = loss.curved()
-        n, m = curved.shape
+        (n, m), (in_rows, in_columns) = loss.theta.shape, loss.curved()
         # Few cells are curved, so each count is a noisy guide: lean it on the average.
-        rows = curved @ np.ones(m, curved.dtype) + 0.02
-        firms = np.ones(n, curved.dtype) @ curved + 0.02 * n / m
+        rows = np.bincount(in_rows, minlength=n) + 0.02
+        firms = np.bincount(in_columns, minlength=m) + 0.02 * n / m
         counts = loss.problem.counts
         expected = firms.sum() * counts / counts.sum()
-        self.by_row = rows.astype(float) / rows.sum()
+        self.by_row = rows / rows.sum()
         self.by_firm = (firms + expected) / 2 * loss.problem.weights / loss.band
 
     def along(self, factors: Array, loadings: Array) -> Array:

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.solver.arrays import Array, check_positive, leading_singular, spectral_norm
+from fmqr_core.solver.arrays import Array, check_positive, product_svd
+from fmqr_core.solver.certificate import certify
 from fmqr_core.solver.curvature import Curvature, Spectrum
-from fmqr_core.solver.lbfgs import Lbfgs
+from fmqr_core.solver.descent import descend
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import TOLERANCE, Fit, aligned, warn_unless_converged
 from fmqr_core.solver.smoothed import SmoothedLoss
@@ -23,11 +24,14 @@ from fmqr_core.solver.threads import single_threaded
 
 MAX_ROUNDS = 300
 
-# Smoothing bands, in units of each firm's mean absolute return.
+# Smoothing bands, and the active set's margin, in units of each firm's mean absolute return.
 _WIDEST, _USUAL, _NARROWEST = 1.5, 0.15, 1e-4
-_MULTIPLIER_UPDATES = 3
-# Single precision and a shallow spectrum are fast and nearly always enough. After this many
-# rounds the solver stops economising.
+_MARGIN = 0.5
+_RUNS = 3
+# The share of the path's last move that is made again. Less than all, since it carries errors too.
+_MOMENTUM = 0.8
+# Single precision, a shallow spectrum and the active set are fast and nearly always enough. After
+# this many rounds the solver stops economising.
 _PATIENCE = 15
 
 
@@ -151,12 +155,17 @@ class Solver:
         self._intercept: Array = np.zeros(m)
         self._subspace = SubspaceIteration(p, m)
         self._last_lam: float | None = None
+        # The last two solutions: lambda, U diag(s), V and the intercept.
+        self._solved: list[tuple[float, Array, Array, Array]] = []
 
     def solve(self, lam: float, tol: float = TOLERANCE, progress: Progress = silent) -> Fit:
         """The best fit found at `lam`, with its gap. Gives no warning; see `Fit.converged`."""
         lam, tol = check_positive(lam, "lambda"), check_positive(tol, "tol")
         with single_threaded():
-            return self._solve(lam, tol, progress)
+            self._extrapolate(lam)
+            fit = self._solve(lam, tol, progress)
+        self._solved = [*self._solved[-1:], (lam, self._U * self._s, self._V, self._intercept)]
+        return fit
 
     def _solve(self, lam: float, tol: float, progress: Progress) -> Fit:
         distance = abs(np.log(lam / self._last_lam)) if self._last_lam else np.inf
@@ -165,25 +174,51 @@ class Solver:
             progress(float(np.clip(np.log(gap) / np.log(min(tol, 0.5)), 0, 1)), "Fitting")
             if rounds == _PATIENCE:
                 self._stop_economising()
-            self._loss.set_band(effort.band * self._spread)
-            if self._last_lam:
-                self._add_factors(lam)
-            if descended := len(self._s) > 0:
-                self._descend(lam, effort)
-                self._drop_factors(lam)
-            fit, norm = self._certify(lam, tol, last=rounds == MAX_ROUNDS)
-            self._last_lam, gap = lam, fit.gap
-            if fit.converged:
-                break
+            descended = self._improve(lam, effort)
+            norm, last = self._subspace.update(self._loss, self._V), rounds == MAX_ROUNDS
+            # Still on a wide band, or short of its first factor, a fit is not worth evaluating.
+            unripe = effort.band > _USUAL if len(self._s) else norm * (1 - tol) > lam
+            if last or not unripe:
+                fit = self.problem.evaluated(self._U, self._s, self._V, self._intercept, lam, tol)
+                gap, norm = certify(fit, self._loss, self._subspace, norm, last)
+                if gap <= tol:
+                    break
             if descended:
-                effort = effort.after(gap, 1 - lam / max(norm, lam))
-        return replace(fit, iterations=rounds)
+                infeasible = 1 - lam / max(norm, lam)
+                effort = effort.after(infeasible if unripe else gap, infeasible)
+        return replace(fit, gap=gap, iterations=rounds)
+
+    def _extrapolate(self, lam: float) -> None:
+        """On the way down a path, start further along the line through the last two solutions."""
+        if len(self._solved) < 2:
+            return
+        (lam_0, A_0, V_0, intercept_0), (lam_1, A_1, V_1, intercept_1) = self._solved
+        last, ahead, rank = np.log(lam_0 / lam_1), np.log(lam_1 / lam), A_1.shape[1]
+        if 0 < ahead < 2 * last and A_0.size and rank:
+            t = _MOMENTUM * ahead / last
+            U, s, V = product_svd(np.hstack([(1 + t) * A_1, -t * A_0]), np.hstack([V_1, V_0]))
+            self._U, self._s, self._V = U[:, :rank], s[:rank], V[:, :rank]
+            self._intercept = intercept_1 + t * (intercept_1 - intercept_0)
 
     def _stop_economising(self) -> None:
-        if self._loss.theta.dtype == np.float32:
-            theta, self._loss = self._loss.dual_point(), SmoothedLoss(self.problem, np.float64)
-            self._loss.theta[:] = theta
+        if self._loss.economical:
+            theta, self._loss = self._loss.theta, SmoothedLoss(self.problem, np.float64)
+            self._loss.clip(theta, slice(None))
             self._spectrum = Spectrum(self._loss.X, depth=512)
+
+    def _improve(self, lam: float, effort: _Effort) -> bool:
+        """Add factors, descend, and drop factors. False if there was none to descend."""
+        if self._last_lam:
+            self._loss.set_band(effort.band * self._spread)
+            self._add_factors(lam)
+        if descended := len(self._s) > 0:
+            self._descend(lam, effort)
+            self._drop_factors(lam)
+        if not len(self._s):
+            self._intercept = self.problem.best_intercept()
+            self._loss.without_factors(self._intercept)
+        self._last_lam = lam
+        return descended
 
     def _descend(self, lam: float, effort: _Effort) -> None:
         """Improve the factors at hand, and move the dual point with them."""
@@ -192,25 +227,14 @@ class Solver:
         if self.problem.has_intercept:
             B = np.column_stack([B, self._intercept])
         scale = Curvature(self._loss).preconditioner(self._spectrum, A, B, lam)
-
-        def split(vector: Array) -> tuple[Array, Array]:
-            return vector[: A.size].reshape(A.shape), vector[A.size :].reshape(B.shape)
-
-        def gradient(point: Array) -> Array:
-            return _joined(*self._loss.gradient(*split(point))) + penalty * point
-
-        penalised = _joined(np.ones(A.shape, bool), np.indices(B.shape)[1] < rank)
-        penalty = lam * penalised
-        search = Lbfgs(gradient, lambda vector: _joined(*scale(*split(vector))), penalised)
-        point = search.descend(_joined(A, B), effort.steps)
-        for _ in range(_MULTIPLIER_UPDATES - 1 if effort.band <= _USUAL else 0):
-            self._loss.update_multipliers()
-            point = search.descend(point, effort.steps)
-
-        A, B = split(point)
-        (left, core_a), (right, core_b) = np.linalg.qr(A), np.linalg.qr(B[:, :rank])
-        turn_left, self._s, turn_right = np.linalg.svd(core_a @ core_b.T, full_matrices=False)
-        self._U, self._V = left @ turn_left, right @ turn_right.T
+        runs, margin = [effort.steps], None
+        if effort.band <= _USUAL:
+            runs *= _RUNS
+            if self._loss.economical:
+                # A step moves the fit most in the rows where X is longest.
+                margin = _MARGIN / effort.band * self._spectrum.lengths
+        A, B = descend(self._loss, A, B, lam, scale, runs, margin)
+        self._U, self._s, self._V = product_svd(A, B[:, :rank])
         if self.problem.has_intercept:
             self._intercept = B[:, rank]
 
@@ -240,26 +264,3 @@ class Solver:
         """The size at which each factor moves the fit by a band. Curvature says nothing beyond."""
         moves = (factors**2).mean(axis=0) * ((loadings.T / self._loss.band) ** 2).mean(axis=1)
         return 1 / np.sqrt(moves + np.finfo(float).tiny)
-
-    def _certify(self, lam: float, tol: float, last: bool) -> tuple[Fit, float]:
-        """The current fit with its gap, and the norm of its score.
-
-        An estimate of that norm serves until it says that the gap is within `tol`. Then comes the
-        certificate: for the true problem, on all cells, in double precision.
-        """
-        problem, theta = self.problem, self._loss.dual_point()
-        if not len(self._s):
-            self._intercept, theta = problem.without_factors(theta)
-            self._loss.theta[:] = theta
-        fit = problem.evaluated(self._U, self._s, self._V, self._intercept, lam, tol)
-        theta, norm = problem.balanced(theta), self._subspace.update(self._loss, self._V)
-        if last or problem.gap(fit, theta, norm) <= tol:
-            score = problem.score(theta)
-            norm = spectral_norm(score)
-            if problem.gap(fit, theta, norm) > tol:
-                self._subspace.restart(*leading_singular(score, 0.9 * lam))
-        return replace(fit, gap=problem.gap(fit, theta, norm)), norm
-
-
-def _joined(A: Array, B: Array) -> Array:
-    return np.concatenate([A.ravel(), B.ravel()])

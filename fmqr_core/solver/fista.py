@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fmqr_core.errors import InputError
 from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array, check_positive, leading_singular, spectral_norm
-from fmqr_core.solver.problem import Problem
+from fmqr_core.solver.problem import Problem, duality_gap
 from fmqr_core.solver.result import TOLERANCE, Fit, warn_unless_converged
 from fmqr_core.solver.threads import single_threaded
 
@@ -89,7 +89,7 @@ def solve_fista(
                 previous = objective
         keep, theta = s > _SMALLEST_FACTOR, _slopes(problem, residuals, kappa)
         fit = problem.evaluated(U[:, keep], s[keep], V[:, keep], np.zeros(len(V)), lam, TOLERANCE)
-        gap = problem.gap(fit, theta, spectral_norm(problem.score(theta)))
+        gap = duality_gap(fit, problem.value(theta), spectral_norm(problem.score(theta)))
     return replace(fit, gap=gap, iterations=step)
 
 

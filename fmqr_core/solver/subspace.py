@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, product_svd
 from fmqr_core.solver.smoothed import SmoothedLoss
 
 _SPARE = 4
@@ -39,13 +39,19 @@ class SubspaceIteration:
         """Take exact singular triplets in place of the last estimate."""
         self._left, self._right = left, right * strengths
 
+    def leading(self, least: int, above: float) -> tuple[Array, Array, Array]:
+        """The score's first `least` singular triplets, and any further ones that exceed `above`."""
+        strengths = np.linalg.norm(self._right, axis=0)
+        keep = ((strengths > above) | (np.arange(len(strengths)) < least)) & (strengths > 0)
+        return self._left[:, keep], strengths[keep], self._right[:, keep] / strengths[keep]
+
     def new_directions(self, U: Array, V: Array, above: float) -> tuple[Array, Array, Array]:
         """The score's singular triplets outside the factors U and V that exceed `above`."""
-        left, core_left = np.linalg.qr(self._left - U @ (U.T @ self._left))
-        right, core_right = np.linalg.qr(self._right - V @ (V.T @ self._right))
-        turn_left, strengths, turn_right = np.linalg.svd(core_left @ core_right.T, False)
+        left, strengths, right = product_svd(
+            self._left - U @ (U.T @ self._left), self._right - V @ (V.T @ self._right)
+        )
         strong = strengths > above
-        return left @ turn_left[:, strong], strengths[strong], right @ turn_right[strong].T
+        return left[:, strong], strengths[strong], right[:, strong]
 
 
 def _outside(block: Array, loadings: Array) -> Array:
