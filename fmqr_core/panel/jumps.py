@@ -13,6 +13,7 @@ _STRETCH = {"day": 1.0, "week": 1.4, "month": 2.0}  # of the fixed sizes below
 _COMES_BACK = {"day": 15, "week": 3, "month": 2}  # within this many rows
 _SIDE = 15  # moves on each side that show what is usual
 _SPLITS = 100 * np.log([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
+_TENFOLD = 100 * np.log(10)
 _UNIT = 400  # beyond any split: from about 55 to 1
 
 
@@ -153,12 +154,17 @@ class _Moves:
             (column[one] == column[other]) & (left < size[one] / 12) & (at[other] - at[one] < 130)
         )
         rescaled = np.isin(np.arange(at.size), [*one[paired], *other[paired]])
+        final = at + 1 == self.ends[column + 1]
+        failed = (
+            final & (self.move[at] < 0) & (np.abs(size - _TENFOLD * (size / _TENFOLD).round()) > 12)
+        )
         kinds = {
-            "extreme": (at + 1 == self.ends[column + 1]) & recent & (beyond > 8) & (size < _UNIT),
-            "unit": rescaled | ((size > _UNIT) & ~(beyond < 15)),
+            "extreme": final & recent & (beyond > 8) & ((size < _UNIT) | failed),
+            "unit": rescaled | ((size > _UNIT) & ~(beyond < 15) & ~failed),
             "split": calm & split,
         }
         extreme = (beyond > 8) & (unconfirmed | (calm & (size > 60 * self.stretch)))
+        extreme |= (size > 150) & (after > 0) & (size > 12 * np.fmax(after, before) + 3 * market)
         names = np.select([*kinds.values(), extreme], [*kinds, "extreme"], "")
         yield from ((str(kind), one, one) for kind, one in zip(names, at, strict=True) if kind)
 

@@ -214,7 +214,8 @@ def _duplicates(values: np.ndarray, moving: np.ndarray) -> Iterator[tuple[int, i
         for original in candidates:
             difference = np.abs(series - values[:, original])
             if np.nanmean(difference) < 0.02 * np.nanmean(np.abs(series)):
-                yield original, column, *np.flatnonzero(~np.isnan(difference))[[0, -1]].tolist()
+                first, last = np.flatnonzero(~np.isnan(difference))[[0, -1]].tolist()
+                yield original, column, first, last
                 break
         else:
             candidates.append(column)

@@ -9,7 +9,10 @@ from fmqr_core.sources.files import vocabulary
 _SUFFIXES = re.compile(
     r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$"
 )
-_STAMPS = re.compile(r" ?\(\d+\)$|(?<=[_ -])(19|20)\d\d(-?\d\d-?\d\d)?(?=$|[_ -])|_[dwm]$")
+_STAMPS = re.compile(
+    r" ?\(\d+\)$|(?<=[_ -])((19|20)\d\d(-?\d\d-?\d\d)?|\d{9,14})(?=$|[_ -])|_[dwm]$"
+    r"|, 1?[DWM](_\w+)?$|^[a-z_]{2,}=(?=.)"  # TradingView's interval; a partition's key
+)
 _TICKER = re.compile(r"\^?[A-Z][A-Z0-9.=-]*|\d{4,6}(\.[A-Z]+)?")
 _BLOOMBERG = re.compile(r"([^\sa-z]+)(?i:( [A-Z]{2})? Equity)")
 _VENDOR_MARKS = re.compile(r"(?i)( [A-Z]{2})? Equity$|[._]US$|\.[NOK]$|^[A-Z]+:|^@|^0+(?=\d)")
@@ -41,6 +44,15 @@ def looks_like_ticker(text: str) -> bool:
     return bool(_TICKER.fullmatch(text) or re.fullmatch(r"(?i)\S+( \w\w)? (equity|index)", text))
 
 
+def bracketed(heading: str) -> tuple[str, str] | None:
+    """(firm, field) from "Close(ACME)"."""
+    pair = re.fullmatch(r"(.+?) ?\(([^()]*[A-Z\d][^()]*)\)", heading)
+    if not pair or not vocabulary.field_of(pair[1], codes=False):
+        return None
+    remark = vocabulary.field_of(pair[2], codes=False) or vocabulary.is_unit(pair[2])
+    return None if remark else (pair[2], pair[1])
+
+
 def parted(heading: str, codes: bool = False) -> tuple[str, str] | None:
     """(firm, field) from a heading such as "ACME.Close", "ret_ACME" or "U:ACME(RI)".
 
@@ -55,6 +67,8 @@ def parted(heading: str, codes: bool = False) -> tuple[str, str] | None:
     elif coded := re.fullmatch(r"(.+?) ?\(([^()]+)\)(~.*)?", heading):
         if vocabulary.field_of(coded[2]) and not vocabulary.field_of(coded[1], codes=False):
             return coded[1], coded[2]
+        if inside := bracketed(heading):
+            return inside
         candidates = _cuts(heading)
     else:
         candidates = _cuts(heading)

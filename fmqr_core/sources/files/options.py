@@ -65,6 +65,11 @@ class Options:
                     f"Choose from {', '.join(map(quoted, allowed))}."
                 )
 
+    @property
+    def says_all(self) -> bool:
+        """Whether nothing is left to judge, as in reading a file that this program wrote."""
+        return bool(self.market == NO_MARKET and self.kind and self.unit and self.compounding)
+
     def for_facts(self) -> "Options":
         """Those that also hold for a second file, of firm facts, from the same hand."""
         return Options(**{name: getattr(self, name) for name in _SHARED})

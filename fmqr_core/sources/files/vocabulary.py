@@ -16,7 +16,6 @@ WORDS = {name: text.split() for name, text in DATA.items() if isinstance(text, s
 CURRENCIES = "|".join(WORDS["currencies"])
 _CODES, _SCALES = set(WORDS["codes"]), DATA["scales"]
 _RANKED = [(word, field) for field, words in DATA["fields"].items() for word in words.split()]
-_PATTERNS = {name: re.compile("|".join(text.split())) for name, text in DATA["patterns"].items()}
 
 QUOTES = ("total_return_index", "adjusted", "log_return", "return", "close", "change", "")
 """The fields that returns can come from, best first. The last is that of an unlabelled table."""
@@ -28,6 +27,7 @@ _UNIT = re.compile(
     rf"{CURRENCIES.lower()}|{'|'.join(_SCALES.values())}|in|x|us|pct|percent|(19|20)\d\d"
 )
 _MARKS = "|".join([*WORDS["adjusted_marks"], *WORDS["plain_marks"]])
+_INDEX_ENDING = re.compile(f"(?<=.)({'|'.join(WORDS['index_endings'])})+$")
 _MARKED = re.compile(f"(open|high|low|close|volume)({_MARKS})")
 
 
@@ -39,6 +39,14 @@ def unaccented(text: str) -> str:
     if text.isascii():
         return text
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def any_of(patterns: str) -> re.Pattern[str]:
+    """One pattern from the vocabulary's alternatives, for texts that have lost their accents."""
+    return re.compile("|".join(map(unaccented, patterns.split())))
+
+
+_PATTERNS = {name: any_of(text) for name, text in DATA["patterns"].items()}
 
 
 def words(text: str) -> list[str]:
@@ -83,7 +91,7 @@ def field_of(heading: str, codes: bool = True) -> Field | None:
         return _FIELD_OF[whole] if codes or whole not in _CODES else None
     if glossed := re.match("(adjclose)adjusted|(close)closeprice", whole):  # Yahoo's web page
         return _FIELD_OF[glossed[1] or glossed[2]]
-    parts = words(re.sub(r"(?<=\w)\s*(\(.*\)|\[.*\]|\.\d+)$", "", heading[:100]))
+    parts = words(re.sub(r"^\d\. |(?<=\w)\s*(\(.*\)|\[.*\]|\.\d+)$", "", heading[:100]))
     while len(parts) > 1 and _UNIT.fullmatch(parts[-1]):
         parts.pop()
     if len(parts) > 1 and parts[0] in ("avg", "average", "mean", "latest"):
@@ -140,9 +148,7 @@ def is_equity_index(name: str) -> bool:
     Funds that track one are not.
     """
     own, _, _ = name.partition(" (")
-    stems = (
-        re.sub(r"(?<=.)(priceindex|index|returns?|tr)$", "", key(text)) for text in (name, own)
-    )
+    stems = key(name), *(_INDEX_ENDING.sub("", key(text)) for text in (name, own))
     other = any(word in WORDS["no_index"] for word in words(name))
     return not other and any(says("index", stem) for stem in stems)
 

@@ -29,7 +29,8 @@ def put(tmp_path):
 @pytest.mark.parametrize(
     "place",
     ["{}/prices.csv", "Banks/{}/daily/2020/history.csv", "{}/notowania/kursy.csv", "eod/{}.csv",
-     "{}/{}.csv", "Export of my list {}.csv"],
+     "{}/{}.csv", "Export of my list {}.csv", "ticker={}/part-0000.csv", "NYSE_{}, 1D.csv",
+     "{}/HistoricalData_1699999999.csv"],
 )  # fmt: skip
 def test_the_nearest_telling_name_counts(prices, put, place):
     for firm in prices:
@@ -62,6 +63,30 @@ def test_facts_lie_beside_the_prices_and_the_rest_is_named(prices, put, tmp_path
     np.testing.assert_allclose(panel.latest["market_value"], 7 * prices.iloc[-1])
     assert panel.firms["sector"].tolist() == ["Bank", "Insurer", "Broker"]
     assert noted(panel, "logo.png") and noted(panel, "DDD", "no rows")
+
+
+def test_facts_beside_the_prices_may_call_the_firm_by_its_full_name(prices, put):
+    for firm, name in zip(prices, full := ["Alder Bank", "Birch Life", "Cedar Re"], strict=True):
+        put(f"{firm}/history.csv", prices[firm].to_frame("Close"))
+        folder = put(f"{firm}/info.csv", f"longName,marketCap\n{name},{len(name)}")
+    assert_returns_of(panel := read_panel(folder), prices)
+    assert list(map(panel.label, prices)) == full
+    assert panel.firms["market_value"].tolist() == [10, 10, 8]
+
+
+def test_a_row_of_names_above_the_tickers_is_shown(prices, saved):
+    panel = read_panel(saved("Name,Alder,Birch,Cedar\n" + prices.rename_axis("Ticker").to_csv()))
+    assert_returns_of(panel, prices)
+    assert list(map(panel.label, prices)) == ["Alder", "Birch", "Cedar"]
+
+
+def test_a_file_of_yields_gives_way_to_one_of_prices(prices, put):
+    put("all_yields.csv", 100 / prices)
+    assert_returns_of(read_panel(put("banks.csv", prices)), prices)
+
+
+def test_an_empty_sheet_is_named(prices, saved):
+    assert noted(read_panel(saved({"Prices": prices, "DDD": pd.DataFrame()}, "a.xlsx")), "DDD")
 
 
 def test_a_folder_may_name_the_field(prices, put):

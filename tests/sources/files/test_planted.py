@@ -1,5 +1,7 @@
 """Each kind of fault, planted in a clean panel, is found and named; and no real firm is lost."""
 
+from itertools import zip_longest
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,6 +94,11 @@ STRAYS = {
     "mean of returns": lambda p, r: (
         100 * (1 + p.pct_change().mean(axis="columns")).cumprod().fillna(1)
     ),
+    "weighted mean": lambda p, r: p @ [0.4, 0.3, 0.1, 0.1, 0.05, 0.05],
+    "mean of some": lambda p, r: p[FIRMS[:3]].mean(axis="columns"),
+    "moving average": lambda p, r: p["Elm"].rolling(20).mean(),
+    "volume": lambda p, r: r.lognormal(14, 0.5, len(p)).round(),
+    "fear": lambda p, r: 20 * (p / p.iloc[0]).prod(axis="columns") ** -0.5 * walk(r, 1, 0.03),
     "policy rate": lambda p, r: 1 + 0.25 * (np.arange(len(p)) // 60),
 }
 
@@ -113,6 +120,13 @@ def test_values_alone_show_that_a_column_is_no_firm(kind, seed, place):
 def test_a_nameless_yield_or_currency_is_doubted(seed, kind):
     prices, random = market_of(seed)
     assert noted(read(prices.assign(Q7=walk(random, *kind))), "Check that", "Q7")
+
+
+def test_a_series_that_moves_alone_is_kept_and_doubted():
+    prices, random = market_of(9)
+    prices["Cacao"] = walk(random, 80, 0.015)
+    assert_returns_of(panel := read(prices), prices)
+    assert noted(panel, "Check that", "Cacao")
 
 
 @settings(max_examples=15)
@@ -144,7 +158,9 @@ def test_of_two_fields_the_total_return_counts(form):
     ["US 10Y yield", "DGS10", "Euribor 3M", "TED spread", "EURUSD=X", "EUR/USD", "^TNX", "CL=F",
      "USGG10YR Index", "US0003M Index", "DE10YT=RR", "Fed funds rate", "10-Year Treasury", "Gold",
      "Brent crude", "Average", "Peer group average", "Bank average", "Alder P/E", "BTC-USD", "SOFR",
-     "Rendimiento bono 10 años", "T10Y2Y", "V2X Index", "S&P 500 Dividend Yield", "GBPUSD Curncy"],
+     "Rendimiento bono 10 años", "T10Y2Y", "V2X Index", "S&P 500 Dividend Yield", "GBPUSD Curncy",
+     "10年国債利回り", "국고채 3년", "Leitzins", "Risk free", "Dólar", "USDCLP", "汇率",
+     "Natural Gas"],
 )  # fmt: skip
 def test_a_name_that_leaves_no_doubt(name):
     assert hint(name).strong == SURE and not is_equity_index(name)
@@ -158,6 +174,9 @@ def test_a_name_that_leaves_no_doubt(name):
         ["Guaranteed Rate", "China Gold", "3M Company", "Leonia Bank", "WTI", "Ratio Energies"],
         ["Bank of Ireland", "Bank of Cyprus", "Bank of China", "Bank of India", "Bank of Kyoto",
          "Bank of Hope"],
+        ["Netflix", "Cumulus Media", "Dollar General", "STI", "Dow", "Media General"],
+        ["Alder Bank", "Alder Life", "Birch Bank", "Birch Life", "Cedar Bank", "Cedar Life"],
+        ["BBVA", "BBVA Chile", "Santander", "Santander Chile", "Itau", "Itau Chile"],
         ["SAP", "SAP.DE", "BMW", "BMW.DE", "VOLVO A", "VOLVO B"],
         [f"Firm {number}" for number in range(6)],
     ],
@@ -175,7 +194,7 @@ def test_share_classes_penny_stocks_and_loners_stay(seed):
     prices, random = market_of(seed)
     prices["Alder B"] = prices["Alder"] * np.exp(0.001 * random.standard_normal(260))
     prices["Elm"] /= 100
-    prices["Loner"] = walk(random, 80, 0.015)
+    prices["Loner plc"] = walk(random, 80, 0.015)
     panel = read(prices)
     assert_returns_of(panel, prices)
     assert not panel.notes
@@ -204,7 +223,7 @@ def test_cumulative_returns_are_never_taken_for_prices(seed, scale, first):
     assert_returns_of(read(table, kind="cumulative"), prices[first:])
 
 
-@pytest.mark.parametrize(("frequency", "days"), [("MS", 9), ("MS", 27), ("W-MON", 2)])
+@pytest.mark.parametrize(("frequency", "days"), [("MS", 9), ("MS", 27), ("W-MON", 2), ("W-SUN", 5)])
 def test_a_live_last_row_is_no_further_period(frequency, days):
     prices = market_of(5, 41)[0]
     dates = pd.date_range("2019-01-01", periods=40, freq=frequency)
@@ -222,6 +241,10 @@ def test_a_live_last_row_is_no_further_period(frequency, days):
         "{} - closing quote (EUR)",
         "Close price of {}",
         "{}, daily, not seasonally corrected",
+        "Schlusskurs {} (Xetra)",
+        "NYSE:{}",
+        "{}收盘价",
+        "TR.PriceClose({})",
     ],
 )
 def test_text_that_all_headings_share_is_cut(form):
@@ -244,3 +267,91 @@ def test_a_series_named_after_others_is_no_firm(name):
     panel = read(prices.assign(**{name: walk(random, 50, 0.01)}))
     assert_returns_of(panel, prices)
     assert noted(panel, "Left out", name)
+
+
+@pytest.mark.parametrize(
+    ("price", "total"),
+    [("{} Kurs", "{} Performance"), ("{} Price", "{} Total Return"), ("P_{}", "TRI_{}"),
+     ("{} (Price)", "{} (Gross)"), ("{}", "{}_adj")],
+)  # fmt: skip
+def test_two_fields_in_any_words_give_the_firms_bare_names(price, total):
+    prices, _ = market_of(1)
+    paid = prices.mul(np.exp(np.arange(260) // 63 * 0.008), axis="index")
+    table = prices.rename(columns=price.format).join(paid.rename(columns=total.format))
+    assert_returns_of(read(table), paid)
+
+
+@pytest.mark.parametrize("kind", ["multiple", "turnover", "change"])
+def test_a_second_field_under_an_unknown_word(kind):
+    prices, random = market_of(2)
+    second = {
+        "multiple": prices.div(5 + np.arange(260) // 63 * 0.3, axis="index").round(1),
+        "turnover": prices * random.lognormal(9, 0.5, prices.shape),
+        "change": prices.pct_change(),
+    }[kind]
+    table = prices.join(second.add_suffix(" Wsk"))
+    assert_returns_of(panel := read(table), prices)
+    assert noted(panel, "Left out", "Alder Wsk")
+    assert_returns_of(read(table, exclude="Alder Wsk"), prices)
+    assert "Elm Wsk" in read(table, keep="Elm Wsk", kind="prices").returns
+
+
+@pytest.mark.parametrize(
+    "name", ["DAX 30 PERFORMANCE", "沪深300指数", "코스피", "000001.SS", "SMI"]
+)
+def test_an_index_is_known_beside_headings_with_shared_text(name):
+    prices = market_of(3)[0].rename(columns=str.upper)
+    index = 40 * prices.mean(axis="columns")
+    panel = read(prices.add_prefix("Cotação diária " * (name != "SMI")).assign(**{name: index}))
+    assert_returns_of(panel, prices)
+    assert panel.market.name == name
+
+
+def test_a_fund_is_kept_and_named():
+    prices = market_of(3)[0].rename(columns={"Fir": "SPY"})
+    assert_returns_of(panel := read(prices), prices)
+    assert noted(panel, "fund", "SPY")
+
+
+def test_a_heading_can_say_that_returns_are_cumulative():
+    prices = market_of(4)[0].add_suffix(" cumulative return")
+    with pytest.raises(InputError, match="cumulative"):
+        read(prices / 50 - 0.1)
+    np.testing.assert_allclose(
+        read(prices / prices.iloc[0]).returns, read(prices, kind="prices").returns
+    )
+
+
+@pytest.mark.parametrize("filler", [0, 1, -1, 100])
+def test_a_value_column_of_filler_gives_way(filler):
+    prices = market_of(5)[0]
+    long = prices.rename_axis(columns="Ticker").stack().to_frame("close")
+    assert_returns_of(panel := read(long.assign(adj_close=filler)), prices)
+    assert noted(panel, "adj_close", "not used")
+
+
+@pytest.mark.parametrize("error", ["", "#N/A Invalid Security", "Unable to collect data"])
+def test_a_failed_download_is_named_in_any_layout(error):
+    prices = market_of(6)[0].rename(columns=str.upper)
+    fields = dict.fromkeys(["Close", "High"], prices.assign(GUM=error))
+    stacked = pd.concat(fields, axis="columns", names=["Price", "Ticker"])
+    days = list(prices.index.astype(str))
+    pairs = [[[firm, "Date", *days], ["", "PX_LAST", *prices[firm]], []] for firm in prices]
+    pairs.insert(2, [["GUM", "Date", error], ["", "PX_LAST"], []])
+    beside = pd.DataFrame(zip_longest(*(column for pair in pairs for column in pair)))
+    for text in (stacked.to_csv(), beside.to_csv(index=False, header=False)):
+        assert_returns_of(panel := read_panel(Upload("export.csv", text.encode())), prices)
+        assert noted(panel, "Left out", "GUM")
+
+
+def test_a_cheap_miner_among_tickers_is_never_dropped():
+    prices, random = market_of(7)
+    prices = prices.rename(columns=str.upper).assign(GOLD=walk(random, 12, 0.015))
+    assert_returns_of(read(prices), prices)
+
+
+@pytest.mark.parametrize(("factor", "error"), [(0.013, False), (0.01, True)])
+def test_a_firms_last_fall_is_a_change_of_unit_only_if_it_is_round(factor, error):
+    prices = market_of(7)[0]
+    prices.iloc[200:, 1] = [factor * prices.iloc[199, 1], *[np.nan] * 59]
+    assert any(one.is_error for one in quality.findings(100 * np.log(prices).diff()[1:])) == error

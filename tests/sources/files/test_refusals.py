@@ -38,6 +38,8 @@ def redated(prices, frequency):
         (lambda p: b"PK\x03\x04 cut short", "damaged"),
         (lambda p: gzip.compress(p.to_csv().encode())[:500], "damaged"),
         (lambda p: p.to_csv(index=False), "No column of dates"),
+        (lambda p: p.set_axis(["####"] * 300).rename_axis("Date"), "such texts as “####”"),
+        (lambda p: "Start Date,2020-01-31,\n,,\nDates,AAA,BBB", "no rows"),
         (lambda p: p.to_csv(header=False), "No header"),
         (lambda p: p[:1], "No column of dates"),
         (lambda p: p.to_csv(decimal=",").replace('"', ""), "more cells than the header"),

@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells.grid import TEXT, Grid
 from fmqr_core.sources.files.cells.text import split_again, text_grid
-from fmqr_core.sources.files.log import Sheet
+from fmqr_core.sources.files.log import Sheet, mention
 from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.vocabulary import says
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
@@ -43,13 +45,14 @@ def _workbook(data: bytes, options: Options) -> list[Grid]:
     if data.startswith(b"PK"):
         _check_extent(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    found, cells = [], 0
+    found, blank, cells = [], list[str](), 0
     for about in book.sheets_metadata:
         shown = about.visible == SheetVisibleEnum.Visible or about.name == options.sheet
         if about.typ != SheetTypeEnum.WorkSheet or not shown:
             continue
         sheet = book.get_sheet_by_name(about.name)
         if sheet.end is None:
+            blank += [] if says("unnamed_sheet", about.name) else [quoted(about.name)]
             continue
         limits.check_cells(cells := cells + (sheet.end[0] + 1) * (sheet.end[1] + 1))
         rows = sheet.to_python(skip_empty_area=False)
@@ -59,7 +62,8 @@ def _workbook(data: bytes, options: Options) -> list[Grid]:
         found.append(replace(grid, sheet=Sheet("", about.name, {"format": "workbook"})))
     if not found:
         raise InputError("The workbook is empty. Save it again with its data.")
-    return found
+    notes = tuple(mention("Left out, since the sheet is empty", blank))
+    return [replace(grid, notes=notes) for grid in found]
 
 
 def _check_extent(data: bytes) -> None:

@@ -71,7 +71,7 @@ def merged(
 
 
 def _display_names(tables: list[Table]) -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for table in reversed(tables):
         table.sheet.record("facts", f"names from {quoted(table.heading)}")
         texts = table.values.iloc[0].dropna().items()

@@ -56,7 +56,7 @@ def _log_returns(
             (f"{values.columns[at]} on {values.index[row]:%Y-%m-%d}" for at, row in firsts), 4
         )
 
-    fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), []
+    fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), list[str]()
     if sense.kind == "gross returns":
         fractions -= 1
     elif sense.kind == "cumulative":

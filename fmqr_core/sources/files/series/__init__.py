@@ -10,6 +10,7 @@ from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.series.choice import offered, selected
 from fmqr_core.sources.files.series.facts import check_told, fact_files, fact_tables
+from fmqr_core.sources.files.series.fields import one_field
 from fmqr_core.sources.files.series.frequency import aligned, common_period, without_live_row
 from fmqr_core.sources.files.series.groups import by_meaning, joined
 from fmqr_core.sources.files.series.meaning import Meaning
@@ -56,8 +57,10 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
     if not quotes:
         return Series(facts, bool(more))
 
+    if not options.says_all:
+        quotes = [one_field(table, options.keep, log) for table in quotes]
     quotes, vix = without_vix(quotes, log)
-    quotes = without_firms(quotes, options.exclude)
+    quotes = without_firms(quotes, options.exclude, log)
     told = kept_firms(quotes, options)
     chosen = selected(without_named_others(quotes, told, log), tables, log)
     if not chosen:
@@ -68,7 +71,7 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
     present = {name for frame in values.values() for name in frame.columns.tolist()} - set(others)
     listing = (*(table for table in tables if table.field.name in QUOTES), *chosen)
     order = [*dict.fromkeys(n for t in listing for n in t.values.columns.tolist() if n in present)]
-    indexes = indexes_among(order, told, options, log)
+    indexes = indexes_among(order, values.values(), told, options, log)
     kept = {}
     for sense, frame in values.items():
         frame = frame.drop(columns=others, errors="ignore") if others else frame

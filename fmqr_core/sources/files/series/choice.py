@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files import limits
+from fmqr_core.sources.files import limits, names
 from fmqr_core.sources.files.log import ReadLog, Sheet
 from fmqr_core.sources.files.options import Options, Question
-from fmqr_core.sources.files.series.conventions import cleaned
+from fmqr_core.sources.files.series.conventions import beside, cleaned
 from fmqr_core.sources.files.series.frequency import is_frequent
-from fmqr_core.sources.files.series.meaning import drifts
+from fmqr_core.sources.files.series.headed import hint
+from fmqr_core.sources.files.series.meaning import looks_of
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, Field, is_index, key
 
@@ -37,10 +38,25 @@ def offered(tables: list[Table], options: Options) -> list[Table]:
         if options.kind:
             unwanted = says_returns != (options.kind != "prices")
         else:  # a cumulative return is often headed as a return
-            unwanted = says_returns and drifts(table)
+            unwanted = says_returns and looks_of(table.values) in ("prices", "signed levels")
+        if table.titled and len(quotes) > 1:  # "yields.csv" beside "banks.csv"
+            called = hint(table.sheet.name or names.stem(table.sheet.file))
+            unwanted |= called is not None and table.values.shape[1] > 1
         return unwanted, QUOTES.index(table.field.name), 0 if table.titled else table.field.rank
 
-    return sorted(quotes, key=preference)
+    return sorted((_as_return_index(table, tables) for table in quotes), key=preference)
+
+
+def _as_return_index(table: Table, tables: list[Table]) -> Table:
+    """A "total return" that moves as the price beside it does is an index, and no return."""
+    if table.field.name != "return" or looks_of(table.values) != "prices":
+        return table
+    if not (price := beside(table, "close", tables)):
+        return table
+    moves = price.values.pct_change().abs().median()
+    apart = (table.values / price.values).pct_change().abs().median()
+    follows = (apart / moves).median() < 0.1
+    return replace(table, field=Field("total_return_index")) if follows else table
 
 
 def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Table]:
@@ -60,7 +76,8 @@ def selected(quotes: list[Table], tables: list[Table], log: ReadLog) -> list[Tab
                 firms.append(firm)
         if len(sources) > limits.FIRMS:
             limits.check_firms(sum(not is_index(firm) for firm in sources))
-        if clashing and (table.titled or sources[clashing[0]][0].sheet is not table.sheet):
+        rival = sources[clashing[0]][0] if clashing else None
+        if rival and (table.titled or rival.sheet is not table.sheet or rival.field == table.field):
             what = f" under {quoted(table.heading, 60)}" if table.heading else ""
             note = f"Left out: a second, different series{what} for {listed(clashing, 4)}."
             note += " To use it instead, set the sheet." * bool(table.sheet.name)
@@ -92,7 +109,9 @@ def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
         most = np.array([fullest[table.sheet, firm] for firm in count.index]) if rivalled else 0
         thin = count < most / 2
         if table is quotes[0]:
-            note = f"{quoted(table.heading)} is mostly empty, and was not used, for"
+            note = (
+                f"{quoted(table.heading)} is mostly empty or never changes, and was not used, for"
+            )
             log.name(note, count.index[thin & (count > 0)], table.sheet)
         if (count == 0).any():
             zeros = (count == 0) & table.values.notna().any()
@@ -110,6 +129,10 @@ def _count(table: Table) -> pd.Series:
     )
     known = len(values) - holes
     prices = table.field.name in QUOTES[:2] or table.field.name == "close"
+    if prices and not table.titled:  # a vendor's filler, such as 1, counts once
+        known = np.where(
+            (values == values[:1]).all(axis=0) & (zeros == 0), known.clip(max=1), known
+        )
     return pd.Series(
         np.where(prices | (zeros == known), known - zeros, known), table.values.columns
     )

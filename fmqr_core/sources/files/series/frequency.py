@@ -96,14 +96,14 @@ def without_live_row(table: pd.DataFrame, period: str, log: ReadLog) -> pd.DataF
     gaps = np.diff(table.index[-3:]).astype("timedelta64[D]").astype(int)
     short = gaps[-1] < (24 if period == "month" else 5)
     live = last.notna() & (last.notna().cumsum() > 1)
-    if live.any(axis=None) and (short or table.index[: -len(last)].day.max() <= 4):
+    early = table.index[: -len(last)].day.max() <= 4 if period == "month" else gaps[-1] < 7
+    if live.any(axis=None) and (short or early):
         log.note(
             f"The last row, {last.index[-1]:%Y-%m-%d}, falls in the same {period} as the one "
             f"before, as a live quote does. It was left out, so that the {period} counts once."
         )
         return table.mask(live.reindex(table.index, fill_value=False)).dropna(how="all")
-    if short and len(last) == 1 and period == "month":
-        log.note(
-            f"The last row, {last.index[-1]:%Y-%m-%d}, covers only {gaps[-1]} days of a month."
-        )
+    if short and len(last) == 1:
+        days = counted(int(gaps[-1]), "day")
+        log.note(f"The last row, {last.index[-1]:%Y-%m-%d}, covers only {days} of a {period}.")
     return table

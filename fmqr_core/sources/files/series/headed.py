@@ -10,11 +10,11 @@ from fmqr_core.sources.files.vocabulary import CURRENCIES, DATA, WORDS, is_equit
 
 _OTHERS = DATA["others"]
 _CODES = {kind: re.compile("|".join(one["codes"].split())) for kind, one in _OTHERS.items()}
-_WORDS = {kind: re.compile("|".join(one["words"].split())) for kind, one in _OTHERS.items()}
+_WORDS = {kind: vocabulary.any_of(one["words"]) for kind, one in _OTHERS.items()}
 _ANY_WORD = re.compile("|".join(pattern.pattern for pattern in _WORDS.values()))
-_PAIR = re.compile(rf"(?i)(?:fx[ _]?)?({CURRENCIES})[ /_:-]?({CURRENCIES})\b.*")
+_PAIR = re.compile(rf"(?i)(?:fx[ _]?|[cx]:)?({CURRENCIES})[ /_:-]?({CURRENCIES})\b.*")
 _TENOR = re.compile(
-    r"(?i)(?<![a-z\d.])\d{1,2}[ _-]?(y|yr|years?|m|mo|months?|j|jahre|ans|a[nñ]os)\b"
+    r"(?i)(?<![a-z\d.])\d{1,2}[ _-]?(y|yr|years?|m|mo|months?|j|jahre|jaar|ans|anni|a[nñ]os)\b"
 )
 _QUALIFIERS = {*WORDS["qualifiers"], *map(str.lower, WORDS["currencies"])}
 _QUOTED = {"crude", "spot", "price", "future", "futures", "usd", "oz", "bbl"}
@@ -33,7 +33,7 @@ class Hint(NamedTuple):
 
 
 def made_of_others(series: Collection[str]) -> dict[str, str]:
-    """By name, what a series is that is named after others, as "A/B" or "A (EUR)" after "A (USD)"."""
+    """What each series is that is named after others: "A/B", or "A (EUR)" after "A (USD)"."""
     found, first = {}, dict[str, str]()
     for name in series:
         pair = _BETWEEN.fullmatch(name)
@@ -42,6 +42,15 @@ def made_of_others(series: Collection[str]) -> dict[str, str]:
         elif (original := first.setdefault(_IN_CURRENCY.sub("", name), name)) != name:
             found[name] = f"{original} in another currency"
     return found
+
+
+def is_commodity(found: Hint | None) -> bool:
+    return found is not None and found.called == _OTHERS["commodity"]["called"]
+
+
+def is_company(name: str) -> bool:
+    """Whether a name has a legal form, or an exchange's suffix."""
+    return bool(_LISTING.search(name) or {*words(name)} & {*WORDS["company_marks"]})
 
 
 @lru_cache(2**13)
@@ -64,7 +73,7 @@ def hint(name: str) -> Hint | None:
         return None
     kind = next((k for word in telling[::-1] for k in _WORDS if _WORDS[k].fullmatch(word)), "rate")
     rest = [
-        w for w in parts if w not in (*telling, *_QUALIFIERS) and not re.fullmatch(r"\d+\D{0,2}", w)
+        w for w in parts if w not in (*telling, *_QUALIFIERS) and not re.fullmatch(r"\d+\D{0,3}", w)
     ]
     marks, ends_so = {*rest} & {*WORDS["company_marks"]}, parts[-1] in telling
     if (marks or _LISTING.search(name)) and not (tenor and telling) and not ends_so:

@@ -13,6 +13,7 @@ _ROWS, _FEWEST = 250, 20
 _CLASS = re.compile(
     r"(?i)(class|cl|ser(ies)?)?[a-d]|pr?e?f[a-z]*|vz|st|adr|ord|on|pn|rsp|\d+|[a-z]?"
 )
+_SHARE_WORDS = {*WORDS["exchanges"], *WORDS["company_marks"]}
 
 
 class Kinship:
@@ -26,7 +27,7 @@ class Kinship:
         if prices:
             moves = np.diff(np.log(np.where(moves > 0, moves, np.nan)), axis=0)
         self.known = np.isfinite(moves)
-        moves = np.where(self.known, moves, 0)
+        self.raw = moves = np.where(self.known, moves, 0)
         self.counts = np.count_nonzero(moves, axis=0)
         self.sizes = np.abs(moves).sum(axis=0) / np.maximum(self.known.sum(axis=0), 1)
         # One wrong price must not hide how a series moves.
@@ -50,7 +51,21 @@ class Kinship:
         quiet = self.sizes < 0.4 * np.median(self.sizes)
         return quiet | (self.low & (self.low.mean() <= 0.5))
 
-    def stepped(self) -> np.ndarray:
+    def misfits(self) -> Iterator[tuple[int, str]]:
+        """Series that do not wander as the others' prices do."""
+        echo = (self.moves[1:] * self.moves[:-1]).sum(axis=0)
+        if self.prices and abs(np.median(echo)) < 0.25 and np.median(self.sizes) < 0.1:
+            busy = self.judged & (self.counts > 0.9 * len(self.moves))
+            for at in np.flatnonzero(busy & (echo > 0.8)).tolist():
+                yield at, "as smooth as a moving average"
+            for at in np.flatnonzero(
+                busy & (echo < -0.3) & (self.sizes > 0.2) & ~self.low
+            ).tolist():
+                yield at, "jumps about as a volume does"
+        for at in np.flatnonzero(self._stepped()).tolist():
+            yield at, "steps as a policy rate does"
+
+    def _stepped(self) -> np.ndarray:
         """Where a low value rests for weeks and then steps by quarters, as a policy rate does."""
         found = np.zeros(len(self.names), bool)
         for at in np.flatnonzero(self.low & (self.counts < self.known.sum(axis=0) / 12)):
@@ -94,6 +109,28 @@ class Kinship:
                 return int(np.flatnonzero(firms)[best])
         return None
 
+    def basket(self, firms: np.ndarray) -> int | None:
+        """The series whose returns are a weighted mean of some of the other `firms`' returns."""
+        among = np.flatnonzero(firms & self.judged & (self.known.mean(axis=0) > 0.9))
+        moves = self.raw[self.known[:, among].all(axis=1)][:, among]
+        if not 4 <= among.size <= len(moves) / 4:
+            return None
+        products = moves.T @ moves
+        own = products.diagonal()
+        inverse = np.linalg.inv(products + np.diag(1e-9 * own + 1e-300))
+        # Row i regresses series i on the rest. A second class of shares needs only one of them.
+        weights = np.eye(among.size) - inverse / inverse.diagonal()[:, None]
+        miss = 1 / (inverse.diagonal() * own)
+        single = 1 - (products**2 / np.outer(own, own) - np.eye(among.size)).max(axis=1)
+        found = (miss < np.minimum(0.01, single / 10)) & (weights.min(axis=1) > -0.05)
+        found &= np.abs(weights.sum(axis=1) - 1) < 0.1
+        return int(among[found][miss[found].argmin()]) if found.any() else None
+
+
+def marks_a_share(word: str) -> bool:
+    """Whether a word tells apart one firm's classes of shares or listings, as "B" or "NYSE"."""
+    return all(_CLASS.fullmatch(one) or one in _SHARE_WORDS for one in words(word))
+
 
 def _unit(columns: np.ndarray) -> np.ndarray:
     return columns / np.linalg.norm(columns, axis=0).clip(1e-300)
@@ -103,9 +140,9 @@ def _are_fields(one: str, other: str) -> bool:
     """Whether two names differ only in words that mark no class of shares or exchange."""
     first, second = (words(names.bare(name)) for name in (one, other))
     shared = [word for word in first if word in second]
-    own = ("".join(word for word in each if word not in shared) for each in (first, second))
+    own = (" ".join(word for word in each if word not in shared) for each in (first, second))
     listings = any(re.search(r"\.[A-Z]{1,2}$|\)$", name) for name in (one, other))
     listings |= one != names.bare(one) and other != names.bare(other)
     ends = first[:1] == second[:1] or first[-1:] == second[-1:]
     telling = [word for word in shared if word not in WORDS["company_marks"]]
-    return bool(telling) and ends and not listings and not all(map(_CLASS.fullmatch, own))
+    return bool(telling) and ends and not listings and not all(map(marks_a_share, own))

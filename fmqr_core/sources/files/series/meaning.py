@@ -13,14 +13,15 @@ from fmqr_core.panel.panel import period_of
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.options import Options, Question
 from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.vocabulary import says, words
 
 _HEADED = dict.fromkeys(("total_return_index", "adjusted", "close"), "prices")
 _HEADED |= dict.fromkeys(("log_return", "return", "change"), "returns")
 # A typical daily move below the first is a fraction, above the second a percentage.
 _FRACTION_BELOW, _PERCENT_ABOVE, _IMPLAUSIBLE = 0.08, 0.15, 25
 _CUMULATIVE = (
-    "The values drift as prices do, but start from zero or fall below it, as cumulative returns "
-    "do. Set the kind to cumulative, or else to prices."
+    "The values drift as prices do, but by their heading, or by being near or below zero, look "
+    "like cumulative returns. Set the kind to cumulative, or else to prices."
 )
 _SPREAD = {"day": 1, "week": 1.5, "month": 2}
 
@@ -60,9 +61,7 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     votes = pd.Series(_votes(table, list(samples.values())), list(samples), dtype=object)
     if options.kind == "cumulative":  # the unit is that of the steps
         samples = {firm: np.diff(sample) for firm, sample in samples.items()}
-    elif not options.kind and 2 * sum(map(_starts_from_zero, list(samples.values())[:9])) > min(
-        len(samples), 9
-    ):
+    elif not options.kind and _is_cumulative(table, list(samples.values())[:9], votes):
         raise Question(_CUMULATIVE, "kind")
     kind, notes = _kind(table, votes, options)
     odd = {"prices": ["returns", "signed levels"], "returns": ["prices"]}.get(kind, [])
@@ -78,10 +77,23 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     return Meaning(kind, unit, table.field.name == "log_return"), strays, notes + unit_notes
 
 
-def drifts(table: Table) -> bool:
-    """Whether the first series are levels, such as prices or cumulative returns."""
-    votes = [_looks_like(_sample(series)) for series in table.values.to_numpy().T[:9]]
-    return votes.count("prices") + votes.count("signed levels") > len(votes) / 2
+def looks_of(values: pd.DataFrame) -> str:
+    """What most of the first series look like: "prices", "signed levels", "returns" and so on."""
+    votes = [_looks_like(_sample(series)) for series in values.to_numpy().T[:9]]
+    return max(votes, key=votes.count, default="")
+
+
+def _is_cumulative(table: Table, samples: list[np.ndarray], votes: pd.Series) -> bool:
+    """Whether levels start from zero, often fall below it, or are headed as cumulative."""
+    levels = votes.isin(["prices", "signed levels"]).mean() > 0.5
+    headed = words(" ".join([table.heading, *votes.index[:1], *list(table.aliases)[:1]]))
+    if levels and any(says("cumulative", word) for word in headed):
+        base = table.values.bfill().iloc[0].median()  # the growth of 1 or 100 is a price
+        return not np.isclose(base, [1, 100, 1_000, 10_000], rtol=0.05).any()
+    below = sum((sample < 0).any() for sample in samples)
+    if levels and table.field.name not in _HEADED and below > max(1, len(samples) / 3):
+        return True
+    return 2 * sum(map(_starts_from_zero, samples)) > len(samples)
 
 
 def _votes(table: Table, samples: list[np.ndarray]) -> list[str]:

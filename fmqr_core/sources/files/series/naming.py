@@ -5,15 +5,19 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import names, vocabulary
-from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.options import FACTS
+from fmqr_core.sources.files.series.headed import hint
+from fmqr_core.sources.files.tables import Table, snapshot
 from fmqr_core.sources.files.vocabulary import (
     QUOTES,
     TEXTS,
     WORDS,
+    Field,
     field_of,
     is_index,
     key,
@@ -22,6 +26,7 @@ from fmqr_core.sources.files.vocabulary import (
 )
 
 _YEAR = re.compile(r"(19|20)\d\d")
+_STAMP = re.compile(rf"{_YEAR.pattern}|\d{{9,}}")
 _ASIDES = set(WORDS["asides"])
 _GENERIC = {*WORDS["noise"], *WORDS["generic"], *_ASIDES}
 
@@ -31,7 +36,7 @@ def named(tables: list[Table]) -> list[Table]:
     lone = [table for table in tables if table.values.shape[1] == 1]
     given, asides = _by_place(lone)
     if cut := _without_shared(list(dict.fromkeys(given.values()))):
-        given = {table: cut[name] for table, name in given.items()}
+        given = {table: cut.get(name, name) for table, name in given.items()}
     renamed = []
     for table in sorted(tables, key=asides.__contains__):
         own = table.values.columns.tolist()
@@ -42,8 +47,17 @@ def named(tables: list[Table]) -> list[Table]:
             aliases = {alias: new.get(firm, firm) for alias, firm in table.aliases.items()}
             aliases |= {} if table in given else new
             table = replace(table, values=table.values.rename(columns=new), aliases=aliases)
+            if table.field.name in FACTS and _is_full_name(own[0], table):
+                full = snapshot(np.array(own, dtype=object), [new[own[0]]])
+                renamed.append(replace(table, values=full, field=Field("name"), heading="name"))
         renamed.append(table)
     return renamed
+
+
+def _is_full_name(own: str, table: Table) -> bool:
+    """Whether a table of one firm's facts called it by another name than its place does."""
+    listed = table.sheet.how.get("layout", "").startswith("a list") and table.values.shape[1] == 1
+    return listed and not names.looks_like_ticker(own)
 
 
 def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
@@ -61,6 +75,11 @@ def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
             for table, place in telling.items()
         }
     given = {table: place[0] for table, place in telling.items()}
+    # Facts belong to the firm whose prices lie beside them, whatever they call it.
+    firms = {given[table] for table in lone if table.field.name in QUOTES}
+    for table in lone:
+        if table.field.name not in QUOTES:
+            given[table] = next(filter(firms.__contains__, telling[table]), given[table])
     moved = {table for table in lone if given[table] != places[table][0]}
     asides = {
         table
@@ -91,7 +110,7 @@ def _is_generic(name: str, numbered: bool) -> bool:
         return not numbered
     if vocabulary.may_be_ticker(name) or name.isdigit() or is_index(name):
         return False
-    rest = [word for word in words(name) if word not in _GENERIC and not _YEAR.fullmatch(word)]
+    rest = [word for word in words(name) if word not in _GENERIC and not _STAMP.fullmatch(word)]
     return not rest or says("unnamed_sheet", name) or bool(field_of(" ".join(rest), codes=False))
 
 
@@ -122,25 +141,41 @@ def _without_shared(texts: list[str]) -> dict[str, str]:
     """Old names to new, if all begin or end with a remark. "Bank of" and "Corp." are no remarks."""
     if len(texts) < 2 or (len(texts[0]) < 6 and len(texts[-1]) < 6):
         return {}
-    cut = texts
-    for turn, edge in ((1, r".*[\s_:|–-]"), (-1, r".*[\s_:|–(\[,-]")):
-        turned = [text[::turn] for text in cut]
-        if shared := re.match(edge, os.path.commonprefix(turned)):  # noqa: RUF071
-            rest = [text[shared.end() :][::turn].strip() for text in turned]
-            cut = rest if _is_remark(shared[0][::turn], rest) else cut
-    sound = cut != texts and len(set(cut)) == len(texts) and all(cut)
-    return dict(zip(texts, cut, strict=True)) if sound else {}
+    firms = [text for text in texts if not is_index(text) and not hint(text)]
+    for some in (texts, firms) if 1 < len(firms) < len(texts) else (texts,):
+        cut = _cut(_cut(some, 1), -1)
+        if cut != some and all(cut) and len({*cut, *({*texts} - {*some})}) == len(texts):
+            return dict(zip(some, cut, strict=True))
+    return {}
+
+
+def _cut(texts: list[str], turn: int) -> list[str]:
+    """The texts without a remark that all begin with; or, with a `turn` of -1, end with."""
+    turned = [text[::turn] for text in texts]
+    common = os.path.commonprefix(turned)  # noqa: RUF071
+    edge = re.match(r".*[\s_:|/–-]" if turn == 1 else r".*[\s_:|–(\[,-]", common)
+    joined = [common] if len(common) > 1 and _is_quote(common[::turn], False) else []
+    for shared in (*joined, *([edge[0]] if edge else [])):
+        rest = [text[len(shared) :][::turn].strip() for text in turned]
+        if _is_remark(shared[::turn], rest):
+            return rest
+    return texts
+
+
+def _is_quote(text: str, codes: bool) -> bool:
+    field = field_of(text.strip(" _:|–-()[]"), codes)
+    return field is not None and field.name in QUOTES
 
 
 def _is_remark(shared: str, rest: list[str]) -> bool:
     parts = words(shared)
     if not parts or any(len(text) < 3 and text.isdigit() for text in rest):
         return False
-    quote = field_of(shared.strip(" _:|–-()[]"), codes=" " in shared)
-    if (quote and quote.name in QUOTES) or len(parts) > 3 or shared.strip() in WORDS["joiners"]:
+    if _is_quote(shared, " " in shared) or len(parts) > 3 or shared.strip() in WORDS["joiners"]:
         return True
     if {*parts} & {*WORDS["company_marks"]}:
         return False
     tickers = all(map(names.looks_like_ticker, rest))
-    set_apart = bool(re.search(r"[:|] | [-–] ", shared))
+    set_apart = bool(re.search(r"[:|] | [-–] |\(.+\)", shared))
+    set_apart |= parts[0] in WORDS["exchanges"] and len(parts[0]) > 2 and tickers
     return set_apart or (len(parts) > 1 and (tickers or bool(vocabulary.field_in(shared))))

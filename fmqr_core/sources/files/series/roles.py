@@ -1,6 +1,7 @@
 """Which series are firms, by name and by values. Whatever is left out is named, with the reason."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,17 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files import names
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import NO_MARKET, Options
-from fmqr_core.sources.files.series.headed import LIKELY, SURE, hint, made_of_others
+from fmqr_core.sources.files.series.headed import (
+    LIKELY,
+    SURE,
+    hint,
+    is_commodity,
+    is_company,
+    made_of_others,
+)
 from fmqr_core.sources.files.series.kinship import Kinship
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import is_equity_index, is_index, says
@@ -29,9 +37,9 @@ def without_vix(tables: list[Table], log: ReadLog) -> tuple[list[Table], pd.Seri
     return _dropped(tables, found), level
 
 
-def without_firms(tables: list[Table], exclude: Sequence[str]) -> list[Table]:
+def without_firms(tables: list[Table], exclude: Sequence[str], log: ReadLog) -> list[Table]:
     """The tables without these firms, each of which must be there."""
-    if not exclude:
+    if not (exclude := [name for name in exclude if name not in log.left_out]):
         return tables
     everything = dict.fromkeys(name for table in tables for name in table.values.columns)
     aliases = {alias: firm for table in tables for alias, firm in table.aliases.items()}
@@ -46,8 +54,8 @@ def without_firms(tables: list[Table], exclude: Sequence[str]) -> list[Table]:
 def kept_firms(tables: list[Table], options: Options) -> set[str]:
     """The series that are not to be judged: the user has said what they are."""
     everything = [*dict.fromkeys(name for table in tables for name in table.values.columns)]
-    if options.market == NO_MARKET and options.kind and options.unit and options.compounding:
-        return set(everything)  # as for a file that this program wrote
+    if options.says_all:
+        return set(everything)
     found = names.matches(everything, {}, [*options.keep, *filter(None, [options.market])], {})
     if unknown := [name for name in options.keep if name not in found]:
         raise InputError(
@@ -81,33 +89,17 @@ def by_values(
     """The series that their values show to be neither firms nor equity indexes."""
     series, kin = values.columns, Kinship(values, prices)
     indexes = [name for name in indexes if name in series]
-    hints = [hint(name) for name in series.tolist()]
-    free = ~series.isin([*kept, *indexes])
-    firms = ~series.isin(indexes)
+    free, firms = ~series.isin([*kept, *indexes]), ~series.isin(indexes)
     gone = {series[at]: why for at, why in kin.copies() if free[at] or series[at] in indexes}
-    gone |= dict.fromkeys(series[kin.stepped() & free], "steps as a policy rate does")
+    gone |= {series[at]: why for at, why in kin.misfits() if free[at]}
     firms &= ~series.isin(gone)
-    plain = firms & np.array([one is None for one in hints])
-    links, like_a_rate = kin.links(plain if plain.sum() > 1 else firms), kin.like_a_rate()
-
-    doubted = []
-    suspect = ~plain | (like_a_rate & (links < 0.7))
-    for at in np.flatnonzero(suspect & free & firms & ~(links > 0.75) & plain.any()).tolist():
-        name, one, apart = series[at], hints[at], links[at] < 0.5
-        ticker = vocabulary.may_be_ticker(name)
-        unlike = apart and like_a_rate[at]
-        riskless = not prices and kin.sizes[at] < np.median(kin.sizes) / 5
-        by_chance = ticker and len(series) > 50  # a long list is bound to hold GOLD or WTI
-        if one and (one.strong == LIKELY or riskless or (unlike and not by_chance)):
-            gone[name] = f"{one.called}, by its name and its values"
-        elif (
-            unlike
-            or (like_a_rate[at] and kin.low[at] and links[at] < 0.7)
-            or (one and (apart or not ticker) and len(series) <= 50)
-        ):
-            doubted.append(name)
-    if (at := kin.average(firms & ~series.isin(gone))) is not None and free[at]:
-        gone[series[at]] = "the average or sum of the others"
+    plain = firms & np.array([hint(name) is None for name in series.tolist()])
+    links = kin.links(plain if plain.sum() > 1 else firms)
+    strangers = dict(_strangers(kin, links, free & firms & plain.any()))
+    gone |= {name: why for name, why in strangers.items() if why}
+    for finder, why in ((kin.average, "the average or sum"), (kin.basket, "a weighted average")):
+        if (made := finder(firms & ~series.isin(gone))) is not None and free[made]:
+            gone[series[made]] = f"{why} of the others"
     for name in indexes:
         at = series.get_loc(name)
         if not is_equity_index(name) and (links[at] < 0.5 or (kin.low[at] and not links[at] > 0.9)):
@@ -115,20 +107,67 @@ def by_values(
     if firms.any() and not (firms & ~series.isin(gone)).any():
         return []
     _note(gone, log)
-    doubted = [name for name in doubted if name not in gone]
-    if 0 < len(doubted) <= min(8, len(series) / 3):  # many are a market of their own
+    _note_doubts([name for name in series[free].tolist() if name not in gone], strangers, log)
+    return list(gone)
+
+
+def _strangers(kin: Kinship, links: np.ndarray, free: np.ndarray) -> Iterator[tuple[str, str]]:
+    """Series that are unlike the firms, and why they go; or "" where that is only a doubt."""
+    like_a_rate, few = kin.like_a_rate(), len(kin.names) <= 50
+    of_tickers = 2 * sum(map(_is_ticker, kin.names[:50])) > len(kin.names[:50])
+    for at in np.flatnonzero(free & ~(links > 0.75)).tolist():
+        name, link = kin.names[at], links[at]
+        one, ticker = hint(name), _is_ticker(name)
+        if not (one or like_a_rate[at] or link < 0.25):
+            continue
+        unlike = link < 0.5 and like_a_rate[at]
+        riskless = not kin.prices and kin.sizes[at] < np.median(kin.sizes) / 5
+        # A list of tickers may well hold GOLD or WTI, and a long one any word.
+        by_chance = ticker and (not few or (of_tickers and is_commodity(one)))
+        if link < -0.6:
+            yield name, "moves against the firms, as a volatility index does"
+        elif one and (one.strong == LIKELY or riskless or (unlike and not by_chance)):
+            yield name, f"{one.called}, by its name and its values"
+        elif one and few and (link < 0.5 or not ticker):
+            yield name, ""
+        elif is_company(name) or (ticker and of_tickers):  # cheap shares and loners are common
+            yield from [(name, "")] if unlike and link < 0.15 else []
+        elif unlike or (few and link < 0.25) or (like_a_rate[at] and kin.low[at] and link < 0.7):
+            yield name, ""
+
+
+def _is_ticker(name: str) -> bool:
+    return bool(re.fullmatch(r"[A-Z]{1,5}(-[A-Z])?|[A-Z]{4}\d\d?", name))
+
+
+def _note_doubts(firms: list[str], strangers: Collection[str], log: ReadLog) -> None:
+    doubted = [name for name in firms if name in strangers]
+    if 0 < len(doubted) <= min(8, len(firms) / 2):  # many are a market of their own
         log.note(
             f"Check that these are firms, and exclude any that is not: {listed(doubted)}. By name "
             "or by values they differ from the rest, as a yield or a currency would. They are kept."
         )
-    return list(gone)
+    if 2 * len(funds := [name for name in firms if says("fund", name)]) < len(firms):
+        log.name("These funds count as firms. Exclude them, or set one as the market index", funds)
 
 
-def indexes_among(series: list[str], kept: set[str], options: Options, log: ReadLog) -> list[str]:
+def indexes_among(
+    series: list[str],
+    frames: Collection[pd.DataFrame],
+    kept: set[str],
+    options: Options,
+    log: ReadLog,
+) -> list[str]:
     """Well-known ones first; none if the user wants none, or they are themselves the subject."""
     if options.market is not None and options.market.casefold() in (NO_MARKET, ""):
         return []
-    indexes = [name for name in series if is_index(name) and name not in kept]
+    high = {
+        name
+        for name in series
+        if says("index_or_firm", name)
+        and any(name in frame and frame[name].median() > 1_000 for frame in frames)
+    }
+    indexes = [name for name in series if (is_index(name) or name in high) and name not in kept]
     crsp = [name for name in indexes if name.lower().startswith(("vwret", "ewret", "sprtrn"))]
     if len(indexes) > max(len(series) / 2, len(crsp)):
         if len(indexes) < len(series) and not options.market:

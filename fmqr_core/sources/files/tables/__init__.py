@@ -14,9 +14,11 @@ from fmqr_core.sources.files.tables.blocks import Block, blocks
 from fmqr_core.sources.files.tables.date_columns import ORDERS
 from fmqr_core.sources.files.tables.listing import facts_in, listing_tables, unnamed_tables
 from fmqr_core.sources.files.tables.long import by_field, firm_columns, long_tables
-from fmqr_core.sources.files.tables.table import Table
+from fmqr_core.sources.files.tables.table import Table, snapshot
 from fmqr_core.sources.files.tables.wide import wide_tables
 from fmqr_core.sources.files.vocabulary import QUOTES, key
+
+__all__ = ["Table", "find_tables", "snapshot"]
 
 
 def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[Table]:
@@ -116,7 +118,8 @@ def _what_is_lacking(grid: Grid, options: Options) -> _NoTable:
     numeric = any(is_number(text) for row in rows[1:] for text in row)
     if len(dated) > 1 and not numeric:
         return _NoRows("There are dates, but no numbers, as after a failed download. Repeat it.")
-    if not dated and not numeric and headed and len(rows) < 6:
+    ends_in_header = headed and len(dated) < 3 and any(map(vocabulary.is_date_word, rows[-1]))
+    if not numeric and (ends_in_header or (not dated and headed and len(rows) < 6)):
         return _NoRows("There are headings, but no rows under them. Save the file with its data.")
     if not dated and not numeric and len(rows) == 1:
         return _NoTable(
@@ -129,6 +132,16 @@ def _what_is_lacking(grid: Grid, options: Options) -> _NoTable:
         return _NoTable(
             "The firms' names are missing: there are facts, but no column says whose they are. "
             "Add a column of names or tickers."
+        )
+    for row, column in np.ndindex(len(rows) - 1, len(rows[0])):
+        if numeric and vocabulary.is_date_word(rows[row][column]):
+            return _NoTable(
+                f"No column of dates was found: {quoted(rows[row][column])} holds such texts as "
+                f"{quoted(rows[-1][column])}. Write them as in 2024-01-31."
+            )
+    if sum(map(is_number, rows[-1])) > len(rows[-1]) / 2:
+        return _NoTable(
+            "No column of dates was found beside the numbers. Add one, or set the date column."
         )
     return _NoTable(
         "No column of dates was found, nor a list of firms with facts such as market value or "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import vocabulary
 from fmqr_core.sources.files.cells import Grid, Line, is_number, is_word
+from fmqr_core.sources.files.log import mention
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.tables.date_columns import (
     Dates,
@@ -59,12 +60,38 @@ def blocks(grid: Grid, options: Options) -> list[Block]:
     if forms[starts[0]] == "year" and len(starts) == 1:
         cells = with_month_and_day(grid, starts[0])
     dates = read_dates(cells, forms[starts[0]], options.date_order)
-    spans = pairwise([0, *starts[1:], grid.width])
+    spans = list(pairwise([0, *starts[1:], grid.width]))
+    if len(starts) > 1:
+        spans, failed = _without_failed(grid, starts, spans)
+        grid = replace(grid, notes=(*grid.notes, *mention("Left out for want of numbers", failed)))
     return [
         block
         for column, span, days in zip(starts, spans, np.split(dates.days, len(starts)), strict=True)
         for block in _sections(grid, column, range(*span), dates._replace(days=days))
     ]
+
+
+def _without_failed(
+    grid: Grid, starts: list[int], spans: list[tuple[int, int]]
+) -> tuple[list[tuple[int, int]], list[str]]:
+    """Each table's columns, less those of a neighbour that has a heading and no rows; and these
+    neighbours' headings."""
+    cut, failed = [], []
+    for start, (first, end) in zip(starts, spans, strict=True):
+        last = next(
+            (c for c in range(end - 1, start, -1) if any(map(is_number, grid.probes(c)))), end - 1
+        )
+        probes = {c: grid.probes(c) for c in (*range(first, start), *range(last + 1, end))}
+        short = [c for c in probes if probes[c] and grid.filled[:, c].sum() < 5]
+        named = [c for c in short if not vocabulary.field_of(probes[c][0])]
+        failed += [probes[c][0] for c in named]
+        cut.append(
+            (
+                start if min(named, default=end) < start else first,
+                next((c for c in named if c > last), end),
+            )
+        )
+    return cut, failed
 
 
 def _table_starts(grid: Grid, dated: list[int]) -> list[int]:

@@ -57,6 +57,9 @@ def headings(block: Block, columns: list[int], options: Options) -> Headings:
     if rows:
         found.firms, *found.other_names = rows
         _part_compounds(found)
+    for label, row in candidates:
+        if key(label) in vocabulary.WORDS["full_names"] and row in found.other_names:
+            found.labels["name"] = row
     return found
 
 
@@ -71,6 +74,8 @@ def _is_field_row(row: Line, label: str, has_company: bool, options: Options) ->
         return True
     if any(vocabulary.told_field(text, options.facts_as) for text in texts[:50]):
         return True
+    if _firms_in_brackets(texts):
+        return False
     repeats = len(texts) < len(row)
     fields = {text: found for text in texts if (found := field_of(text, codes=repeats))}
     sure = [text for text in fields if not vocabulary.may_be_ticker(text)]
@@ -87,6 +92,12 @@ def _is_field_row(row: Line, label: str, has_company: bool, options: Options) ->
         return False
     quotes = any(found.name in QUOTES for found in telling)
     return bool(sure or quotes or repeats) and len(fields) > len(texts) / 2
+
+
+def _firms_in_brackets(texts: list[str]) -> bool:
+    """As in "Close(ACME)", which is no remark on the field, as "Close (EUR)" is."""
+    pairs = [names.bracketed(text) for text in texts[:50]]
+    return len({pair[0] for pair in pairs if pair}) > 1 and pairs.count(None) < len(pairs) / 2
 
 
 def _is_unit_row(row: Line, label: str, topmost: bool) -> bool:

@@ -86,10 +86,11 @@ def _number_columns(block: Block) -> tuple[list[int], list[str]]:
         probes = [text for (text,) in grid.texts(rows[:: max(1, len(rows) // 20)], [column])]
         heading = header.get(column, "")
         if sum(map(is_word, probes)) > sum(map(is_number, probes)):
-            unused += [heading] if heading and not vocabulary.field_of(heading) else []
+            above = (line[column] for line in block.head[-4:] if column in line)
+            unused += [text for text in above if not field_of(text)][-1:]
         elif not _only_counts(block, column, heading, probes) if probes else column in headed:
             columns.append(column)
-    return columns, mention("Left out for want of numbers", unused)
+    return columns, mention("Left out for want of numbers", dict.fromkeys(unused))
 
 
 def _only_counts(block: Block, column: int, heading: str, probes: list[str]) -> bool:
