@@ -50,6 +50,6 @@ for pair in (page.points[:2], page.points[2:]):
     for column, one in zip(st.columns(2), pair, strict=True):
         with column:
             point(one)
-with parts.card("How well the method has tested on these data"):
-    for name, verdict in verdicts(answers(request, TESTS)).items():
-        st.markdown(f"**{name}.** {plain(verdict)}")
+with parts.card(wording.TESTED):
+    for test in verdicts(answers(request, TESTS)):
+        st.markdown(f"**{test.title}.** {plain(test.section.lead)}")

@@ -6,7 +6,7 @@ import shlex
 import zipfile
 from html.parser import HTMLParser
 from io import BytesIO
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -71,9 +71,24 @@ class Page(HTMLParser):
         command = self.command.replace("\\", "\\\\") if os.name == "nt" else self.command
         return shlex.split(command)[1:]
 
+    def table(self, *headings):
+        """The rows under the first headings that start so, folded ones too, by their first cell."""
+        starts = [at for at, row in enumerate(self.rows) if row[0] in ("Firm", "Fit", "Model")]
+        first = next(
+            self.rows[at] for at in starts if self.rows[at][1:][: len(headings)] == [*headings]
+        )
+        rows = [
+            row
+            for at, end in pairwise([*starts, None])
+            if self.rows[at] == first
+            for row in self.rows[at + 1 : end]
+            if len(row) == len(first)
+        ]
+        return pd.DataFrame(rows, columns=first).set_index(first[0])
+
     @property
     def figures(self):
-        return {attributes["id"] for tag, attributes in self.tags if tag == "figure"}
+        return {attributes["data-name"] for tag, attributes in self.tags if tag == "figure"}
 
 
 def same_figures(page, folder):

@@ -12,17 +12,18 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
 from fmqr_core.forecast.backtest import compare_forecasts
 from fmqr_core.forecast.outlook import Outlook
-from fmqr_core.forecast.portfolio import weights_for
+from fmqr_core.forecast.portfolio import Portfolio, weights_for
 from fmqr_core.forecast.risk import backtest_portfolio, portfolio_risk
 from fmqr_core.forecast.windows import Schedule
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress
 from fmqr_core.report import leaders
 from fmqr_core.report.command import Command
 from fmqr_core.systemic.exposure import exposure_history, rank_exposure
 from fmqr_core.systemic.foresight import backtest_ranking
-from fmqr_core.systemic.measures import standard_measures
+from fmqr_core.systemic.measures import CAPITAL_RATIO, standard_measures
 from fmqr_core.systemic.stress import run_scenario
 from fmqr_core.systemic.stress_backtest import backtest_stress
 from fmqr_core.systemic.stress_model import StressModel, fit_stress
@@ -90,7 +91,13 @@ class Answers:
 
     def shortfall(self, _: Progress) -> Section:
         """The standard measures by themselves, which lead with capital shortfall."""
-        return measures_section(self._panel, self._measures())
+        measures = self._measures()
+        section = measures_section(self._panel, measures)
+        if measures["srisk"].isna().all():
+            unknown = "It is not known, for want of market values and balance sheets."
+            return replace(section, lead=f"{unknown} {section.lead}")
+        meaning = f"A firm is taken to need {formats.level(CAPITAL_RATIO)} of its assets as capital"
+        return replace(section, lead=f"{section.lead} {meaning}, as in SRISK.")
 
     def measures(self, _: Progress) -> Section:
         """The standard measures beside the ranking."""
@@ -120,7 +127,8 @@ class Answers:
         """As on Portfolio."""
         held, outlook = self._held(self._panel), self._outlook()
         section = portfolio_section(self._panel, outlook, portfolio_risk(outlook, held, _LEVEL))
-        return replace(section, notes=[*self._request.notes, *section.notes])
+        lead = f"{held.name}, in {counted(len(held.weights), 'firm')}. {section.lead}"
+        return replace(section, lead=lead, notes=[*self._request.notes, *section.notes])
 
     def scenario(self, progress: Progress, saved: str | None = None) -> Section:
         """The chosen scenario, or else the usual one; or that of a `saved` name."""
@@ -154,8 +162,8 @@ class Answers:
 
     def firms_test(self, progress: Progress) -> Section:
         """Did the firms' values at risk hold, beside the quick baselines'?"""
-        tested = self._tested
-        start, _, step = vars(Schedule.quick(*self._panel.returns.shape)).values()
+        tested, usual = self._tested, Schedule.quick(*self._panel.returns.shape)
+        start, step = usual.start, usual.step
         test = self._once(
             "firms test",
             lambda: compare_forecasts(
@@ -168,8 +176,7 @@ class Answers:
             f"The firms' values at risk were breached on {breached} of {tested.period}s, against "
             f"a target of {formats.level(_LEVEL)}. "
         ) * ("forecast" in test.scores) + section.lead
-        notes = [*section.notes, "GARCH, which is slow, is not among these baselines."]
-        return self._of_tested(replace(section, lead=lead, tables=section.tables[:1], notes=notes))
+        return self._of_tested(replace(section, lead=lead, tables=section.tables[:1]))
 
     def portfolio_test(self, progress: Progress) -> Section:
         """Did the portfolio's value at risk hold, beside GARCH's?"""
@@ -191,19 +198,18 @@ class Answers:
         return self._once(key, lambda: rank_exposure(self._panel, intervals=intervals))
 
     def _measures(self) -> pd.DataFrame:
-        key = "measures", self._panel.full_digest
-        return self._once(key, lambda: standard_measures(self._panel))
+        return self._once("measures", lambda: standard_measures(self._panel))
 
     def _outlook(self) -> Outlook:
         fitted = self._once("outlook", lambda: Outlook.of(self._panel).fitted, heavy=True)
         return Outlook(self._panel, fitted)
 
-    def _held(self, panel: Panel) -> Any:
+    def _held(self, panel: Panel) -> Portfolio:
         return weights_for(panel, self._request.settings.portfolio, self._request.holdings)
 
     def _once(self, name: Hashable, work: Callable[[], Any], heavy: bool = False) -> Any:
         if name not in self._results:
-            key, cells = ("report", self._panel.digest, name), self._panel.returns.size * heavy
+            key, cells = ("report", self._panel.full_digest, name), self._panel.returns.size * heavy
             self._results[name] = self._keep(key, work, cells) if self._keep else work()
         return self._results[name]
 

@@ -25,12 +25,7 @@ def brief(parts: Mapping[str, Part]) -> Brief:
     for name in ("changes", "shortfall", "scenario", "portfolio"):
         whole = parts[name].section
         figures = [one for one in whole.headlines if not one.label.startswith(_LEFT_TO_THE_DETAIL)]
-        lead = whole.lead
-        if name == "shortfall" and parts[name].found and len(whole.charts) == 0:
-            lead = f"It is not known, for want of market values and balance sheets. {lead}"
-        if name == "portfolio" and parts[name].found:
-            lead = f"{whole.notes[-1].partition(', rebalanced')[0]}. {lead}"
-        section = Section(lead, whole.cautions, figures[: _FIGURES.get(name, 0)])
+        section = Section(whole.lead, whole.cautions, figures[: _FIGURES.get(name, 0)])
         points.append(replace(parts[name], section=section))
     cautions = [*standing.cautions, *(one for point in points for one in point.section.cautions)]
     over_time = [chart for chart in standing.charts if chart.title == "Risk over time"]
@@ -44,19 +39,20 @@ def brief(parts: Mapping[str, Part]) -> Brief:
     return Brief(replace(parts["standing"], section=opening), points)
 
 
-def verdicts(parts: Mapping[str, Part]) -> dict[str, str]:
-    """From the parts named in TESTS: by what was tested, how it fared, with its cautions."""
+def verdicts(parts: Mapping[str, Part]) -> list[Part]:
+    """From the parts named in TESTS: how each method fared. The lead holds the cautions."""
     risk = parts["portfolio_test"] if parts["portfolio_test"].found else parts["firms_test"]
     tests = {"Ranking": parts["ranking_test"], "Value at risk": risk}
     tests["Scenario"] = parts["stress_test"]
-    return {
-        name: " ".join([test.section.lead, *test.section.cautions]) for name, test in tests.items()
-    }
+    return [replace(test, title=name, section=_short(test.section)) for name, test in tests.items()]
 
 
 def findings(contents: Contents) -> list[str]:
     """The brief's sentences, and the factor analysis's first."""
     page = brief(contents.parts)
-    leads = [one.section.lead for one in (page.opening, *page.points)]
-    tests = verdicts(contents.parts).values()
-    return [*dict.fromkeys([*leads, *tests, contents.parts["factors"].section.lead])]
+    said = page.opening, *page.points, *verdicts(contents.parts), contents.parts["factors"]
+    return [*dict.fromkeys(one.section.lead for one in said)]
+
+
+def _short(test: Section) -> Section:
+    return Section(" ".join([test.lead, *test.cautions]), headlines=test.headlines[:1])

@@ -11,30 +11,24 @@ from fmqr_core.factors.analysis import Analysis
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.report import factors, wording
 from fmqr_core.report.answers import Answers, Keep, Request
-from fmqr_core.views import formats, style
+from fmqr_core.views import formats, methods, style
 from fmqr_core.views.section import Section
-
-_RANKING = "expected loss on a bad day for the other firms, from volatility and correlation"
-_FORECAST = "multitask quantile forecast of standardised returns"
-_STRESS = "same-day multitask quantile regression"
-_MEASURES = "SRISK, MES, ΔCoVaR and beta, against the market"
-_TESTED = "each date foretold from earlier dates alone"
 
 # By the name of its method of Answers, each part's title and method.
 _PARTS = {
-    "standing": ("Where risk stands", _RANKING),
-    "changes": ("What has changed", _RANKING),
-    "shortfall": ("Capital shortfall", _MEASURES),
-    "ranking": ("Who is most at risk", _RANKING),
-    "measures": ("Capital shortfall and the standard measures", _MEASURES),
-    "firms": ("Each firm's value at risk", _FORECAST),
-    "bounds": ("Value at risk", _FORECAST),
-    "portfolio": ("The portfolio", _FORECAST),
-    "scenario": ("The scenario", _STRESS),
-    "ranking_test": ("Test of the ranking", _TESTED),
-    "firms_test": ("Test of the firms' values at risk", _TESTED),
-    "portfolio_test": ("Test of the portfolio's value at risk", _TESTED),
-    "stress_test": ("Test of the scenario's method", _TESTED),
+    "standing": ("Where risk stands", methods.RANKING),
+    "changes": ("What has changed", methods.RANKING),
+    "shortfall": ("Capital shortfall", methods.MEASURES),
+    "ranking": ("Who is most at risk", methods.RANKING),
+    "measures": ("Capital shortfall and the standard measures", methods.MEASURES),
+    "firms": ("Each firm's value at risk", methods.FORECAST),
+    "bounds": ("Value at risk", methods.FORECAST),
+    "portfolio": ("The portfolio", methods.FORECAST),
+    "scenario": ("The scenario", methods.STRESS),
+    "ranking_test": ("Test of the ranking", methods.BACKTEST),
+    "firms_test": ("Test of the firms' values at risk", methods.BACKTEST),
+    "portfolio_test": ("Test of the portfolio's value at risk", methods.BACKTEST),
+    "stress_test": ("Test of the scenario's method", methods.BACKTEST),
 }
 STANDING = ("standing", "changes", "shortfall", "portfolio", "scenario")
 TESTS = ("ranking_test", "firms_test", "portfolio_test", "stress_test")
@@ -91,7 +85,7 @@ class Contents:
             "Sectors": ", ".join(chosen.sectors) or "All",
             "Countries": ", ".join(chosen.countries) or "All",
             "Firms left out": ", ".join(chosen.exclude) or "None",
-            "Shocks (%)": ", ".join(chosen.shocks) or "The usual one",
+            "Shocks (%)": ", ".join(chosen.shocks) or "None chosen",
             "Fingerprint of the returns": panel.digest[:12],
             "Model": chosen.spec.title,
             "Intercept": "Yes" if chosen.has_intercept else "No",
@@ -110,10 +104,11 @@ def gather(
     request: Request, sheets: bool = False, keep: Keep | None = None, progress: Progress = silent
 ) -> Contents:
     """Everything for a report or slides; or for `sheets`, which need no path but both tails."""
-    names = [name for name in _PARTS if sheets or name != "bounds"]
-    parts = answered(request, names, keep, part(progress, 0, 2), saved=True)
-    analysis, more = _factor_parts(request, not sheets, part(progress, 1, 2))
-    return Contents(request, parts | more, analysis, date.today())
+    names = [name for name in _PARTS if name not in TESTS and (sheets or name != "bounds")]
+    answers = answered(request, names, keep, part(progress, 0, 3), saved=True)
+    analysis, of_factors = _factor_parts(request, not sheets, part(progress, 1, 3))
+    tests = answered(request, TESTS, keep, part(progress, 2, 3))
+    return Contents(request, answers | of_factors | tests, analysis, date.today())
 
 
 def answered(
@@ -141,10 +136,7 @@ def _factor_parts(
 ) -> tuple[Analysis | None, dict[str, Part]]:
     """The fit starts afresh: one that started from another could differ in its last digits."""
     settings, title = request.settings, "The factor analysis: how many factors?"
-    method = (
-        f"multitask quantile regression ({settings.spec.title}), "
-        f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
-    )
+    method = methods.factor_model(settings)
     try:
         analysis = Analysis.of(request.panel, settings, progress=part(progress, 0, 2))
     except InputError as failure:

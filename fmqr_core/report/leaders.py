@@ -19,7 +19,7 @@ def leaders_section(panel: Panel, ranking: pd.DataFrame, measures: pd.DataFrame)
     top = table.head(SHOWN)
     columns = {
         "Expected loss": (top["loss"], formats.percent),
-        "A month ago": (top["loss_month_ago"], formats.percent),
+        "Month ago": (top["loss_month_ago"], formats.percent),
         "Rank then": (top["rank_month_ago"], "{:,.0f}".format),
         "Capital shortfall": (
             measures["srisk"][top.index],
@@ -32,7 +32,7 @@ def leaders_section(panel: Panel, ranking: pd.DataFrame, measures: pd.DataFrame)
     rows.index = pd.Index(
         [f"{rank:.0f}. {panel.label(firm)}" for firm, rank in top["rank"].items()], name="Firm"
     )
-    caption = f"Expected loss: the mean loss on {exposure.bad_day(panel)} for the other firms."
+    caption = f"The mean loss on {exposure.bad_day(panel)} for the other firms."
     return Section(
         _changes(panel, table, has_common_tail(ranking)),
         tables=[Table(rows, "Who is most at risk", caption)],

@@ -1,6 +1,8 @@
 """The views' Plotly figures as PowerPoint's own charts, whose data and looks can be edited."""
 
+import re
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from fmqr_core.report.drawing import (
+    INK,
     QUIET,
     RULE,
     CategoryData,
@@ -25,15 +28,29 @@ from fmqr_core.report.drawing import (
     unescaped,
     write,
 )
+from fmqr_core.views.section import Chart
 from fmqr_core.views.style import NEUTRAL, Spec
 
 _DASHES = {"dot": Dash.SQUARE_DOT, "dash": Dash.DASH, "dashdot": Dash.DASH_DOT}
+_PIXEL = Pt(0.8)
+_LEADER_LINES = (
+    '<c:ext uri="{CE6537A1-D6FC-4f65-9D91-7224C49458BB}"><showLeaderLines val="1" '
+    'xmlns="http://schemas.microsoft.com/office/drawing/2012/chart"/></c:ext>'
+)
 
 
 def convertible(figure: go.Figure) -> bool:
     """Whether it is of bars, lines or points. Points in named rows have no native kind."""
     kinds = {trace.type for trace in figure.data}
     return "bar" in kinds or (kinds == {"scatter"} and figure.layout.yaxis.ticktext is None)
+
+
+def caption(chart: Chart) -> str:
+    """That of `chart`, less what it says of rules and shades, which a native chart lacks."""
+    if not chart.figure.layout.shapes:
+        return chart.caption
+    sentences = re.split(r"(?<=\.) ", chart.caption)
+    return " ".join(one for one in sentences if not re.search(r"(?i)\b(dotted line|shad)", one))
 
 
 def add_chart(shapes: Any, figure: go.Figure, box: Sequence[int]) -> Any:
@@ -45,6 +62,9 @@ def add_chart(shapes: Any, figure: go.Figure, box: Sequence[int]) -> Any:
     elif layout["xaxis"].get("type") == "date":
         frame = _lines(shapes, box, traces, layout)
     else:
+        traces = [part for trace in traces for part in _by_symbol(trace)]
+        # LibreOffice loses a series that is shorter than one after it.
+        traces.sort(key=lambda trace: -np.isfinite(np.asarray(trace["y"], float)).sum())
         frame = _points(shapes, box, traces, layout)
     chart, shown = frame.chart, [one.get("showlegend", "name" in one) for one in traces]
     letter(chart.font, 11, QUIET)
@@ -59,10 +79,10 @@ def add_chart(shapes: Any, figure: go.Figure, box: Sequence[int]) -> Any:
 
 
 def _bars(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> Any:
-    """Marks on bars become bars of their own, beside the others."""
+    """Marks and thin bars on bars become bars of their own, beside the others."""
     lying = traces[0].get("orientation") == "h"
     along, across = ("y", "x") if lying else ("x", "y")
-    marked = any(trace["type"] != "bar" for trace in traces)
+    marked = any(trace["type"] != "bar" or "width" in trace for trace in traces)
     mode = "group" if marked else layout.get("barmode", "group")
     data = CategoryData()
     data.categories = map(unescaped, layout[f"{along}axis"].get("ticktext", traces[0][along]))
@@ -74,6 +94,8 @@ def _bars(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> 
     plot.gap_width, plot.overlap = 45, 0 if mode == "group" else 100
     for series, trace in zip(plot.series, traces, strict=True):
         series.invert_if_negative = False
+        if errors := trace.get(f"error_{across}"):
+            series._element.find("{*}cat").addprevious(_error_bars(errors))
         if isinstance(colours := trace["marker"]["color"], str):
             paint(series.format.fill, colours)
             continue
@@ -89,8 +111,16 @@ def _bars(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> 
         labels.show_value, labels.position = True, Side.OUTSIDE_END
     _axis(frame.chart.category_axis, layout[f"{along}axis"], grid=False)
     _axis(frame.chart.value_axis, layout[f"{across}axis"])
+    # PowerPoint would start bars of like lengths well above zero.
+    values = np.concatenate([np.asarray(trace[across], float) for trace in traces])
+    if not (values < 0).any():
+        frame.chart.value_axis.minimum_scale = 0
+    elif not (values > 0).any():
+        frame.chart.value_axis.maximum_scale = 0
     if lying:
         frame.chart.category_axis.reverse_order = True
+        room = (box[3] / Pt(1) - 125) / len(data.categories)
+        letter(frame.chart.category_axis.tick_labels.font, 11 if room > 15 else 8, QUIET)
         frame.chart.category_axis._element.find("{*}noMultiLvlLbl").addprevious(
             _element("tickLblSkip", 1)
         )
@@ -98,6 +128,19 @@ def _bars(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> 
         frame.chart.value_axis._element.find("{*}crosses").set("val", "max")
         frame.chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.NEXT_TO_AXIS
     return frame
+
+
+def _error_bars(errors: Spec) -> Any:
+    inside = '<c:errBarType val="both"/><c:errValType val="cust"/><c:noEndCap val="0"/>'
+    for side, key in (("plus", "array"), ("minus", "arrayminus")):
+        sizes = [size or 0 for size in _numbers(errors[key])]
+        points = "".join(
+            f'<c:pt idx="{n}"><c:v>{size}</c:v></c:pt>' for n, size in enumerate(sizes)
+        )
+        inside += (
+            f'<c:{side}><c:numLit><c:ptCount val="{len(sizes)}"/>{points}</c:numLit></c:{side}>'
+        )
+    return _element("errBars", inside=inside)
 
 
 def _lines(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> Any:
@@ -118,6 +161,17 @@ def _lines(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) ->
     step = 12 * int(np.ceil(months / 72)) if months > 36 else int(np.ceil(months / 6)) or 1
     across._element.extend([_element("majorUnit", step), _element("majorTimeUnit", "months")])
     return frame
+
+
+def _by_symbol(trace: Spec) -> list[Spec]:
+    """The map's firms with negative equity stand at no true leverage, so the legend says so."""
+    marker = trace.get("marker", {})
+    apart = np.asarray(marker.get("symbol", "")) == "diamond"
+    if not (apart.ndim and apart.any()):
+        return [trace]
+    others = trace | {"y": np.where(apart, np.nan, trace["y"]), "showlegend": False}
+    alone = trace | {"y": np.where(apart, trace["y"], np.nan), "marker": {"color": INK}}
+    return [others, alone | {"name": "Negative equity: placed above the rest", "showlegend": True}]
 
 
 def _points(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -> Any:
@@ -143,12 +197,21 @@ def _points(shapes: Any, box: Sequence[int], traces: list[Spec], layout: Spec) -
             spots = np.where(logged, np.log10(own[known]), own[known])
         for name in names if trace["mode"] == "markers" else ():
             for index in np.flatnonzero(np.isclose(spots, (name["x"], name["y"])).all(axis=1))[:1]:
-                label = series.points[int(index)].data_label
-                write(label.text_frame, unescaped(name["text"]), 10)
-                label.position = _side(name["ax"], name["ay"])
-    _axis(chart.category_axis, layout["xaxis"], grid=False)
-    _axis(chart.value_axis, layout["yaxis"])
+                _label(series, int(index), name, box)
+    every = np.concatenate(places)
+    _axis(chart.category_axis, _snug(layout["xaxis"], every[:, 0]), grid=False)
+    _axis(chart.value_axis, _snug(layout["yaxis"], every[:, 1]))
+    for axis, other in permutations((chart.category_axis, chart.value_axis)):
+        if other.reverse_order:
+            axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
     return frame
+
+
+def _snug(axis: Spec, values: np.ndarray) -> Spec:
+    """Without the view's margins, which would round up to a whole step."""
+    if "range" not in axis or axis.get("type") == "log":
+        return axis
+    return axis | {"range": np.clip(axis["range"], np.nanmin(values), np.nanmax(values))}
 
 
 def _look(series: Any, trace: Spec) -> None:
@@ -170,27 +233,46 @@ def _marker(marker: Any, css: str, size: int) -> None:
 
 
 def _axis(axis: Any, spec: Spec, grid: bool = True) -> None:
-    if title := spec.get("title", {}).get("text"):
+    title, span = spec.get("title", {}).get("text", ""), spec.get("range")
+    if spec.get("type") == "log" and "λ" not in title and len(spec.get("ticktext", ())):
+        title += f" ({spec['tickvals'][-1]:,g} is {spec['ticktext'][-1]})"
+    if title:
         write(axis.axis_title.text_frame, unescaped(title), 11, QUIET)
     axis.has_major_gridlines, axis.tick_label_position = grid, XL_TICK_LABEL_POSITION.LOW
     paint(axis.format.line.fill, RULE)
     if grid:
         paint(axis.major_gridlines.format.line.fill, RULE)
-    span = spec.get("range")
     if spec.get("type") == "log":
         axis._element.find("{*}scaling").insert(0, _element("logBase", 10))
         low, high = np.floor(span[0] + 0.1), np.ceil(span[1] - 0.1)
         axis.minimum_scale, axis.maximum_scale = 10**low, 10 ** max(high, low + 1)
-    elif span is not None and span[0] > span[1]:
-        axis.reverse_order = True
-    elif span is not None and span[0] == 0:
-        axis.minimum_scale, axis.maximum_scale = 0, float(np.ceil(span[1]))
+        axis.tick_labels.number_format = "#,##0" if low >= 0 else "General"
+    elif span is not None and span[0] != span[1]:
+        axis.minimum_scale, axis.maximum_scale, axis.major_unit = _rounded(span)
+        if span[0] > span[1]:
+            axis.reverse_order = True
 
 
-def _side(right: float, down: float) -> Any:
-    if abs(right) > abs(down):
-        return Side.RIGHT if right > 0 else Side.LEFT
-    return Side.BELOW if down > 0 else Side.ABOVE
+def _label(series: Any, index: int, name: Spec, box: Sequence[int]) -> None:
+    """Name a point where the view found room, with a line that leads to it."""
+    label = series.points[index].data_label
+    write(label.text_frame, unescaped(name["text"]), 9)
+    label.text_frame.word_wrap, label.position = False, Side.CENTER
+    x, y = name["ax"] * _PIXEL / box[2], name["ay"] * _PIXEL / box[3]
+    moved = f'<c:manualLayout><c:x val="{x:.4f}"/><c:y val="{y:.4f}"/></c:manualLayout>'
+    label._dLbl.insert(1, _element("layout", inside=moved))
+    labels = label._dLbl.getparent()
+    if labels.find("{*}extLst") is None:
+        labels.append(_element("extLst", inside=_LEADER_LINES))
+
+
+def _rounded(span: Sequence[float]) -> list[float]:
+    """The ends and the step of an axis that holds `span`, all in round numbers."""
+    low, high = sorted(span)
+    power = 10 ** np.floor(np.log10((high - low) / 7))
+    step = next(times * power for times in (1, 2, 5, 10) if times * power >= (high - low) / 7)
+    ends = np.floor(low / step) * step, np.ceil(high / step) * step, step
+    return [float(f"{one:.6g}") for one in ends]
 
 
 def _name(trace: Spec, layout: Spec, axis: str = "y") -> str:

@@ -21,9 +21,9 @@ _AMBER = "#FFF6E3"
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"
 
 
-def height_of(text: str, size: float, width: float) -> float:
-    """About the room that `text` needs. A slide cannot be measured before it is shown."""
-    return 1.22 * size * len(textwrap.wrap(text, int(width / (0.53 * size))))
+def height_of(text: str, size: float, width: float, bold: bool = False) -> float:
+    """The room that `text` needs in a wide font. A slide cannot be measured before it is shown."""
+    return 1.22 * size * len(textwrap.wrap(text, int(width / (size * (0.59 if bold else 0.53)))))
 
 
 class Column:
@@ -48,7 +48,8 @@ class Column:
     def text(self, words: str, size: float, css: str = INK, bold: bool = False) -> None:
         """A paragraph, unless it is empty."""
         if words:
-            frame = self._shapes.add_textbox(*self._take(height_of(words, size, self.width), 5))
+            height = height_of(words, size, self.width, bold)
+            frame = self._shapes.add_textbox(*self._take(height, 5))
             write(_snug(frame.text_frame), words, size, css, bold)
 
     def caution(self, words: str) -> None:
@@ -77,11 +78,13 @@ class Column:
 
     def chart(self, chart: Chart, source: str) -> None:
         """It takes all the room that is left. Its title is in it, and its source line under it."""
-        under = height_of(chart.caption, 10, self.width) + height_of(source, 8, self.width) + 8
+        caption = native.caption(chart)
+        under = height_of(caption, 10, self.width) + height_of(source, 8, self.width) + 12
         frame = native.add_chart(self._shapes, chart.figure, self._take(self.room + 20 - under, 0))
-        frame.name = chart.title
+        frame.name = clean(chart.title)
+        frame._element.find(".//{*}cNvPr").set("descr", clean(f"{chart.title}. {source}"))
         write(frame.chart.chart_title.text_frame, chart.title, 14, bold=True)
-        self.text(chart.caption, 10, QUIET)
+        self.text(caption, 10, QUIET)
         self.text(source, 8, QUIET)
 
     def table(self, cells: Cells, size: float = 12) -> None:
@@ -93,8 +96,11 @@ class Column:
         ]
         sizes = [min(max(one, 11), 30) for one in sizes]
         widths = [self.width * one / sum(sizes) for one in sizes]
-        head = 6 + max(map(height_of, cells.headings, [size] * len(widths), widths))
-        box = self._take(head + ROW * len(cells.rows), 6)
+        head = 6 + max(
+            height_of(words, size, width - 8, bold=True)
+            for words, width in zip(cells.headings, widths, strict=True)
+        )
+        box = self._take(head + ROW * len(cells.rows), 10)
         table = self._shapes.add_table(len(lines), len(widths), *box).table
         table._tbl.tblPr[0].text = _PLAIN_TABLE
         for column, width in zip(table.columns, widths, strict=True):

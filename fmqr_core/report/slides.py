@@ -11,15 +11,16 @@ from pptx.util import Pt
 from fmqr_core.report import native, wording
 from fmqr_core.report.brief import brief, verdicts
 from fmqr_core.report.cells import cells, rows_of
-from fmqr_core.report.contents import Contents, Part
-from fmqr_core.report.drawing import ACCENT, INK, QUIET, write
+from fmqr_core.report.contents import TESTS, Contents, Part
+from fmqr_core.report.drawing import ACCENT, INK, QUIET, clean, write
 from fmqr_core.report.slide import BOTTOM, HEIGHT, MARGIN, ROW, WIDTH, Column, height_of
-from fmqr_core.views.section import Section, Table
+from fmqr_core.views.section import Section
 
 _TITLE_ONLY = 5
-_LEAST_FOR_A_CHART = 240
+_LEAST_FOR_A_CHART = 230
 _MOST_ROWS = 12
-_WITH_TABLES = ("ranking", "measures", "portfolio", "scenario")
+# By part, its rows of charts and its tables. Every other part has one row of charts.
+_SHOWN = {"ranking": (1, 1), "measures": (1, 1), "portfolio": (1, 1), "scenario": (2, 1)}
 
 
 def slides(contents: Contents) -> bytes:
@@ -27,16 +28,16 @@ def slides(contents: Contents) -> bytes:
     deck, page, panel = _Deck(contents), brief(contents.parts), contents.request.panel
     deck.cover()
     deck.opening(page.opening)
-    deck.points(page.points)
-    deck.listing("How well the method has tested on these data", verdicts(contents.parts).items())
+    deck.points("In brief", [page.points[:2], page.points[2:]])
+    deck.points(wording.TESTED, [verdicts(contents.parts)])
     for name, part in contents.detail.items():
-        if part.found or not name.endswith("_test"):  # the brief has said why there is no test
-            deck.part(part, part.section.tables[:1] if name in _WITH_TABLES else ())
-    deck.listing("The method and its limits", (("", limit) for limit in wording.LIMITS), 15)
+        if part.found or name not in TESTS:  # the brief has said why there is no test
+            deck.part(part, *_SHOWN.get(name, (1, 0)))
+    deck.listing("The method and its limits", wording.METHOD.items(), 14)
     command = contents.request.command
     about = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
     about += [f"Made by: {command} {command.proviso}"] if command else []
-    deck.listing("The data", (("", words) for words in about), 12)
+    deck.listing("The data", (("", words) for words in about), 14)
     return deck.saved()
 
 
@@ -76,28 +77,32 @@ class _Deck:
         for chart in section.charts:
             right.chart(chart, part.source)
 
-    def points(self, points: list[Part]) -> None:
-        body = self._slide("In brief")
-        for pair in (points[:2], points[2:]):
-            columns = body.split(2, 36)
-            for column, point in zip(columns, pair, strict=True):
+    def points(self, title: str, rows: list[list[Part]]) -> None:
+        body = self._slide(title)
+        size = 16 if max(len(one.section.lead) for row in rows for one in row) < 280 else 13
+        for row in rows:
+            body.top += 22
+            columns = body.split(len(row), 36)
+            for column, point in zip(columns, row, strict=True):
                 column.text(point.title, 18, ACCENT, bold=True)
-                column.text(point.section.lead, 16 if len(point.section.lead) < 260 else 13)
+                column.text(point.section.lead, size)
             level = max(column.top for column in columns)
-            for column, point in zip(columns, pair, strict=True):
-                column.top = level
+            for column, point in zip(columns, row, strict=True):
+                column.top = level + 4
                 column.headlines(point.section.headlines, 20)
-            body.top = max(column.top for column in columns) + 30
+            body.top = max(column.top for column in columns)
 
-    def part(self, part: Part, tables: Iterable[Table]) -> None:
+    def part(self, part: Part, rows: int, tables: int) -> None:
         drawn = [one for one in part.section.charts if native.convertible(one.figure)]
-        body, rows = self._answer(part.title, part.section, bool(drawn)), rows_of(drawn)
-        self._file.slides[-1].notes_slide.notes_text_frame.text = "\n".join(part.section.notes)
-        for place, row in enumerate(rows):
+        body = self._answer(part.title, part.section, bool(drawn))
+        self._file.slides[-1].notes_slide.notes_text_frame.text = clean(
+            " ".join(part.section.notes)
+        )
+        for place, row in enumerate(rows_of(drawn)[:rows]):
             body = self._slide(part.title) if place else body
             for column, chart in zip(body.split(len(row)), row, strict=True):
                 column.chart(chart, part.source)
-        for table in tables:
+        for table in part.section.tables[:tables]:
             body, count = self._slide(part.title), len(table.rows)
             cut = f": the first {_MOST_ROWS} of {count:,}" * (count > _MOST_ROWS)
             body.text(table.title + cut, 14, bold=True)
@@ -105,13 +110,13 @@ class _Deck:
             body.text(table.caption, 10, QUIET)
             body.text(part.source, 8, QUIET)
 
-    def listing(self, title: str, entries: Iterable[tuple[str, str]], size: float = 18) -> None:
+    def listing(self, title: str, entries: Iterable[tuple[str, str]], size: float) -> None:
         """Paragraphs, each perhaps under a name, over as many slides as they need."""
         body = self._slide(title)
         for name, words in entries:
             if body.room < height_of(words, size, body.width) + ROW * bool(name):
                 body = self._slide(title)
-            body.top += size / 2
+            body.top += size / 4
             body.text(name, size, ACCENT, bold=True)
             body.text(words, size)
 

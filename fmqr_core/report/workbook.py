@@ -19,14 +19,14 @@ from fmqr_core.views.section import Section
 
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#0B7A75"},
-    "quiet": {"font_color": "#5B6572"},
+    "quiet": {"font_color": "#5B6572", "text_wrap": True, "valign": "top"},
     "name": {"bold": True, "valign": "top"},
     "words": {"text_wrap": True, "valign": "top", "align": "left"},
     "heading": {"bold": True, "text_wrap": True, "valign": "top"}
     | {"font_color": "#FFFFFF", "bg_color": "#0B7A75"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
 }
-_HEADING_ROW = 3
+_HEADING_ROW, _ABOUT_COLUMNS = 3, 9
 _WORDS_WIDTH, _COLUMN_WIDTH, _LINE_HEIGHT = 110, 16, 15
 
 
@@ -37,13 +37,13 @@ def workbook(contents: Contents, progress: Progress = silent) -> bytes:
     overview = {
         "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit],
         **{one.title: _sentences(one.section) for one in (page.opening, *page.points)},
-        "How well it has tested": [*verdicts(parts).values()],
+        "How well it has tested": [one.section.lead for one in verdicts(parts)],
         "The factor analysis": [parts["factors"].section.lead],
         "Cautions": contents.cautions,
         "Notes on the data": contents.notes,
         "Notes on the method": [
             *dict.fromkeys(note for one in parts.values() for note in one.section.notes),
-            *wording.LIMITS,
+            *wording.METHOD.values(),
         ],
     }
     settings = {name: [value] for name, value in contents.settings.items()}
@@ -92,7 +92,11 @@ class _Writer:
     def table(self, sheet: Sheet) -> None:
         """A table under its title and explanation, with its headings and first column frozen."""
         page, table = self._page(sheet.name, sheet.name), sheet.table
+        page.merge_range(1, 0, 1, _ABOUT_COLUMNS - 1, "", self._styles["quiet"])
         page.write_string(1, 0, sheet.about, self._styles["quiet"])
+        page.set_row(1, _height(sheet.about, _ABOUT_COLUMNS * _COLUMN_WIDTH))
+        for column in range(1, _ABOUT_COLUMNS):
+            page.set_column(column, column, _COLUMN_WIDTH)
         dated = isinstance(table.index, pd.DatetimeIndex)
         longest = 10 if dated else max(map(len, map(str, table.index)), default=0)
         page.set_column(0, 0, min(max(longest, 10), 45) + 3)
@@ -144,7 +148,7 @@ def _number_format(values: pd.Series) -> str:
     heading = str(values.name)
     if not pd.api.types.is_numeric_dtype(values):
         return "@"
-    if pd.api.types.is_integer_dtype(values):
+    if pd.api.types.is_integer_dtype(values) or "rank" in heading.lower().split():
         return "0"
     if heading in ("λ", "Objective", "Gap (%)"):
         return "0.000000"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fmqr_core.factors.settings import Settings
-from fmqr_core.views import formats
+from fmqr_core.views import methods
 
 
 @dataclass(frozen=True)
@@ -27,20 +27,13 @@ class Entry:
         """How the page's charts were made, in a line."""
         if self.method or self.settings != "model":
             return self.method
-        return (
-            f"multitask quantile regression ({settings.spec.title}"
-            f"{', with an intercept' * settings.has_intercept}), "
-            f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
-        )
+        return methods.factor_model(settings)
 
-
-_RANKING = "expected loss on a bad day for the other firms, from volatility and correlation"
-_FORECAST = "multitask quantile forecast of standardised returns"
 
 # They have no icons, since Streamlit would fetch a page's icon from Google for the browser's tab.
 MENU = {
     "": [
-        Entry("overview", "Overview", "overview", method=_RANKING),
+        Entry("overview", "Overview", "overview", method=methods.RANKING),
         Entry("data", "Data", "data", need_data=False),
     ],
     "Factor model": [
@@ -50,17 +43,17 @@ MENU = {
         Entry("through_time", "Through time", "through-time", "model"),
     ],
     "Systemic risk": [
-        Entry("ranking", "Ranking", "ranking", method=_RANKING),
-        Entry("firm", "Firm", "firm", method=_RANKING),
-        Entry("contagion", "Contagion", "what-if", method="same-day multitask quantile regression"),
-        Entry("portfolio", "Portfolio", "portfolio", method=_FORECAST),
+        Entry("ranking", "Ranking", "ranking", method=methods.RANKING),
+        Entry("firm", "Firm", "firm", method=methods.RANKING),
+        Entry("contagion", "Contagion", "what-if", method=methods.STRESS),
+        Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST),
     ],
     "Meeting": [
         Entry("compare", "Compare", "compare", "model", "ranks under two sets of settings"),
-        Entry("present", "Present", "present", "shown", "see the report"),
+        Entry("present", "Present", "present", "shown", methods.RANKING),
     ],
     "Evidence": [
-        Entry("backtest", "Back-test", "backtest", "tau", "each day forecast from earlier days"),
+        Entry("backtest", "Back-test", "backtest", "tau", methods.BACKTEST),
         Entry("method", "Method", "method", "model", need_data=False),
         Entry("simulation", "Simulation", "simulation", "none", "simulation", need_data=False),
     ],

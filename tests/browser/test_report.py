@@ -21,22 +21,48 @@ def opened(tab, content, folder):
     return page
 
 
+def saved(page, chart, kind):
+    """The picture that the chart's camera gives."""
+    setting = "(chart, kind) => chart._context.toImageButtonOptions.format = kind"
+    chart.locator(".chart").evaluate(setting, kind)
+    with page.expect_download() as picture:
+        chart.locator(".modebar-btn").first.click()
+    return picture.value.path().read_bytes()
+
+
+def sheets(page, paper):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
+
+
+def assert_brief_fits_one_sheet(page):
+    hidden = page.add_style_tag(content="section:not(#brief) { display: none }")
+    assert [sheets(page, paper) for paper in ("A4", "Letter")] == [1, 1]
+    hidden.evaluate("style => style.remove()")
+
+
 def test_the_report_draws_answers_and_prints_with_no_request(tab, tmp_path):
-    tab.open("method?data=demo&from=2022-06-01&country=Midland&tau=0.05")
+    tab.open("method?data=demo&from=2023-01-01&country=Midland&tau=0.05")
     page = opened(tab, tab.download("Report"), tmp_path)
 
     assert page.locator(".chart").count() >= 7
     assert "--country=Midland" in page.locator("pre").inner_text()
-    assert page.locator("#map").get_by_text("Simulated data").is_visible()
+    assert (
+        page.locator("[data-name=market-value-and-leverage]")
+        .get_by_text("Simulated data")
+        .is_visible()
+    )
 
-    page.locator("#drivers").scroll_into_view_if_needed()
-    page.locator("#drivers .point path").first.hover(force=True)
-    page.locator("#drivers .hovertext").get_by_text("Demo ").first.wait_for()
-    with page.expect_download() as picture:
-        page.locator("#drivers .modebar-btn").first.click()
-    assert picture.value.path().read_bytes().startswith(b"\x89PNG")
+    chart = page.locator("[data-name=whose-moves-drive-the-lower-tail]")
+    chart.scroll_into_view_if_needed()
+    chart.locator(".point path").first.hover(force=True)
+    chart.locator(".hovertext").get_by_text("Demo ").first.wait_for()
+    assert saved(page, chart, "png").startswith(b"\x89PNG")
+    picture = saved(page, chart, "svg").decode()
+    for words in ("Whose moves drive", "Data: ", "Midland", ", as of ", "Method: multitask"):
+        assert words in picture
 
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
+    assert 8 <= sheets(page, "A4") <= 18
+    assert_brief_fits_one_sheet(page)
     page.emulate_media(media="print")
     overflow = "element => element.scrollWidth > element.clientWidth + 1"
     assert not any(figure.evaluate(overflow) for figure in page.locator("figure").all())
@@ -53,7 +79,9 @@ def test_names_with_html_or_formulas_stay_text(tab, tmp_path):
 
     assert page.evaluate("window.broken") is None
     assert sorted(page.locator("#ranking tbody th").all_inner_texts()) == sorted(AWKWARD)
-    assert "<b>Bold</b> & Sons" in page.locator("#drivers .ytick").all_text_contents()
+    assert "<b>Bold</b> & Sons" in page.locator("#firms .ytick").all_text_contents()
     assert page.locator("img, a").count() == 0
+    assert_brief_fits_one_sheet(page)
+    assert tab.download("Slides").startswith(b"PK")
     assert book.formulas_and_links == []
     assert sorted(book.table("Loadings").index) == sorted(AWKWARD)

@@ -1,5 +1,6 @@
 import pytest
 
+import fmqr_core as fq
 from tests.samples import Book, Page, made_up
 
 READING = ["--kind=returns", "--unit=percent", "--compounding=log"]
@@ -24,6 +25,27 @@ def test_the_printed_command_writes_the_same_report(fmqr, returns, tmp_path):
     again = fmqr(*first.arguments)
     assert again.stdout.endswith(f"Wrote {out}\n")
     assert Page(out.read_bytes()).text == first.text
+
+
+def test_the_date_scenario_and_holdings_reach_the_first_page(fmqr, returns, tmp_path):
+    (holdings := tmp_path / "held.csv").write_text("Firm,Amount\nFirm 1,600\nFirm 3,400\n")
+    flags = "--as-of=2013-01-31", "--shock=Firm 2=-30", f"--holdings={holdings}"
+    told = fmqr.json("report", returns, *READING, *flags, "--out", tmp_path / "a.pptx")
+    said = " ".join(told["findings"])
+    for words in ("As of 31 Jan 2013", "If Firm 2 falls 30%", "in 2 firms", "of 1,000."):
+        assert words in said
+
+
+def test_a_project_is_a_source(fmqr, tmp_path):
+    fq.save_project(made_up(3, 80), project := tmp_path / "banks.fmqr")
+    fmqr.json("report", project, "--portfolio=value", "--out", out := tmp_path / "a.xlsx")
+    weights = Book(out.read_bytes()).table("Portfolio")["Weight (%)"].sort_index()
+    assert list(weights) == pytest.approx([100 / 6, 100 / 3, 50])
+
+
+def test_an_unknown_firm_in_the_scenario_is_refused(fmqr, returns, tmp_path):
+    flags = "--shock=Nobody=-30", "--out", tmp_path / "a.html"
+    assert "Nobody" in fmqr.refusal("report", returns, *READING, *flags)
 
 
 def test_an_xlsx_ending_gives_the_workbook(fmqr, tmp_path):

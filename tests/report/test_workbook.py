@@ -7,28 +7,26 @@ import pytest
 import fmqr_core as fq
 from fmqr_core.factors.settings import Settings
 from fmqr_core.report import sheets
-from fmqr_core.report.contents import Command, gather
+from fmqr_core.report.answers import Request
+from fmqr_core.report.command import Command
+from fmqr_core.report.contents import gather
 from fmqr_core.report.workbook import workbook
 from tests.samples import AWKWARD, Book, made_up
 
 SETTINGS = Settings(tau=0.1, intercept=True, multiple=0.15, seed=3)
 
 
-def contents_of(panel):
-    return gather(panel, SETTINGS, Command(["prices.csv"]), with_path=False)
-
-
 @pytest.fixture(scope="module")
 def panel():
-    whole = made_up(notes=("A note.",), credit="By a test.")
+    whole = made_up(rows=190, notes=("A note.",), credit="By a test.")
     returns = whole.returns.copy()
-    returns.iloc[:100, 0] = returns.iloc[250:, 1] = np.nan
+    returns.iloc[:60, 0] = returns.iloc[150:, 1] = np.nan
     return replace(whole, returns=returns)
 
 
 @pytest.fixture(scope="module")
 def contents(panel):
-    return contents_of(panel)
+    return gather(Request(panel, SETTINGS, command=Command(["prices.csv"])), sheets=True)
 
 
 @pytest.fixture(scope="module")
@@ -52,11 +50,11 @@ def test_the_sheets_rebuild_one_another_from_the_returns(panel, book, tail, tau)
     np.testing.assert_allclose(weights.to_numpy() @ loadings.loc[Y.columns].T, slopes, atol=1e-12)
     np.testing.assert_allclose(X.to_numpy() @ weights.to_numpy(), factors, atol=1e-12)
     rebuilt = np.where(Y.isna(), np.nan, X.to_numpy() @ slopes + intercept)
-    np.testing.assert_allclose(quantiles, rebuilt, atol=1e-6)
+    np.testing.assert_allclose(quantiles, 100 * np.expm1(rebuilt / 100), atol=1e-6)
     assert list(pd.to_datetime(quantiles.index)) == list(Y.index)
-    assert (quantiles.to_numpy() > Y).sum(axis=None) / Y.count().sum() == pytest.approx(
-        tau, abs=0.01
-    )
+    assert (quantiles.to_numpy() > 100 * np.expm1(Y / 100)).sum(
+        axis=None
+    ) / Y.count().sum() == pytest.approx(tau, abs=0.01)
 
 
 def test_the_settings_give_the_same_optimum_through_the_public_functions(panel, book):
@@ -71,11 +69,31 @@ def test_the_settings_give_the_same_optimum_through_the_public_functions(panel, 
 
 
 def test_a_firm_that_stopped_trading_has_no_value_at_risk(panel, book):
-    assert set(panel.returns) - set(book.table("Value at risk").index) == {"Firm 2"}
+    bounds, lower = book.table("Value at risk"), fq.forecast_tails(panel, 0.1)["quantile"]
+    assert set(panel.returns) - set(bounds.index) == {"Firm 2"}
+    losses = -100 * np.expm1(lower[bounds.index] / 100)
+    np.testing.assert_allclose(bounds["Value at risk (% loss)"], losses)
 
 
-def test_formulas_links_and_tags_stay_text():
-    book = Book(workbook(contents_of(made_up(names=AWKWARD, name="=2+2", notes=("=3+3",)))))
+def test_the_risk_sheets_hold_the_python_functions_figures_in_ordinary_percent(whole):
+    panel, book = whole.request.panel, Book(workbook(whole))
+    stressed = fq.stress_test(panel, {"Firm 6": 100 * np.log(0.92)})
+    for sheet, heading, log_percent, sign in (
+        ("Ranking", "Expected loss (%)", -fq.rank_exposure(panel)["loss"], -1),
+        ("Standard measures", "ΔCoVaR (%)", -fq.standard_measures(panel)["delta_covar"], -1),
+        ("Forecasts", "Value at risk, next day (%)", fq.forecast_tails(panel)["quantile"], -1),
+        ("Scenario", "Tail (%)", stressed["quantile"], 1),
+    ):
+        written = book.table(sheet)[heading][log_percent.index]
+        np.testing.assert_allclose(written, sign * 100 * np.expm1(log_percent / 100))
+    assert book.table("Portfolio")["Weight (%)"].to_dict() == pytest.approx(
+        {"Firm 1": 30, "Firm 5": 90, "Firm 2": -20}
+    )
+    assert book.cells["Scenario 2"][1][0].startswith("Scenario: Banks fall.")
+
+
+def test_formulas_links_and_tags_stay_text(awkward):
+    book = Book(workbook(awkward))
     assert book.formulas_and_links == []
     assert sorted(book.table("Loadings").index) == sorted(AWKWARD)
     assert list(book.table("Quantiles lower").columns) == AWKWARD
@@ -94,6 +112,6 @@ def test_a_sheet_that_would_be_too_large_is_cut_and_says_so(contents, book, monk
         book.table("Quantiles lower").tail(6).dropna(axis="columns"),
     )
     pd.testing.assert_frame_equal(cut.table("Coefficients lower"), whole[sorted(largest)])
-    assert "only the last 6 days of 299" in cut.cells["Quantiles lower"][1][0]
+    assert "only the last 6 days of 189" in cut.cells["Quantiles lower"][1][0]
     assert "only the 3 firms" in cut.cells["Coefficients lower"][1][0]
     assert cut.cells["Weights"] == book.cells["Weights"]

@@ -1,0 +1,18 @@
+"""Each method in a line, as a chart names it once it has left its page."""
+
+from fmqr_core.factors.settings import Settings
+from fmqr_core.views import formats
+
+RANKING = "expected loss on a bad day for the other firms, from volatility and correlation"
+MEASURES = "SRISK, MES, ΔCoVaR and beta, against the market"
+FORECAST = "multitask quantile forecast of standardised returns"
+STRESS = "same-day multitask quantile regression"
+BACKTEST = "each day forecast from earlier days"
+
+
+def factor_model(settings: Settings) -> str:
+    """With its model, tail probability and penalty."""
+    return (
+        f"multitask quantile regression ({settings.spec.title}), "
+        f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
+    )
