@@ -37,6 +37,7 @@ def point(part: Part) -> None:
     """One sentence in a card, with its figures."""
     with parts.card(part.title):
         st.markdown(plain(part.section.lead))
+        parts.warn(part.section.cautions)
         if part.section.headlines:
             parts.headlines(*part.section.headlines)
 

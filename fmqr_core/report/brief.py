@@ -13,7 +13,7 @@ _FIGURES = {"portfolio": 2, "scenario": 3}
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """`opening` has the answer, all cautions, one table and one chart. `points` follow it."""
+    """`opening` has the answer, one table and one chart. `points` follow it."""
 
     opening: Part
     points: list[Part]
@@ -22,16 +22,16 @@ class Brief:
 def brief(parts: Mapping[str, Part]) -> Brief:
     """From the parts named in STANDING."""
     standing, points = parts["standing"].section, []
+    said = [*standing.cautions]
     for name in ("changes", "shortfall", "scenario", "portfolio"):
         whole = parts[name].section
         figures = [one for one in whole.headlines if not one.label.startswith(_LEFT_TO_THE_DETAIL)]
-        section = Section(whole.lead, whole.cautions, figures[: _FIGURES.get(name, 0)])
+        said += (cautions := [one for one in whole.cautions if one not in said])
+        section = Section(whole.lead, cautions, figures[: _FIGURES.get(name, 0)])
         points.append(replace(parts[name], section=section))
-    cautions = [*standing.cautions, *(one for point in points for one in point.section.cautions)]
     over_time = [chart for chart in standing.charts if chart.title == "Risk over time"]
     opening = replace(
         standing,
-        cautions=[*dict.fromkeys(cautions)],
         charts=over_time or standing.charts[:1],
         tables=parts["changes"].section.tables,
         notes=(),

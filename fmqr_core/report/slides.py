@@ -79,16 +79,22 @@ class _Deck:
 
     def points(self, title: str, rows: list[list[Part]]) -> None:
         body = self._slide(title)
-        size = 16 if max(len(one.section.lead) for row in rows for one in row) < 280 else 13
         for row in rows:
-            body.top += 22
+            body.top += 18
+            width = body.split(len(row), 36)[0].width
+            said = (" ".join([one.section.lead, *one.section.cautions]) for one in row)
+            if body.room < max(height_of(words, 16, width) for words in said) + 100:
+                body = self._slide(title) if row is not rows[0] else body
+            size = 16 if max(len(one.section.lead) for one in row) < 0.9 * width else 13
             columns = body.split(len(row), 36)
             for column, point in zip(columns, row, strict=True):
                 column.text(point.title, 18, ACCENT, bold=True)
                 column.text(point.section.lead, size)
-            level = max(column.top for column in columns)
+                for caution in point.section.cautions:
+                    column.caution(caution)
+            level = max(column.top for column in columns) + 4
             for column, point in zip(columns, row, strict=True):
-                column.top = level + 4
+                column.top = level
                 column.headlines(point.section.headlines, 20)
             body.top = max(column.top for column in columns)
 

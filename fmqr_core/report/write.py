@@ -12,9 +12,12 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import Settings
+from fmqr_core.forecast.portfolio import weights_for
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.systemic.shocks import resolved, scenario_of, written
+from fmqr_core.systemic.stress import eve_of
 from fmqr_core.units import ordinary
 
 if TYPE_CHECKING:
@@ -79,7 +82,7 @@ def write_report(
     if not isinstance(panel.returns.index, pd.DatetimeIndex):
         raise InputError("A report speaks of dates. Give the returns an index of dates.")
     try:
-        typed = tuple(f"{name}={ordinary(size):.15g}" for name, size in dict(shocks or {}).items())
+        typed = written({name: ordinary(size) for name, size in dict(shocks or {}).items()})
         day = None if replay is None else pd.Timestamp(replay).date()
     except (TypeError, ValueError):
         raise InputError(
@@ -105,13 +108,10 @@ def checked_path(out: Path) -> Path:
 
 def write(request: "Request", out: Path, progress: Progress = silent) -> "Contents":
     """Write that file. A scenario or portfolio that was asked for and cannot be had is refused."""
-    from fmqr_core.forecast.portfolio import weights_for
-    from fmqr_core.systemic.shocks import scenario_of
-    from fmqr_core.systemic.stress import eve_of
-
     panel, settings = request.panel, request.settings
     if settings.shocks or settings.replay:
-        scenario_of(eve_of(panel, settings.replay) if settings.replay else panel, settings.shocks)
+        known = eve_of(panel, settings.replay) if settings.replay else panel
+        resolved(known, scenario_of(known, settings.shocks))
     if settings.portfolio or request.holdings:
         weights_for(panel, settings.portfolio, request.holdings)
     contents, content = make(request, out.suffix, progress=progress)

@@ -148,6 +148,7 @@ def test_simulated_data_are_marked_in_the_text_and_on_every_chart():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The forecast is not solved")
 def test_every_fit_that_did_not_converge_is_named(monkeypatch):
     fitted = Analysis.of
 
@@ -155,7 +156,7 @@ def test_every_fit_that_did_not_converge_is_named(monkeypatch):
         analysis = fitted(*arguments, **options)
         return replace(analysis, upper=replace(analysis.upper, gap=0.02))
 
-    monkeypatch.setattr(Analysis, "of", spoiled)
+    monkeypatch.setattr(Analysis, "of", staticmethod(spoiled))
     monkeypatch.setattr(Outlook, "cautions", property(lambda _: ["The forecast is not solved."]))
     content = html_report(contents_of(made_up(3, 80)))
 
@@ -188,11 +189,11 @@ def monthly(panel):
     ("panel", "choices", "said"),
     [
         (made_up(1, 60), {}, "1 firm over 60 days"),
-        (made_up(2, 60), {"tau": 0.0001}, "the paper advises 15 or more"),
+        (made_up(2, 60), {"tau": 0.0001}, "the paper advises 15"),
         (made_up(3, 25), {}, "needs"),
         (made_up(3, 60), {"tau": 0.5, "intercept": True}, "target 50%"),
         (made_up(3, 60), {"multiple": 300}, "no factor"),
-        (made_up(3, 60), {"model": "published"}, "only to replicate the paper"),
+        (made_up(3, 60), {"model": "published"}, "published algorithm solves a smoothed problem"),
         (monthly(made_up(3, 60)), {"model": "forecast"}, "month after"),
         (replace(made_up(3, 60), facts=Facts()), {}, "there is no map"),
     ],
