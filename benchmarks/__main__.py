@@ -10,7 +10,7 @@ import psutil
 
 from fmqr_core.errors import ConvergenceWarning
 
-GROUPS = ("solver", "rivals", "loading", "dashboard", "forecast")
+GROUPS = ("solver", "rivals", "loading", "dashboard", "forecast", "report")
 
 
 def main(groups: list[str]) -> None:

@@ -1,6 +1,8 @@
 """What a report, its slides and its workbook hold: the parts, and the brief that opens them."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -8,9 +10,11 @@ from functools import partial
 import fmqr_core
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.path import Abandoned
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.report import factors, wording
 from fmqr_core.report.answers import Answers, Keep, Request
+from fmqr_core.solver.threads import single_threaded
 from fmqr_core.views import formats, methods, style
 from fmqr_core.views.section import Section
 
@@ -105,10 +109,21 @@ def gather(
 ) -> Contents:
     """Everything for a report or slides; or for `sheets`, which need no path but both tails."""
     names = [name for name in _PARTS if name not in TESTS and (sheets or name != "bounds")]
-    answers = answered(request, names, keep, part(progress, 0, 3), saved=True)
-    analysis, of_factors = _factor_parts(request, not sheets, part(progress, 1, 3))
-    tests = answered(request, TESTS, keep, part(progress, 2, 3))
-    return Contents(request, answers | of_factors | tests, analysis, date.today())
+    abandoned = threading.Event()
+
+    def watch(_share: float, _activity: str) -> None:
+        if abandoned.is_set():
+            raise Abandoned
+
+    # Two halves, a core each. Only this thread may tell of progress, which can raise to stop both.
+    with single_threaded(), ThreadPoolExecutor(1) as pool:
+        answers = pool.submit(answered, request, names, keep, watch, saved=True)
+        try:
+            analysis, of_factors = _factor_parts(request, not sheets, part(progress, 0, 2))
+            tests = answered(request, TESTS, keep, part(progress, 1, 2))
+            return Contents(request, answers.result() | of_factors | tests, analysis, date.today())
+        finally:
+            abandoned.set()
 
 
 def answered(

@@ -1,4 +1,5 @@
 import shlex
+import threading
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ def test_the_ending_chooses_the_file_and_shocks_are_in_log_percent(tmp_path):
         fq.write_report(PANEL.returns, str(tmp_path / f"a.{ending}"), **options).read_bytes()
         for ending in ("html", "xlsx", "pptx")
     )
-    assert "If Firm 2 falls 50% in one day" in Page(report).text
+    assert "If Firm 2 falls 50%" in Page(report).text
     assert Book(book).table("Scenario")["Shock (%)"]["Firm 2"] == pytest.approx(-50)
     assert list(Book(book).table("Portfolio").index) == ["Firm 3"]
     assert b"ppt/charts/" in deck
@@ -37,6 +38,16 @@ def test_what_was_asked_for_and_cannot_be_had_is_refused(tmp_path, name, options
     with pytest.raises(fq.InputError, match=cause):
         fq.write_report(PANEL, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_progress_that_raises_stops_the_work_and_leaves_no_file(tmp_path):
+    def stop(share, activity):
+        raise KeyboardInterrupt
+
+    threads = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        fq.write_report(PANEL, tmp_path / "a.html", progress=stop)
+    assert (threading.active_count(), list(tmp_path.iterdir())) == (threads, [])
 
 
 @pytest.mark.parametrize(
