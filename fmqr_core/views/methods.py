@@ -13,6 +13,7 @@ BACKTEST = "each day forecast from earlier days"
 def factor_model(settings: Settings) -> str:
     """With its model, tail probability and penalty."""
     return (
-        f"multitask quantile regression ({settings.spec.title}), "
+        f"multitask quantile regression ({settings.spec.title}"
+        f"{', with an intercept' * settings.has_intercept}), "
         f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
     )
