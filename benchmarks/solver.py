@@ -2,9 +2,13 @@
 
 import multiprocessing
 import os
+import subprocess
+import sys
+import tempfile
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -12,10 +16,23 @@ import psutil
 
 import fmqr_core as fq
 from benchmarks.figures import Figure
+from benchmarks.release import released
 from benchmarks.step import seconds, step_seconds
+from fmqr_core.resources import ROOT
 from fmqr_core.solver.arrays import Array
 
 TAU = 0.01
+# Run in a folder of source, it prints the seconds that a path takes there.
+_TIME_A_PATH = f"""
+import pathlib, sys, time, numpy, fmqr_core as fq
+assert pathlib.Path(fq.__file__).resolve().is_relative_to(pathlib.Path.cwd().resolve())
+X, Y, lams = numpy.load(sys.argv[1]).values()
+fq.fit(X, Y, {TAU}, lams[0])
+start = time.perf_counter()
+fits = fq.fit_path(X, Y, {TAU}, lams)
+print(time.perf_counter() - start)
+assert all(fit.converged for fit in fits)
+"""
 
 
 def measure() -> list[Figure]:
@@ -49,11 +66,24 @@ def _on_paper() -> list[Figure]:
     star = seconds(lambda: fq.pivotal_lambda(X, Y, TAU))
     return [
         Figure("One step on `paper`", 1000 * step, "ms"),
-        Figure("Cold fit at λ*, `paper`", cold / step, "steps", 5),
-        Figure("Path of 20 values from λ* to λ*/10, one tail", path / step, "steps", 120),
+        Figure("Cold fit at λ*, `paper`", cold / step, "steps", 4),
+        Figure("Path of 20 values from λ* to λ*/10, one tail", path / step, "steps", 80),
+        Figure("That path, over the first release's", _over_release(X, Y, lams), "times", 0.5),
         Figure("λ* from 200 draws", star / step, "steps", 10),
         Figure("Process that reads and fits `paper`", _peak_megabytes(paper_returns), "MB", 1000),
     ]
+
+
+def _over_release(X: Array, Y: Array, lams: Array) -> float:
+    """The path's time over the release's: the median of five turns, each in a new process."""
+    with released() as release, tempfile.TemporaryDirectory() as folder:
+        np.savez(arrays := Path(folder) / "path.npz", X, Y, lams)
+        command = sys.executable, "-c", _TIME_A_PATH, str(arrays)
+
+        def seconds_in(source: Path) -> float:
+            return float(subprocess.check_output(command, cwd=source))
+
+        return median(seconds_in(ROOT) / seconds_in(release) for _ in range(5))
 
 
 def _on_us1000() -> list[Figure]:
@@ -64,7 +94,7 @@ def _on_us1000() -> list[Figure]:
     step, cold = step_seconds(X, Y, TAU, lam, 5), seconds(lambda: fq.fit(X, Y, TAU, lam), 3)
     return [
         Figure("One step on `us1000`", 1000 * step, "ms"),
-        Figure("Cold fit at λ*, `us1000`", cold / step, "steps", 3),
+        Figure("Cold fit at λ*, `us1000`", cold / step, "steps", 1.8),
         Figure("Process that reads and fits `us1000`", _peak_megabytes(us1000_returns), "MB", 1500),
     ]
 
