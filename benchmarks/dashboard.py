@@ -1,8 +1,8 @@
-"""The dashboard on `paper`, as Chromium sees it."""
+"""The dashboard on `paper`, as Chromium sees it, turn about with the first release's."""
 
-import pickle
-import sys
-import tempfile
+import compileall
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -10,141 +10,168 @@ from time import perf_counter
 from playwright.sync_api import Browser, Page
 
 import fmqr_core as fq
-from benchmarks.browser import Server, chromium, dashboard, drag_slider, settle
+from benchmarks.browser import Server, chromium, dashboard, settle, wait_for_all_stops
 from benchmarks.figures import Figure
-from fmqr_core.factors.analysis import Analysis, along_path
-from fmqr_core.factors.path import LambdaPath
-from fmqr_core.factors.settings import Settings
-from fmqr_core.views.factors import loading_charts as exposure
-from fmqr_core.views.factors import path_charts as path
-from fmqr_core.views.factors import series_charts as series
+from benchmarks.release import released
+from fmqr_core.resources import ROOT
 
-# Resolves with the milliseconds from the next release of the mouse until all charts are redrawn.
-_TIME_REDRAW = """() => {
-    const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
-    const looks = chart => chart.querySelector('.scatterlayer') && [
-        ...chart.querySelectorAll('.scatterlayer path, .shapelayer path')
-    ].slice(-4).map(path => path.getAttribute('transform') || path.getAttribute('d')).join();
-    const before = charts().map(looks);
-    window.redraw = new Promise(resolve => addEventListener('pointerup', () => {
-        const start = performance.now();
+_SHARES = (0.1, 0.4)  # of the slider's track: several factors, and one
+_STARTS, _MOVES, _BROWSERS = 3, 6, 5
+_FILLING_ROUNDS = 3  # of a change in every browser, after which the server's cache is full
+
+# `window.redraw` gives the milliseconds from the next `event` until the frame is painted in which
+# the `marks` of four `charts` have all changed.
+_TIME_REDRAW = """({event, charts, marks}) => {
+    const looks = () => [...document.querySelectorAll(charts)].slice(0, 4).map(chart =>
+        [...chart.querySelectorAll(marks)].slice(-4).map(mark => mark.outerHTML).join());
+    const before = looks();
+    window.redraw = new Promise((resolve, reject) => addEventListener(event, ({timeStamp}) => {
         const check = () => {
-            const now = charts().map(looks);
-            const done = now.length == 4 && now.every((look, i) => look && look != before[i]);
-            requestAnimationFrame(done ? () => resolve(performance.now() - start) : check);
+            const now = looks();
+            const done = now.length == 4 && now.every((look, at) => look && look != before[at]);
+            requestAnimationFrame(done ? () => resolve(performance.now() - timeStamp) : check);
         };
         check();
+        setTimeout(() => reject(new Error('Four charts did not change.')), 120000);
     }, {once: true, capture: true}));
 }"""
+_LIVE = {"event": "input", "charts": ".fmqr-live figure", "marks": ".handle, .line, .point, .bar"}
+_RELEASED = {
+    "event": "pointerup",
+    "charts": ".js-plotly-plot",
+    "marks": ".scatterlayer path, .shapelayer path",
+}
 
 
-def measure() -> list[Figure]:
-    """The first chart, the slider, five browsers at once, and memory."""
+def measure() -> Iterator[Figure]:
+    """The first chart, the slider, and five browsers at once with the server's memory."""
     fq.load_dataset("paper")
-    with chromium() as browser:
-        figures = [_first_chart(browser)]
-        with dashboard() as server:
-            figures += _slider(browser, server) + _five_browsers(browser, server)
-            return figures + _memory(browser, server)
+    compileall.compile_dir(ROOT / "fmqr_core", quiet=1)
+    with released() as release, chromium() as browser:
+        yield from _first_chart(browser, release)
+        with _server(ROOT) as server:
+            yield from _slider(browser, server, release)
+            yield from _five_browsers(browser, server)
 
 
-def _opened(browser: Browser, address: str) -> Page:
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.goto(address)
+def _server(folder: Path) -> AbstractContextManager[Server]:
+    return dashboard(folder=folder, PYTHONPATH=str(folder))
+
+
+def _page(browser: Browser) -> Page:
+    return browser.new_page(viewport={"width": 1366, "height": 768})
+
+
+def _lambda_page(browser: Browser, server: Server) -> Page:
+    page = _page(browser)
+    page.goto(f"{server.url}/lambda")
     settle(page)
+    wait_for_all_stops(page)
     return page
 
 
-def _first_chart(browser: Browser) -> Figure:
-    times = []
-    for _ in range(3):
-        with dashboard() as server, browser.new_page() as page:
-            start = perf_counter()
+def _first_chart(browser: Browser, release: Path) -> Iterator[Figure]:
+    turns = [[_cold_start(browser, folder) for folder in (ROOT, release)] for _ in range(_STARTS)]
+    for place, start in enumerate(("starting the server", "opening a cold server")):
+        ours, theirs = (median(one[place] for one in side) for side in zip(*turns, strict=True))
+        yield Figure(f"From {start} to the first chart", ours, "s")
+        yield Figure(
+            f"From {start} to the first chart, over the release", ours / theirs, "times", 1
+        )
+
+
+def _cold_start(browser: Browser, folder: Path) -> tuple[float, float]:
+    """Seconds to the first chart from the command, and from the browser's first request."""
+    with _page(browser) as page:
+        started = perf_counter()
+        with _server(folder) as server:
+            opened = perf_counter()
             page.goto(server.url, wait_until="commit")
-            page.wait_for_function("document.querySelector('.scatterlayer path')", polling=50)
-            times.append(perf_counter() - start)
-    return Figure("From opening a cold server to the first chart", median(times), "s", 5)
+            drawn = "document.querySelector('.scatterlayer path, .barlayer path')"
+            page.wait_for_function(drawn, polling=50, timeout=120_000)
+            return perf_counter() - started, perf_counter() - opened
 
 
-def _slider(browser: Browser, server: Server) -> list[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        charts = Path(folder) / "charts.pickle"
-        charts.write_bytes(pickle.dumps(_lambda_charts()))
-        app = str(Path(__file__).with_name("bare_app.py"))
-        command = sys.executable, "-m", "streamlit", "run", app
-        flags = "--server.headless=true", "--server.port={port}"
-        with (
-            dashboard(command, flags=flags, FMQR_BARE_CHARTS=str(charts)) as bare_server,
-            _opened(browser, bare_server.url) as bare,
-            _opened(browser, f"{server.url}/lambda") as ours,
-        ):
-            pairs = [[_redraw(page, share) for page in (ours, bare)] for share in (0.1, 0.4) * 8]
-    with_work, without = (median(times) for times in zip(*pairs, strict=True))
-    name = "From releasing the slider to four redrawn charts"
-    return [
-        Figure(name, with_work, "ms"),
-        Figure(
-            f"{name}, over the same with nothing to compute", with_work / without, "times", 1.25
-        ),
-    ]
+def _slider(browser: Browser, server: Server, release: Path) -> Iterator[Figure]:
+    with (
+        _server(release) as old_server,
+        _lambda_page(browser, old_server) as old,
+        _lambda_page(browser, server) as new,
+    ):
+        turns = [(_drag(new, share), _release(old, share)) for share in _SHARES * (_MOVES // 2)]
+    ours, theirs = (median(times) for times in zip(*turns, strict=True))
+    name = "From a drag of the slider to four redrawn charts"
+    yield Figure(name, ours, "ms")
+    yield Figure("From letting go of the release's slider to four redrawn charts", theirs, "ms")
+    yield Figure(f"{name}, over the release", ours / theirs, "times", 0.25)
 
 
-def _lambda_charts() -> dict[float, list[dict]]:
-    panel, settings = fq.load_dataset("paper"), Settings()
-    whole = LambdaPath(panel, settings)
-    whole.complete()
-    steps = path.near_lambda_star(along_path(Analysis.of(panel, settings, whole), whole), 1)
-    return {
-        at: [
-            figure.to_dict()
-            for figure in (
-                path.singular_values(steps, at),
-                path.count_and_breaches(steps, at),
-                series.factor_history(step, with_vix=False, height=380),
-                exposure.tail_to_tail(step.loadings()),
-            )
-        ]
-        for step in steps
-        for at in [step.settings.lam_multiple]
-    }
+def _drag(page: Page, share: float) -> float:
+    """Milliseconds from a move of the held handle to the redraw. It is let go only after that."""
+    track = page.locator(".fmqr-live input").bounding_box()
+    assert track
+    middle = track["y"] + track["height"] / 2
+    page.mouse.move(track["x"] + 0.6 * track["width"], middle)
+    page.mouse.down()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.evaluate(_TIME_REDRAW, _LIVE)
+    page.mouse.move(track["x"] + share * track["width"], middle)
+    milliseconds = page.evaluate("window.redraw")
+    page.mouse.up()
+    settle(page)
+    return milliseconds
 
 
-def _redraw(page: Page, share: float) -> float:
-    page.evaluate(_TIME_REDRAW)
-    drag_slider(page, share)
+def _release(page: Page, share: float) -> float:
+    """Milliseconds from letting go of the release's slider, in its sidebar, to the redraw."""
+    slider = page.get_by_test_id("stSidebar").get_by_test_id("stSlider")
+    track, handle = (
+        slider.bounding_box(),
+        slider.get_by_test_id("stSliderThumbValue").bounding_box(),
+    )
+    assert track
+    assert handle
+    middle = handle["y"] + handle["height"] + 6
+    page.mouse.move(handle["x"] + handle["width"] / 2, middle)
+    page.mouse.down()
+    page.mouse.move(track["x"] + share * track["width"], middle)
+    page.evaluate(_TIME_REDRAW, _RELEASED)
+    page.mouse.up()
     milliseconds = page.evaluate("window.redraw")
     settle(page)
     return milliseconds
 
 
-def _five_browsers(browser: Browser, server: Server) -> list[Figure]:
-    """Four browsers move their sliders in turn, before and while a fifth solves slow paths."""
-    others = [_opened(browser, f"{server.url}/lambda") for _ in range(4)]
-    calm = median(_redraw(page, share) for share in (0.1, 0.4) for page in others)
-    busy = []
-    with browser.new_page() as fifth:
-        for seed, share in enumerate((0.1, 0.4)):
-            fifth.goto(f"{server.url}/lambda?tau=0.4&intercept=true&seed={seed}")
-            fifth.get_by_text("along the λ path").wait_for(timeout=120_000)
-            for page in others:
-                took = _redraw(page, share)
-                busy += [took] * fifth.get_by_test_id("stProgress").count()  # only while it works
-    for page in others:
-        page.close()
-    name = "The slider in four browsers while a fifth solves a long path, over the same without it"
-    return [Figure(name, median(busy) / calm, "times")]
+def _five_browsers(browser: Browser, server: Server) -> Iterator[Figure]:
+    with ExitStack() as stack:
+        pages = [stack.enter_context(_lambda_page(browser, server)) for _ in range(_BROWSERS)]
+        fifth, *others = pages
+        fifth.goto(f"{server.url}/lambda?tau=0.4&intercept=true")  # a long path
+        settle(fifth)
+        busy = median(_drag(page, _SHARES[0]) for page in others)
+        if not fifth.locator(".unsolved").count():
+            raise RuntimeError("The fifth browser's path was solved before the others had moved.")
+        yield Figure("The drag in four browsers while a fifth solves a long path", busy, "ms")
+        yield from _memory(pages, server)
 
 
-def _memory(browser: Browser, server: Server) -> list[Figure]:
-    """Every change asks for a tail probability not yet seen, and so for new fits."""
-    figures = []
-    with _opened(browser, f"{server.url}/exposure?view=Sectors+and+countries") as page:
-        tau = page.get_by_role("spinbutton", name="Tail probability")
-        for change in range(1, 201):
-            tau.fill(f"{1 + change / 100:g}")
-            tau.press("Enter")
-            page.get_by_text(f"(target {1 + change / 100:g}%)").first.wait_for()
-            if change in (50, 100, 200):
-                held = server.process.memory_info().rss / 1e6
-                figures.append(Figure(f"Server after {change} changes of settings", held, "MB"))
-    return figures
+def _memory(pages: Sequence[Page], server: Server) -> Iterator[Figure]:
+    """In each round all browsers ask at once for a tail probability not yet seen: new fits."""
+    for page in pages:
+        page.goto(f"{server.url}/factors")
+        settle(page)
+    held, changes = [], 0
+    for _ in range(3 * _FILLING_ROUNDS):
+        asked = {page: f"{1 + (changes := changes + 1) / 100:g}" for page in pages}
+        for page, tau in asked.items():
+            page.get_by_role("spinbutton", name="Tail probability").fill(tau)
+            page.keyboard.press("Enter")
+        for page, tau in asked.items():
+            page.get_by_text(f"(target {tau}%)").first.wait_for(timeout=240_000)
+        held.append(server.process.memory_info().rss / 1e6)
+    full, last = held[_FILLING_ROUNDS], held[-1]
+    name = f"Server with five browsers after {changes} changes of settings"
+    yield Figure(name, last, "MB")
+    yield Figure(
+        f"{name}, over that after {len(pages) * (_FILLING_ROUNDS + 1)}", last / full, "times"
+    )

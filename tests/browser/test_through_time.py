@@ -1,38 +1,65 @@
 from io import BytesIO
 
 import pandas as pd
+from playwright.sync_api import expect
+
+from benchmarks.browser import wait_for_all_stops
 
 ADDRESS = "through-time?data=demo&country=Southland&tau=0.05&window=1+year"
 
 
-def title(tab):
-    return tab.charts.first.locator(".gtitle").text_content()
+def caption(tab):
+    return tab.page.locator(".fmqr-live .lead")
 
 
-def test_playing_a_crisis_ends_on_the_last_window_of_the_table(tab):
-    tab.open(f"{ADDRESS}&period=Simulated+bank+crisis")
+def texts(tab, selector):
+    return tab.page.locator(f".fmqr-live figure{selector}").all_text_contents()
+
+
+def points(tab):
+    return tab.page.locator(".fmqr-live .point").evaluate_all(
+        "all => all.map(one => one.outerHTML)"
+    )
+
+
+def test_playing_a_crisis_runs_from_the_first_window_of_the_table_to_the_last(tab):
+    wait_for_all_stops(tab.open(f"{ADDRESS}&period=Simulated+bank+crisis").page)
     table = pd.read_csv(BytesIO(tab.download("CSV")), index_col=0)
     first, last = (table.iloc[:, at].nlargest(10) for at in (0, -1))
-    assert [firm for [firm] in tab.traces(0)[1]["customdata"]] == list(first.index)
     assert first.name < "2017-03-01" < "2018-02-28" < last.name
-
-    tab.charts.first.get_by_text("Play").click(force=True)
-    end = pd.Timestamp(last.name)
-    tab.charts.first.get_by_text(f"to {end.day} {end:%b %Y}:").wait_for()
-    assert [firm for [firm] in tab.traces(0)[1]["customdata"]] == list(last.index)
     assert list(first.index) != list(last.index)
-    labels = tab.charts.first.locator(".annotation-text").all_text_contents()
-    assert {last.index[0], "Simulated data"} <= set(labels) <= {*last.index[:5], "Simulated data"}
+
+    def shows(top):
+        end = pd.Timestamp(top.name)
+        expect(caption(tab)).to_contain_text(f"to {end.day} {end:%b %Y}:")
+        assert texts(tab, ":nth-child(2) .tick") == list(top.index)
+        labels = set(texts(tab, ":nth-child(1) .name"))
+        assert {top.index[0], "Simulated data"} <= labels <= {*top.index[:5], "Simulated data"}
+
+    tab.page.clock.install(time=0)
+    tab.page.clock.pause_at(3600)
+    tab.page.get_by_role("button", name="Play").dispatch_event("click")
+    tab.page.clock.run_for(100)
+    shows(first)
+    tab.page.clock.run_for(450 * 20)
+    shows(last)
 
 
 def test_the_handle_moves_the_map_and_a_link_keeps_the_choices(tab, new_tab):
     tab.open(ADDRESS).choose("Period", "Simulated bank crisis")
-    tab.click("Market value and leverage", "tab")
-    start, before = title(tab), tab.traces(0)[0]
-    tab.charts.first.locator(".slider-rail-touch-rect").click(force=True)
-    tab.charts.first.get_by_text(start).wait_for(state="detached")
+    wait_for_all_stops(tab.click("Market value and leverage", "tab").page)
+    start, before = caption(tab).inner_text(), points(tab)
+    tab.page.get_by_role("slider", name="Window to").click()
+    expect(caption(tab)).not_to_have_text(start)
 
-    assert sorted(tab.traces(0)[0]["x"]) != sorted(before["x"])
+    assert points(tab) != before
     again = new_tab().open(tab.page.url.removeprefix(f"{tab.server.url}/"))
-    assert title(again) == start
-    assert list(again.traces(0)[0]["x"]) == list(before["x"])
+    assert caption(again).inner_text() == start
+    assert points(again) == before
+
+
+def test_the_headline_keeps_its_width_on_a_phone(tab):
+    tab.page.set_viewport_size({"width": 390, "height": 800})
+    box = tab.open(ADDRESS).page.get_by_text("had the highest loading").bounding_box()
+    assert box["width"] > 300
+    assert tab.page.get_by_role("slider", name="Penalty λ").bounding_box()["width"] > 250

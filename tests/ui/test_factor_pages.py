@@ -102,3 +102,24 @@ def test_an_array_is_sent_once_and_unknown_numbers_as_null():
     np.testing.assert_array_equal(np.frombuffer(base64.b64decode(text), kind), x)
     trace = json.loads(sent["sections"][1][1])["charts"][0]["data"][0]
     assert (trace["x"], trace["y"]) == ({"pooled": 0}, [2, None, 0])
+
+
+@pytest.mark.parametrize(
+    ("page", "address", "title"),
+    [
+        ("lambda", {"view": "Path"}, "Strength of each factor"),
+        ("lambda", {"view": "Play the path"}, "Strength of each factor"),
+        ("factors", {"factor": "2"}, "Factor 2 over time"),
+        ("exposure", {"view": "Firms", "factor": "2"}, "Highest loadings, factor 2"),
+        ("exposure", {"view": "Sectors and countries"}, "By sector"),
+        (
+            "through-time",
+            {"view": "Market value and leverage", "window": "1 year", "period": "Whole span"},
+            "Market value and leverage",
+        ),
+    ],
+)
+def test_the_first_releases_links_open_the_same_charts(page, address, title):
+    visit = Visit(page, made_up(4, 280), tau="0.2", multiple="0.02", **address)
+    assert title in [chart["title"] for chart in visit.boards[0]["charts"]]
+    assert not visit.said("warning")
