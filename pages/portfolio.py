@@ -37,16 +37,17 @@ def portfolio_choice() -> str:
 def level_choice() -> float:
     """The chance of a loss beyond the value at risk."""
     address.page_value("confidence", list(LEVELS))
-    chosen = st.selectbox(
-        "Confidence",
-        list(LEVELS),
-        index=2,
-        key="confidence",
-        bind="query-params",
-        label_visibility="collapsed",
-        format_func="Confidence: {}".format,
-        width=190,
-    )
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        st.text("Confidence")
+        chosen = st.selectbox(
+            "Confidence",
+            list(LEVELS),
+            index=2,
+            key="confidence",
+            bind="query-params",
+            label_visibility="collapsed",
+            width=105,
+        )
     return LEVELS[chosen]
 
 

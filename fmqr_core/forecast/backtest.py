@@ -20,6 +20,9 @@ from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import OUTWARD, share_of, tail_of
 
+FEWEST_DUE = 5
+"""With fewer breaches to be expected, a test says little."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
@@ -74,9 +77,14 @@ class Backtest:
 
     @property
     def decisive(self) -> bool:
-        """Whether the winner's lead over its rival is more than noise."""
-        p_value = self.compare(self.winner, self.rival).p_value if self.rival else 1.0
-        return p_value < coverage.SIGNIFICANCE
+        """Whether the winner's lead over its rival is more than noise.
+
+        Where hardly a breach is due, the narrowest forecast leads every day, and proves nothing.
+        """
+        due = self.level * self.scores[self.winner].firms["forecasts"].sum() / self.horizon
+        if self.rival is None or due < FEWEST_DUE:
+            return False
+        return self.compare(self.winner, self.rival).p_value < coverage.SIGNIFICANCE
 
     @cached_property
     def perfect(self) -> dict[str, float]:

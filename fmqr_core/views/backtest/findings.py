@@ -5,7 +5,7 @@ from math import isnan
 import pandas as pd
 
 from fmqr_core.factors.models import MODELS
-from fmqr_core.forecast.backtest import Backtest
+from fmqr_core.forecast.backtest import FEWEST_DUE, Backtest
 from fmqr_core.forecast.coverage import TESTS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
@@ -44,7 +44,8 @@ def backtest_section(panel: Panel, result: Backtest, name: str | None = None) ->
     firms = Table(
         by_firm(result, name),
         f"{title}: firm by firm",
-        "A p-value under 0.05 fails that test.",
+        "A p-value under 0.05 fails that test. Even a perfect model would fail "
+        f"the dynamic quantile test for {1 - result.perfect['dynamic_quantile']:.0%} of firms.",
         FORMATS,
         firms=True,
     )
@@ -124,7 +125,7 @@ def headlines(result: Backtest, name: str, period: str) -> list[Headline]:
 def cautions(result: Backtest, period: str, subject: str = "A firm") -> list[str]:
     """The reasons not to lean on this back-test."""
     expected = result.scores[result.winner].firms["forecasts"].median() * result.level
-    if expected >= 5:
+    if expected >= FEWEST_DUE:
         return []
     return [
         f"{subject} should breach on only about {expected:.2g} of the {period}s forecast, too few "

@@ -1,5 +1,7 @@
 """Value at risk and expected shortfall of every firm, and of one portfolio."""
 
+from collections.abc import Hashable
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -56,7 +58,7 @@ def firms_section(panel: Panel, outlook: Outlook, tau: float = 0.01) -> Section:
     gone = [panel.label(firm) for firm in panel.returns.columns.difference(table.index, sort=False)]
     return Section(
         lead,
-        _cautions(panel, outlook, [first]),
+        _cautions(panel, outlook, first, [first]),
         charts=[Chart(figure, "The largest tails", _meaning(tau), firms=True, wide=True)],
         tables=[Table(table, "Value at risk by firm", firms=True)],
         notes=[f"No longer trading, so left out: {listed(gone)}."] if gone else [],
@@ -89,7 +91,7 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
         for rows in HORIZONS
         for key, title in TITLES.items()
     ]
-    cautions = _cautions(panel, outlook, [first])
+    cautions = _cautions(panel, outlook, first, list(shares.index))
     if risk.ruinous:
         cautions.append(
             "With its shorts or borrowing, this portfolio could lose more than its whole value. "
@@ -153,14 +155,14 @@ def _bar_chart(bars: list[style.Spec], firms: pd.Index, title: str, mode: str) -
     return style.figure(bars, 130 + 24 * max(len(firms), 3), barmode=mode, **axes)
 
 
-def _cautions(panel: Panel, outlook: Outlook, named: list) -> list[str]:
-    counts = panel.returns[named].count()
+def _cautions(panel: Panel, outlook: Outlook, named: Hashable, counted_on: list) -> list[str]:
+    counts = panel.returns[counted_on].count()
     young = [panel.label(firm) for firm in counts.index[counts < _SHORT_HISTORY]]
     short = (
         f"With under {_SHORT_HISTORY} {panel.period}s of returns, the figures of {listed(young)} "
         "are rough."
     )
-    cautions = [*outlook.cautions, quality.caution(panel, named), short if young else ""]
+    cautions = [*outlook.cautions, quality.caution(panel, [named]), short if young else ""]
     return [words for words in cautions if words]
 
 
