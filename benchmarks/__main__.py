@@ -10,7 +10,10 @@ import psutil
 
 from fmqr_core.errors import ConvergenceWarning
 
-GROUPS = ("solver", "rivals", "loading", "dashboard", "forecast", "report")
+GROUPS = (
+    *("solver", "rivals", "loading", "dashboard", "report", "contagion"),
+    *("noise", "ranking", "forecast", "stress"),
+)
 
 
 def main(groups: list[str]) -> None:

@@ -65,7 +65,7 @@ def ragged(returns: pd.DataFrame) -> pd.DataFrame:
     """A tenth of the returns removed. Firms in turn list late, fail, go stale, or do none of it."""
     rng = np.random.default_rng(0)
     values = np.where(rng.random(returns.shape) < 0.1, np.nan, returns)
-    for firm, row in enumerate(rng.integers(500, len(values) - 500, values.shape[1])):
+    for firm, row in enumerate(rng.integers(500, len(values) - 500, len(returns.columns))):
         rows = (slice(row), slice(row, None), slice(row, row + 60), slice(0))[firm % 4]
         values[rows, firm] = 0 if firm % 4 == 2 else np.nan
     return pd.DataFrame(values, returns.index, returns.columns)

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -70,7 +71,7 @@ def _on_paper() -> list[Figure]:
         Figure("Path of 20 values from λ* to λ*/10, one tail", path / step, "steps", 80),
         Figure("That path, over the first release's", _over_release(X, Y, lams), "times", 0.5),
         Figure("λ* from 200 draws", star / step, "steps", 10),
-        Figure("Process that reads and fits `paper`", _peak_megabytes(paper_returns), "MB", 1000),
+        Figure("Process that reads and fits `paper`", _fitting(paper_returns), "MB", 1000),
     ]
 
 
@@ -95,7 +96,7 @@ def _on_us1000() -> list[Figure]:
     return [
         Figure("One step on `us1000`", 1000 * step, "ms"),
         Figure("Cold fit at λ*, `us1000`", cold / step, "steps", 1.8),
-        Figure("Process that reads and fits `us1000`", _peak_megabytes(us1000_returns), "MB", 1500),
+        Figure("Process that reads and fits `us1000`", _fitting(us1000_returns), "MB", 1500),
     ]
 
 
@@ -133,9 +134,13 @@ def simulated_returns(days: int, firms: int) -> Array:
     return np.exp(0.45 * level / level.std())[:, None] * (market + own)
 
 
-def _peak_megabytes(read: Callable[[], pd.DataFrame]) -> float:
-    """The most that a new process holds while it reads a panel, finds lambda* and fits."""
-    child = multiprocessing.get_context("spawn").Process(target=_read_and_fit, args=(read,))
+def _fitting(read: Callable[[], pd.DataFrame]) -> float:
+    return peak_megabytes(partial(_read_and_fit, read))
+
+
+def peak_megabytes(work: Callable[[], None]) -> float:
+    """The most that a new process holds while it does the `work`."""
+    child = multiprocessing.get_context("spawn").Process(target=work)
     child.start()
     watched, peak = psutil.Process(child.pid), 0
     while child.is_alive():

@@ -311,10 +311,3 @@ def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:
     lower, upper = path.lower.fits, path.upper.fits
     stops = {at: replace(analysis.settings, multiple=at) for at in lower if at in upper}
     return [Analysis(analysis.panel, stops[at], path, lower[at], upper[at]) for at in stops]
-
-
-def forecast_settings(settings: Settings) -> Settings:
-    """The settings behind the next day's value at risk: these, or the forecast model's own."""
-    if settings.model == "forecast":
-        return settings
-    return replace(settings, model="forecast", multiple=None)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.design import Design, magnitude_terms, magnitudes
-from fmqr_core.solver.arrays import Array, as_matrix
+from fmqr_core.solver.arrays import Array, Mask, as_matrix
 
 CAP = 8.0
 """A standardised return counts for this much at most, so that one firm cannot set the factor."""
@@ -112,7 +112,7 @@ def _decayed_sums(values: np.ndarray, half_life: float) -> Array:
     return sums
 
 
-def is_stale(returns: Array) -> Array:
+def is_stale(returns: Array) -> Mask:
     """Marks zero returns (T x m) before a firm's first move, or late in a run of zeros."""
     moved = np.abs(returns) > 0
     zeros = np.cumsum(returns == 0, axis=0, dtype=np.int32)

@@ -128,12 +128,6 @@ class Outlook:
         return self.history(share).shift().where(self.panel.returns.notna())
 
 
-def forecast_band(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.DataFrame:
-    """`Outlook.band` at `tau`."""
-    tau = check_share(tau, "tau")
-    return _warned(Outlook.of(as_panel(data), tail_of(tau))).band(share_of(tau))
-
-
 def typical_tail(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.Series:
     """By date, the median trading firm's quantile in `Outlook.history`."""
     tau = check_share(tau, "tau")

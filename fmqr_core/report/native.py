@@ -242,7 +242,7 @@ def _axis(axis: Any, spec: Spec, grid: bool = True) -> None:
     paint(axis.format.line.fill, RULE)
     if grid:
         paint(axis.major_gridlines.format.line.fill, RULE)
-    if spec.get("type") == "log":
+    if spec.get("type") == "log" and span is not None:
         axis._element.find("{*}scaling").insert(0, _element("logBase", 10))
         low, high = np.floor(span[0] + 0.1), np.ceil(span[1] - 0.1)
         axis.minimum_scale, axis.maximum_scale = 10**low, 10 ** max(high, low + 1)

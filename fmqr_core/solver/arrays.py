@@ -11,8 +11,10 @@ from scipy.linalg import cholesky, eigh
 from fmqr_core.errors import InputError
 
 Array = NDArray[np.floating]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Map = Callable[[Array], Array]
-Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
+Cells = tuple[Indices, Indices]
 """Rows and columns."""
 
 _BLOCK_CELLS = 180_000

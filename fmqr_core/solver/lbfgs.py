@@ -55,7 +55,7 @@ class Lbfgs:
         self._pairs[0, slot], self._pairs[1, slot] = step, change
         self._pairs[2, slot] = scaled_change
         self._curvatures[slot] = curvature = step @ change
-        self._scale = curvature / (change @ scaled_change)
+        self._scale = float(curvature / (change @ scaled_change))
         inverse = self._inverse[: self._learned, : self._learned]
         inverse[slot] = inverse[:, slot] = 0
         inverse[:, slot] = inverse @ (self._pairs[0, : self._learned] @ change) / -curvature

@@ -90,7 +90,8 @@ class Problem:
         for rows in self._blocks:
             residuals = self.residuals(self.X[rows] @ (U * s), V, intercept, rows)
             hits, breaches = residuals < 0, beyond(residuals, 0, self.tail)
-            totals += self.loss(residuals), np.count_nonzero(hits), np.count_nonzero(breaches)
+            counts = np.count_nonzero(hits), np.count_nonzero(breaches)
+            totals += np.array([self.loss(residuals), *counts])
         hit_rate, breach_rate = (totals[1:] / self.counts.sum()).tolist()
         directions, loadings = oriented(U, V)
         return Fit(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.factors.standardised import is_stale
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, Mask
 from fmqr_core.systemic.market import mean_firm
 
 WINDOW = 1250
@@ -55,7 +55,7 @@ class Links:
 
     usual: Array
     recent: Array
-    linked: Array
+    linked: Mask
     following: Array
 
 
@@ -86,7 +86,7 @@ def standardise(returns: Array, turbulence: Array | None = None) -> Moves:
     return Moves(z / size, last.fillna(last.median()).to_numpy(), turbulence)
 
 
-def links_between(senders: Array, receivers: Array, itself: Array) -> Links:
+def links_between(senders: Array, receivers: Array, itself: Mask) -> Links:
     """The links between two sets of moves. `itself` marks the pairs that are one series."""
     a = _Capped.of(senders)
     b = a if receivers is senders else _Capped.of(receivers)
@@ -154,7 +154,7 @@ def _recent(a: _Capped, b: _Capped) -> Array:
     return left.values.T @ right.values / _sizes(left, right)
 
 
-def _beyond_chance(statistic: Array, tested: Array) -> Array:
+def _beyond_chance(statistic: Array, tested: Mask) -> Mask:
     """Benjamini and Hochberg's rule, over the pairs that are `tested`."""
     from scipy.special import ndtr
 

@@ -15,7 +15,7 @@ from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.solver.arrays import Array, check_positive, check_share
+from fmqr_core.solver.arrays import Array, Cells, Indices, Mask, check_positive, check_share
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.loss import check_loss
 from fmqr_core.solver.problem import Problem
@@ -82,7 +82,7 @@ class StressModel:
         return self.median.fit.converged and self.tail.fit.converged
 
     def respond(
-        self, shocks: Array, same_day: Array, following: Array, inverse: Array, whole: Array
+        self, shocks: Array, same_day: Array, following: Array, inverse: Array, whole: Mask
     ) -> dict[str, Array]:
         """The figures of `stress_test`, by name, each as scenarios x firms.
 
@@ -91,13 +91,13 @@ class StressModel:
         senders' own correlations, and `whole` marks those that are all news for the system.
         """
         common = self.common(same_day, inverse)
-        table = {}
+        table: dict[str, Array] = {}
         for prefix, next_row in (("", 0 * following), ("late_", following)):
-            explained = sum((inverse @ one * one).sum(axis=1) for one in (same_day, next_row))
+            explained = (inverse @ same_day * same_day + inverse @ next_row * next_row).sum(axis=1)
             shared = np.maximum(np.sqrt(explained), common[:, None])[:, None]
             passed = _passed_on(shocks[..., None], np.where(whole[:, None], 1, shared), self.fade)
             expected = (inverse @ (same_day + next_row) * passed).sum(axis=1)
-            days = 1 + (next_row > 0).any(axis=1)
+            days = np.where((next_row > 0).any(axis=1), 2, 1)
             if not prefix:
                 average = mean_firm(expected)
             median, tail = self._quantiles(expected, average, explained, days)
@@ -110,7 +110,7 @@ class StressModel:
         typical = np.nanmean(same_day, axis=2)
         return np.sqrt((typical @ inverse * typical).sum(axis=1)) / _size_of_mean(self.links.recent)
 
-    def _quantiles(self, expected: Array, average: Array, explained: Array, days: Array) -> Array:
+    def _quantiles(self, expected: Array, average: Array, explained: Array, days: Indices) -> Array:
         """The median and the tail, as 2 x shocks x firms, in the unit of the returns.
 
         `expected` is shocks x firms and `average` its mean, in volatilities. `explained` are the
@@ -160,7 +160,7 @@ def fit_stress(
     return StressModel(firms, moves, links, fade, growth, outcomes, reach, *fits, lam_star)
 
 
-def _alone(correlations: Array, senders: Array, shocks: Array, fade: float) -> Array:
+def _alone(correlations: Array, senders: Indices, shocks: Array, fade: float) -> Array:
     """Shocks x firms: the expected moves when each of `senders` alone moves by its shock."""
     rows = correlations[senders]
     common = np.abs(mean_firm(rows)) / _size_of_mean(correlations)
@@ -183,7 +183,7 @@ def _passed_on(shock: Array, shared: Array, fade: float) -> Array:
     return shock * beyond ** (fade * (np.minimum(shared, 1) ** 2 - 1))
 
 
-def _fade(correlations: Array, senders: Array, shocks: Array, z: Array) -> float:
+def _fade(correlations: Array, senders: Indices, shocks: Array, z: Array) -> float:
     """The fade that best fits what followed the wild `shocks`; 0 where they say nothing."""
     wild = np.flatnonzero(np.abs(shocks) > _KNEE)
     wild = wild[:: len(wild) * z.shape[1] // _TRIAL + 1]
@@ -227,7 +227,7 @@ def _growth(expected: Array, explained: Array, z: Array) -> float:
     return min((1.0, 0.5, 0.0), key=loss)
 
 
-def _spread(expected: Array, explained: Array, growth: float, days: Array | int = 1) -> Array:
+def _spread(expected: Array, explained: Array, growth: float, days: Indices | int = 1) -> Array:
     """With a `growth` of 0 it is the same after any shock, as it is for normal returns."""
     size = np.abs(expected)
     left = days - np.minimum(explained, _MOST_EXPLAINED)
@@ -239,7 +239,7 @@ def _covariates(average: Array) -> Array:
     return np.column_stack([np.full(len(size), 0.5), size * (average < 0), size * (average > 0)])
 
 
-def _past_shocks(z: Array) -> tuple[Array, Array]:
+def _past_shocks(z: Array) -> Cells:
     """Rows and firms of some moves, evenly spaced by size but with far more of the falls.
 
     They are chosen by the move alone, never by what the other firms did that day.

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -64,7 +64,8 @@ def slider(
                 st.rerun()
 
     def mount() -> None:
-        said, ready = st.session_state.get(key) or {}, solved() if solved else stops
+        said: dict[str, Any] = st.session_state.get(key) or {}
+        ready = solved() if solved else stops
         wanted = [stop for stop in ready if stop in (value, *(said.get("wanted") or ()))]
         found = {stop: section_at(stop) for stop in wanted} if section_at else {}
         news = live.encoded({stop: _marked(one) for stop, one in found.items() if one})

@@ -17,13 +17,15 @@ BANKS = "data=demo&sector=Banks&country=Southland"
 
 # What the board shows: each part as the browser has drawn it.
 LOOKS = """() => {
-    const all = (selector, read) => [...document.querySelectorAll(`.fmqr-live ${selector}`)].map(read);
+    const all = (selector, read) =>
+        [...document.querySelectorAll(`.fmqr-live ${selector}`)].map(read);
     return {
         lead: all('.lead', one => one.textContent)[0],
         headlines: all('.headline', one => one.textContent).join(),
         handle: all('line.handle', one => one.getAttribute('x1'))[0],
         factor: all('figure:nth-child(2) .line', one => one.getAttribute('d')).join(),
-        points: all('figure:nth-child(3) .point', one => [one.cx.baseVal.value, one.cy.baseVal.value]),
+        points: all('figure:nth-child(3) .point',
+            one => [one.cx.baseVal.value, one.cy.baseVal.value]),
         bars: all('figure:nth-child(4) .bar', one => one.width.baseVal.value),
         names: all('figure:nth-child(4) .tick', one => one.textContent),
     };

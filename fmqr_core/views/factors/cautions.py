@@ -86,12 +86,6 @@ def too_rare(rows: int, target: float, period: str) -> str:
     )
 
 
-def of_forecast(forecast: Analysis, shown: Analysis) -> list[str]:
-    """Those of the forecast model that the page has not given already for `shown`."""
-    given = of_analysis(shown)
-    return [f"Forecast model: {words}" for words in of_analysis(forecast) if words not in given]
-
-
 def of_path(steps: Sequence[Analysis]) -> str:
     """The stops of an exact path that missed the tolerance; empty if none."""
     missed = [

@@ -44,38 +44,6 @@ def coverage(panel: Panel) -> pd.DataFrame:
     return firm_facts(panel).assign(**figures)
 
 
-def typical_band(analysis: Analysis) -> pd.DataFrame:
-    """Dates x tails: the median firm's fitted quantile, in percent."""
-    return pd.DataFrame({tail: analysis.quantiles(tail).median(axis="columns") for tail in TAILS})
-
-
-def value_at_risk(forecast: Analysis) -> pd.DataFrame:
-    """By firm, largest first: the loss and the gain in percent that the next return should pass
-    with the tail probability. Both are positive; firms that stopped trading are left out."""
-    columns = {
-        "Value at risk (% loss)": -forecast.next_quantiles("lower"),
-        "Upper bound (% gain)": forecast.next_quantiles("upper"),
-    }
-    table = pd.DataFrame(columns).dropna().rename_axis("Firm")
-    return table.sort_values(table.columns[0], ascending=False)
-
-
-def firm_band(analysis: Analysis, firm: str) -> pd.DataFrame:
-    """By date with a return: the return, both fitted quantiles, and the tail that it breached."""
-    returns = analysis.returns[firm]
-    lower, upper = (analysis.quantiles(tail)[firm] for tail in TAILS)
-    breach = pd.Series("", returns.index).case_when(
-        [(returns < lower, TAIL_NAMES["lower"]), (returns > upper, TAIL_NAMES["upper"])]
-    )
-    columns = {
-        "Return (%)": returns,
-        "Lower quantile (%)": lower,
-        "Upper quantile (%)": upper,
-        "Breach": breach,
-    }
-    return pd.DataFrame(columns)[returns.notna()].rename_axis("Date")
-
-
 def still_trading(values: pd.Series, panel: Panel) -> pd.Series:
     """`values` by firm without the firms that no longer trade, unless that is all of them."""
     gone = values.index.isin(panel.returns.columns.difference(panel.trading, sort=False))
