@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from fmqr_core.errors import InputError
@@ -56,8 +55,7 @@ def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
         lambda: {tail: fit.band(tau) for tail, fit in fits.items()},
         panel.returns.size,
     )
-    band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
-    section = view.outlook_section(panel, firm, fits["lower"].tails(tau).loc[firm], band, tau)
+    section = view.outlook_section(panel, firm, fits["lower"].tails(tau).loc[firm], bands, tau)
     return replace(section, cautions=fits["lower"].cautions or fits["upper"].cautions)
 
 

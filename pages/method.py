@@ -7,7 +7,6 @@ import streamlit as st
 from fmqr_core.factors.bounds import Guarantee, condition
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.resources import ROOT
-from fmqr_core.solver.fista import PAPER_STEPS
 from fmqr_core.ui import choices, parts, results, work
 from fmqr_core.ui.text import plain
 from fmqr_core.views.tuning import bounds
@@ -38,7 +37,7 @@ if algorithm.open and results.source_panel() is not None:
             "and it no longer fits a tail; too little, and it barely moves. The exact solver has "
             "no such setting, which is why it is the default."
         )
-        steps = st.selectbox("Steps at each κ", (100, 500, PAPER_STEPS), key="steps", width=150)
+        steps = st.selectbox("Steps at each κ", bounds.STEPS, key="steps", width=150)
         key = *LambdaPath.key(analysis.panel, analysis.settings), analysis.settings.lam_multiple
         cells = analysis.design.Y.size
         guarantee = work.computed(("guarantee", *key), partial(Guarantee.of, analysis), cells)

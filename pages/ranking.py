@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
 from fmqr_core.errors import InputError
@@ -67,7 +66,7 @@ def through_time(panel: Panel) -> None:
 def standard_measures(panel: Panel) -> None:
     """They need less than the ranking does, so they may stand without it."""
     try:
-        ranking: pd.DataFrame | None = ranked.ranking(panel, intervals=False)
+        ranking = ranked.ranking(panel, intervals=False)
     except InputError:
         ranking = None
     sentence, against, group = st.container(), None, None

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from fmqr_core.study import tables
@@ -18,6 +17,8 @@ from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC
 from fmqr_core.ui import choices, parts, results, work
 from fmqr_core.views import formats
 from fmqr_core.views.simulation import sections
+
+Result = TypeVar("Result")
 
 COVARIATES, FIRMS = 10, 30
 DESIGNS = {
@@ -31,7 +32,7 @@ TAUS, MULTIPLES = (0.01, 0.05, 0.2, 0.8, 0.95, 0.99), (1.0, 0.5, 0.3, 0.2, 0.1, 
 choose: Callable[..., Any] = partial(st.selectbox, persist_state="session")
 
 
-def study(table: Callable[[Plan, Runner], pd.DataFrame]) -> pd.DataFrame:
+def study(table: Callable[[Plan, Runner], Result]) -> Result:
     # The studies of one plan share their repetitions.
     folder = Path(work.cached("repetitions", partial(TemporaryDirectory, prefix="fmqr-")).name)
     return work.computed(

@@ -14,9 +14,10 @@ from fmqr_core.views.through_time import sections, windows
 panel, settings = results.panel(), state.settings()
 
 lengths = rolling.lengths(panel)
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    with st.container():
-        slider.penalty()
+left, right = st.columns([3, 2], vertical_alignment="bottom")
+with left:
+    slider.penalty()
+with right.container(horizontal=True):
     address.page_value("window", lengths)
     name = st.selectbox(
         "Window",

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from tests.command import Command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+MAIN = sys.modules["__main__"]
 
 # A test that uses one of these fixtures gets its marker, and runs only with --all.
 SLOW = {
@@ -44,6 +47,13 @@ def private_cache(tmp_path_factory):
         patch.setenv("FMQR_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("FMQR_KEEP_DIR", str(tmp_path_factory.mktemp("kept")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_main():
+    """Streamlit makes its script `__main__`, which a process started later would run again."""
+    yield
+    sys.modules["__main__"] = MAIN
 
 
 @pytest.fixture(scope="session")

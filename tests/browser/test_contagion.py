@@ -46,6 +46,7 @@ def test_a_larger_shock_deepens_the_tails_and_lives_in_the_link(tab, new_tab):
 def test_a_click_on_the_graph_opens_that_firm(tab):
     nodes = tab.open(f"what-if?{SMALL}&view=Who+spreads+damage").traces(0)[-1]
     [firm] = nodes["customdata"][0]
-    tab.charts.first.locator(".scatterlayer .trace").last.locator(".point").first.click(force=True)
+    node = tab.charts.first.locator(".scatterlayer .trace").last.locator(".point").first
+    node.click(force=True, delay=100)
     tab.page.get_by_role("heading", name="Firm", level=1).wait_for()
     assert firm in tab.settle().page.get_by_test_id("stMain").locator("h5").first.inner_text()

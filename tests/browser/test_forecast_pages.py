@@ -62,7 +62,9 @@ def test_holdings_are_uploaded_retyped_and_back_tested(tab, returns):
 
     tab.page.get_by_text("Type or upload your holdings").click()
     grid = tab.settle().page.get_by_test_id("stDataFrame").first
-    grid.dblclick(position={"x": grid.bounding_box()["width"] - 60, "y": 88})
+    grid.click(position={"x": grid.bounding_box()["width"] - 60, "y": 88}, delay=100)
+    grid.locator("td[aria-selected=true]").wait_for(state="attached")
+    tab.page.keyboard.press("Enter")
     tab.page.locator(".gdg-input").fill("1000")
     tab.page.keyboard.press("Enter")
     tab.settle().click("Apply").page.get_by_text("of 4,000").first.wait_for()

@@ -4,7 +4,7 @@ import re
 
 from tests.samples import AWKWARD, Book, made_up
 
-DRAWN = "[...document.querySelectorAll('.chart')].every(chart => chart.querySelector('.trace'))"
+DRAWN = "[...document.querySelectorAll('.chart')].every(one => one.querySelector('.trace, .hm'))"
 
 
 def opened(tab, content, folder):

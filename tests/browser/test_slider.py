@@ -81,7 +81,8 @@ def test_a_drag_moves_the_headline_and_all_charts_together_before_any_release(ta
     assert banks.lower.rank > 1
     loadings = banks.loadings().loc[banks.panel.trading]
     top = loadings["lower"].nlargest(8)
-    assert held["names"] == [*map(banks.panel.label, top.index)]
+    # Two fits within the tolerance may order a near tie differently.
+    np.testing.assert_allclose(loadings["lower"][held["names"]], top, rtol=0.01)
     np.testing.assert_allclose(np.divide(held["bars"], held["bars"][0]), top / top.max(), atol=0.01)
     across, up = np.transpose(held["points"])[:, : len(loadings)]
     assert np.corrcoef(across, loadings["lower"])[0, 1] > 0.999
@@ -199,7 +200,7 @@ def test_a_saved_chart_carries_its_title_date_data_and_method(tab):
     page.get_by_text("SVG").click()
     tab.settle().charts.first.hover()
     source = (
-        f"Data: {fq.load_dataset('demo').name} (Banks and Southland), as of 30 Jun 2017. Method: "
+        f"Data: {fq.load_dataset('demo').name} (Banks, Southland), as of 30 Jun 2017. Method: "
         "multitask quantile regression (Paper's model, with an intercept), 5% tails, λ*. "
         "Simulated data."
     )

@@ -63,9 +63,10 @@ def test_upload_prices_and_facts_correct_a_guess_and_reach_the_map(tab, returns)
     assert table.loc["Alder", "Market value (EUR million)"] == 4
     assert not any(name.startswith("=") for name in table.index)
 
-    tab.go_to("Loadings")
-    named = {point[0] for trace in tab.traces(0) for point in trace.get("customdata", ())}
-    assert named == set(NAMES)
+    tab.go_to("Loadings", "Factor model")
+    charts = tab.page.locator(".fmqr-live figure")
+    assert charts.filter(has_text="Market value and leverage").locator(".point").count() == 6
+    assert set(NAMES) <= set(charts.locator(".tick").all_text_contents())
     assert "log returns in percent" in tab.go_to("Data").text
 
 
@@ -96,7 +97,7 @@ def test_a_data_set_takes_facts_and_a_market_index_and_gives_them_back(tab):
     tab.choose("Market index", firms[1])
     tab.page.get_by_text("is taken as the market index").wait_for()
     table = firms_table(tab.settle())
-    assert table.filter(like="Leverage").loc[firms[0]].item() == 77
+    assert table.filter(regex="(?i)leverage").loc[firms[0]].item() == 77
     assert firms[1] not in table.index
 
     tab.click("Undo these changes")

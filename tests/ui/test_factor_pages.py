@@ -120,6 +120,6 @@ def test_an_array_is_sent_once_and_unknown_numbers_as_null():
     ],
 )
 def test_the_first_releases_links_open_the_same_charts(page, address, title):
-    visit = Visit(page, made_up(4, 280), tau="0.2", multiple="0.02", **address)
+    visit = Visit(page, made_up(4, 340), tau="0.2", multiple="0.02", **address)
     assert title in [chart["title"] for chart in visit.boards[0]["charts"]]
     assert not visit.said("warning")

@@ -16,6 +16,7 @@ from fmqr_core.sources.files.cells import read_cells
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.panel import assemble, with_told_index
+from fmqr_core.sources.files.saved import as_saved
 from fmqr_core.sources.files.series import identify
 from fmqr_core.sources.files.tables import find_tables
 from fmqr_core.sources.files.upload import Source, Sources, Upload, as_list
@@ -114,6 +115,8 @@ def read(
         raise InputError("There is no file to read. Choose at least one.")
     if (project := project_in(sources)) is not None:
         return amended(project.panel, firms, options, log)
+    if len(sources) == 1:
+        options = as_saved(sources[0], options)
     name = sources[0].name if isinstance(sources[0], Upload) else Path(sources[0]).name
     name = listed([name or "Your data", *sources[1:]], 1)
     panel = _run(sources, firms, name, options, log, progress)

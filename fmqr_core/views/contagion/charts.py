@@ -161,7 +161,8 @@ def _arrow(
     along = np.linspace(0, 1, 48)
     bend = 0.3 * (start + end) / 2 + 0.06j * (end - start)  # two ways between a pair stay apart
     curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
-    curve = curve[np.abs(curve - end) > 0.04]
+    # An arrow that touched a firm would take the click that is meant for the firm.
+    curve = curve[np.minimum(np.abs(curve - start), np.abs(curve - end)) > 0.04]
     colour = style.faded(colour, 0.65)
     head = {"symbol": "arrow", "angleref": "previous", "color": colour}
     words = " → ".join(style.literals(map(panel.label, pair)))

@@ -1,6 +1,6 @@
 """One firm's answer: its place in the ranking, its history, and its returns in their band."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -88,9 +88,9 @@ def profile(panel: Panel, firm: Hashable) -> str:
 
 
 def outlook_section(
-    panel: Panel, firm: Hashable, tails: pd.Series, band: pd.DataFrame, tau: float
+    panel: Panel, firm: Hashable, tails: pd.Series, bands: Mapping[Tail, pd.DataFrame], tau: float
 ) -> Section:
-    """`tails` is the firm's row of `forecast_tails`, and `band` its dates x TAILS of quantiles."""
+    """`tails` is the firm's row of `forecast_tails`, and `bands` are dates x firms of quantiles."""
     level, period, headlines = formats.level(tau), panel.period, []
     if tails.notna().all():
         at_risk, shortfall = (ordinary_loss(-tails[name]) for name in ("quantile", "shortfall"))
@@ -102,6 +102,7 @@ def outlook_section(
             ),
             Headline("Expected shortfall", formats.percent(shortfall), "the mean loss beyond it"),
         ]
+    band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
     table = ordinary(band.assign(returns=panel.returns[firm])).dropna()
     if table.empty:
         return Section("", headlines=headlines)

@@ -10,6 +10,8 @@ from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Section, Table
 from fmqr_core.views.tuning import charts
 
+STEPS = (100, 500, PAPER_STEPS)
+
 _FORMATS = {"Smoothing κ": "%.1e", "Steps T": "%,d", "True error": "%.3g", "Error at most": "%.3g"}
 
 
