@@ -101,7 +101,7 @@ def main() -> None:
     spare.empty()
     with notices:
         parts.warn(state.take_notices())
-    parts.stamp_saved_charts()
+    parts.run_scripts()
 
 
 main()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib.resources import files
 from typing import Any
 
 import pandas as pd
@@ -124,9 +125,10 @@ def source_line() -> str:
     return style.source_line(panel, st.session_state.get("method", ""), settings)
 
 
-def stamp_saved_charts() -> None:
-    """Let a chart's camera add the title and source to the picture that it saves."""
-    st.html(f"<script>{style.stamp_script()}</script>", unsafe_allow_javascript=True)
+def run_scripts() -> None:
+    """Let a chart's camera stamp the picture that it saves, and Back undo one step at a time."""
+    history = files("fmqr_core.ui").joinpath("history.js").read_text(encoding="utf-8")
+    st.html(f"<script>{style.stamp_script()}{history}</script>", unsafe_allow_javascript=True)
 
 
 def preload_charts(place: Any) -> None:

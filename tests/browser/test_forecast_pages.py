@@ -62,14 +62,18 @@ def test_holdings_are_uploaded_retyped_and_back_tested(tab, returns):
 
     tab.page.get_by_text("Type or upload your holdings").click()
     grid = tab.settle().page.get_by_test_id("stDataFrame").first
-    grid.click(position={"x": grid.bounding_box()["width"] - 60, "y": 88}, delay=100)
-    grid.locator("td[aria-selected=true]").wait_for(state="attached")
+    cell = {"x": grid.bounding_box()["width"] - 60, "y": 88}
+    for _ in range(20):  # the grid takes no click until it has noticed that it is in view
+        grid.click(position=cell, delay=100)
+        if tab.settle() and grid.locator("td[aria-selected=true]").count():
+            break
     tab.page.keyboard.press("Enter")
     tab.page.locator(".gdg-input").fill("1000")
     tab.page.keyboard.press("Enter")
     tab.settle().click("Apply").page.get_by_text("of 4,000").first.wait_for()
     assert tab.settle().metric("Value at risk") == at_risk(returns, {first: 0.75, second: 0.25})
 
+    tab.page.get_by_text("Type or upload your holdings").click()
     tab.click("Back-test", "tab").page.get_by_text("would have been breached").wait_for()
     assert [one["name"] for one in tab.settle().traces(1)][1:3] == ["GARCH", "Forecast model"]
     assert len(table(tab)) == 4

@@ -94,7 +94,8 @@ def test_a_drag_moves_the_headline_and_all_charts_together_before_any_release(ta
     tab.go_to("Factors", "Factor model")
     expect(page.locator(".fmqr-live output")).to_have_text("0.1 λ*")
     page.go_back()
-    page.go_back()
+    page.get_by_role("heading", name="Lambda", level=1).wait_for()
+    tab.settle().page.go_back()
     expect(page.locator(".fmqr-live output")).to_have_text("λ*", timeout=30_000)
 
 

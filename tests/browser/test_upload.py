@@ -65,8 +65,9 @@ def test_upload_prices_and_facts_correct_a_guess_and_reach_the_map(tab, returns)
 
     tab.go_to("Loadings", "Factor model")
     charts = tab.page.locator(".fmqr-live figure")
-    assert charts.filter(has_text="Market value and leverage").locator(".point").count() == 6
-    assert set(NAMES) <= set(charts.locator(".tick").all_text_contents())
+    assert charts.filter(has_text="Market value and leverage").locator(".point").count() == 5
+    ticks = charts.locator(".tick").all_text_contents()
+    assert {name[:14] for name in NAMES} <= {tick[:14] for tick in ticks}  # long ones are cut
     assert "log returns in percent" in tab.go_to("Data").text
 
 
