@@ -1,6 +1,6 @@
 """Take the user guide's pictures again: `python run.py screenshots`."""
 
-from benchmarks.browser import chromium, dashboard, settle
+from benchmarks.browser import chromium, dashboard, settle, wait_for_all_stops
 from fmqr_core import load_dataset
 from fmqr_core.resources import ROOT
 
@@ -21,6 +21,8 @@ def main() -> None:
         for name, address in TOUR.items():
             with browser.new_page(viewport={"width": 1366, "height": 860}) as page:
                 page.goto(f"{server.url}/{address}")
+                settle(page)
+                wait_for_all_stops(page)
                 settle(page)
                 page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
 

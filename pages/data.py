@@ -168,9 +168,11 @@ if panel is not None:
     parts.lead(f"The data hold {findings.scope(panel)}.")
     parts.note(". ".join(filter(None, (panel.name, panel.credit))))
 
+# The tab to open on is settled on entering, so that loading data does not move the user off theirs.
+if st.session_state["entering"] or "data-tab" not in st.session_state:
+    st.session_state["data-tab"] = int(state.settings().source == OWN_DATA)
 ready, files, yahoo, projects = choices.views(
-    *("Ready data sets", "Your files", "Yahoo Finance", "Project"),
-    first=st.session_state.setdefault("data-tab", int(state.settings().source == OWN_DATA)),
+    "Ready data sets", "Your files", "Yahoo Finance", "Project", first=st.session_state["data-tab"]
 )
 with ready:
     catalogue()

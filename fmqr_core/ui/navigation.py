@@ -70,6 +70,8 @@ def main() -> None:
     with top:
         keeping.restore()
     address.read()
+    st.session_state["entering"] = st.session_state.get("page") != entry.file
+    st.session_state["page"] = entry.file
     st.session_state["method"] = entry.method_under(state.settings())
     notices, controlled = st.container(), entry.settings not in ("none", "shown")
     source, rest = (st.sidebar.container(), st.sidebar.container()) if controlled else (top, top)

@@ -30,9 +30,9 @@ def shrinkage(breach_rate: float, settings: Settings, period: str) -> str:
     if not (moderate and wants_intercept(breach_rate, settings)):
         return ""
     return (
-        f"The tails are breached too often, on {formats.share(breach_rate)} of {period}s against a "
-        f"target of {formats.level(target)}: with no intercept, the penalty pulls them towards "
-        "zero. A fit with an intercept, or with a smaller λ, comes nearer."
+        f"The tails are breached too often, on up to {formats.share(breach_rate)} of {period}s "
+        f"against a target of {formats.level(target)}: with no intercept, the penalty pulls them "
+        "towards zero. A fit with an intercept, or with a smaller λ, comes nearer."
     )
 
 
