@@ -95,16 +95,17 @@ class _Moves:
         close = (left < 0.5 * size) & (self.column(a) == self.column(b)) & (rows <= reach)
         a, b, size, left, rows = (x[close] for x in (a, b, size, left, rows))
         usual = self.usual(a, b)
-        likely = size > 4 * usual
-        a, b, size, left, rows, usual = (x[likely] for x in (a, b, size, left, rows, usual))
+        # Real moves of a tenth reverse now and then; those of a half hardly ever do.
+        needed = np.interp(size / self.stretch, [10, 20, 40, 65], [10, 8.5, 7.5, 5])
+        needed *= np.where(rows > 5, 1.25, 1)
+        likely = size > needed * usual
+        a, b, size, left, needed, usual = (x[likely] for x in (a, b, size, left, needed, usual))
 
         market = self.market(a) + self.market(b)
         inside = self.near(a, np.arange(1, reach))
         inside[np.arange(1, reach) >= (b - a)[:, None]] = np.nan
         usual = np.fmax(usual, _median(inside) * (b - a > 3))
-        # Real moves of a tenth reverse now and then; those of a half hardly ever do.
-        needed = np.interp(size / self.stretch, [10, 20, 40, 65], [10, 8.5, 7.5, 5])
-        implausible = size - 1.5 * market > needed * np.where(rows > 5, 1.25, 1) * usual
+        implausible = size - 1.5 * market > needed * usual
         outside = self.near(a, np.array([-2, -1])), self.near(b, np.array([1, 2]))
         unrest = np.fmax.reduce(np.hstack([*outside, inside]), axis=1)
         isolated = ~(unrest > np.maximum(0.3 * size, 8 * self.stretch)) | (left < size / 15)
