@@ -1,6 +1,7 @@
 """What a scenario, the network and the rolling spillover index cost."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -43,7 +44,8 @@ def _against_the_peer() -> Iterator[Figure]:
     file = Path(os.environ["FMQR_DATA_DIR"]) / "dy2012" / "dy2012.csv"
     series = pd.read_csv(file, index_col=0, parse_dates=True)
     found = []
-    theirs = seconds(lambda: found.append(dynamic_connectedness(series, 200, 10, lags=4)), 1)
+    with warnings.catch_warnings(action="ignore"):  # it warns of every window's dates
+        theirs = seconds(lambda: found.append(dynamic_connectedness(series, 200, 10, lags=4)), 1)
     ours = seconds(lambda: fq.rolling_spillovers(series, 200))
     gap = (fq.rolling_spillovers(series, 200) - found[0].total).abs().max(skipna=False)
     yield Figure("Rolling index, `dy2012`", 100 * ours / theirs, "% of pyconnectedness's", 3.33)

@@ -16,7 +16,7 @@ from benchmarks.release import released
 from fmqr_core.resources import ROOT
 
 _SHARES = (0.1, 0.4)  # of the slider's track: several factors, and one
-_STARTS, _MOVES, _BROWSERS = 3, 6, 5
+_STARTS, _MOVES, _BROWSERS = 7, 6, 5
 _FILLING_ROUNDS = 3  # of a change in every browser, after which the server's cache is full
 
 # `window.redraw` gives the milliseconds from the next `event` until the frame is painted in which
@@ -35,7 +35,11 @@ _TIME_REDRAW = """({event, charts, marks}) => {
         setTimeout(() => reject(new Error('Four charts did not change.')), 120000);
     }, {once: true, capture: true}));
 }"""
-_LIVE = {"event": "input", "charts": ".fmqr-live figure", "marks": ".handle, .line, .point, .bar"}
+_LIVE = {
+    "event": "input",
+    "charts": ".fmqr-live figure",
+    "marks": ".handle, figure:not(:first-child) :is(.line, .point, .bar)",
+}
 _RELEASED = {
     "event": "pointerup",
     "charts": ".js-plotly-plot",

@@ -47,7 +47,7 @@ def _cost(code: Path, data: Path, out: Path) -> Cost:
         while child.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak, cpu = max(peak, child.memory_info().rss), sum(child.cpu_times()[:2])
-            time.sleep(0.01)
+            time.sleep(0.02)
         if child.returncode:
             log.seek(0)
             raise subprocess.SubprocessError(log.read().decode(errors="replace"))

@@ -238,7 +238,9 @@ class Analysis:
     @cached_property
     def _quantiles(self) -> dict[Tail, pd.DataFrame]:
         scale = np.where(self.returns.isna(), np.nan, self.design.next_scale[:-1])
-        values = {tail: self.fit(tail).predict(self.design.X) * scale for tail in TAILS}
+        values = {tail: self.fit(tail).predict(self.design.X) for tail in TAILS}
+        for quantiles in values.values():
+            quantiles *= scale
         labels = self.returns.index, self.returns.columns
         return {tail: pd.DataFrame(values[tail], *labels, copy=False) for tail in TAILS}
 

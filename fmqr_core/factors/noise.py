@@ -75,8 +75,8 @@ def rotation_test(X: ArrayLike, Y: ArrayLike, tau: float, seed: int = 0) -> Nois
     shifts = np.r_[0, rng.permutation(np.arange(margin, n - margin + 1))[:ROTATIONS]]
     turn, back = ((np.arange(n) + sign * shifts[:, None]) % n for sign in (1, -1))
 
-    unit = np.abs(problem.X).max() or 1.0
-    covariates = (problem.X / unit).astype(np.float32)
+    unit = max(problem.X.max(), -problem.X.min()) or 1.0
+    covariates = np.divide(problem.X, unit, out=np.empty_like(problem.X, np.float32))
     hits = (_centred_hits(problem) * (n / problem.counts)).astype(np.float32)
 
     def gram(vectors: Array) -> Array:
@@ -99,4 +99,7 @@ def _centred_hits(problem: Problem) -> Array:
     quantiles = np.sort(inward, axis=0)[np.ceil(due).astype(int) - 1, np.arange(len(due))]
     beyond, on = inward < quantiles, inward == quantiles
     # Returns on the quantile share the hits that are still due, so each column sums to zero.
-    return problem.masked(beyond + on * (due - beyond.sum(axis=0)) / on.sum(axis=0) - chance)
+    hits = on * ((due - beyond.sum(axis=0)) / on.sum(axis=0))
+    hits += beyond
+    hits -= chance
+    return problem.masked(hits)

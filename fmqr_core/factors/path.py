@@ -88,8 +88,13 @@ class TailPath:
                     self._solver = self._solver or self.solver()
                     report = part(progress, index, len(missing))
                     self._fits[multiple] = self._solver(multiple * self._lam_star, progress=report)
-                if not self.missing(MULTIPLES):
-                    self._solver = None  # it holds several copies of the panel
+        if not self.missing(MULTIPLES):
+            self.drop_solver()
+
+    def drop_solver(self) -> None:
+        """Free the several copies of the panel that it holds. A later fit then starts cold."""
+        with self._lock:
+            self._solver = None
 
 
 class LambdaPath:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, row_blocks
 
 SHARE = 0.02
 """The regression is of the quantile that leaves this share beyond it."""
@@ -34,8 +34,7 @@ class Sample:
         weights = np.where(np.isnan(moves), 0, weights).astype(np.float32).ravel()
         weights /= weights.sum()
         cells, large = predictors.reshape(len(predictors), -1), np.flatnonzero(moves > _NEAR)
-        X = cells[:, large].T.astype(float)
-        return cls(X, np.log(moves.ravel()[large]), weights[large], cells @ weights)
+        return cls(cells[:, large].T, np.log(moves.ravel()[large]), weights[large], cells @ weights)
 
 
 def fit_pooled(samples: Sequence[Sample], prior: Array, ridge: Array | float) -> tuple[Array, bool]:
@@ -48,9 +47,12 @@ def fit_pooled(samples: Sequence[Sample], prior: Array, ridge: Array | float) ->
     for _ in range(_MOST_STEPS):
         gradient, hessian = penalty * (coef - prior), np.diag(penalty)
         for sample in samples:
-            hits = expit((sample.y - sample.X @ coef) / _BAND)
-            gradient += SHARE * sample.mean - (sample.weights * hits) @ sample.X
-            hessian += (sample.X.T * (sample.weights * hits * (1 - hits) / _BAND)) @ sample.X
+            gradient += SHARE * sample.mean
+            for rows in row_blocks(*sample.X.shape):
+                X, weights = sample.X[rows].astype(float), sample.weights[rows]
+                hits = expit((sample.y[rows] - X @ coef) / _BAND)
+                gradient -= (weights * hits) @ X
+                hessian += (X.T * (weights * hits * (1 - hits) / _BAND)) @ X
         step = np.linalg.solve(hessian, gradient)
         coef -= step * _LONGEST_STEP / max(np.abs(step).sum() / 2, _LONGEST_STEP)
         if np.abs(step).max() < _SETTLED:

@@ -1,6 +1,7 @@
 """What is known of each firm and of the system once a row is over, free of the returns' unit."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -56,12 +57,21 @@ def predictors(
     after row t.
     """
     live = trading(returns)
+    yield from _of_sizes(returns, volatility, live)
+    z = np.zeros_like(returns)
+    z[1:] = np.nan_to_num(returns[1:] / volatility[:-1]).clip(-_CAP, _CAP)
+    yield from _of_directions(z, live)
+    yield "season", _season(_jumps(z, live), dates)
+
+
+def _mean(live: np.ndarray, values: Array, unseen: int = 1) -> Array:
+    """A few firms say little about the system, so `unseen` firms at zero shrink their mean."""
     count = live.sum(axis=1, keepdims=True)
+    return np.sum(values * live, axis=1, keepdims=True) / np.maximum(count + unseen, 1)
 
-    def system(values: Array, unseen: int = 1) -> Array:
-        # A few firms say little about the system, so `unseen` firms at zero shrink their mean.
-        return np.sum(values * live, axis=1, keepdims=True) / np.maximum(count + unseen, 1)
 
+def _of_sizes(returns: Array, volatility: Array, live: np.ndarray) -> Iterator[tuple[str, Array]]:
+    system = partial(_mean, live)
     sizes = winsorised(np.abs(returns))
     year = ewma(sizes, 250)
     year = np.where(year > 0, year, volatility)
@@ -82,8 +92,9 @@ def predictors(
     yield "system week", system(ratio(ewma(sizes, 5)))
     yield "system year", system(slow)
 
-    z = np.zeros_like(returns)
-    z[1:] = np.nan_to_num(returns[1:] / volatility[:-1]).clip(-_CAP, _CAP)
+
+def _of_directions(z: Array, live: np.ndarray) -> Iterator[tuple[str, Array]]:
+    system = partial(_mean, live)
     run, common = ewma(z, 3), system(z)
     yield "fall", np.maximum(-z - _JUMP, 0)
     yield "run", run
@@ -96,8 +107,11 @@ def predictors(
     settled = 1 - 0.5 ** (np.cumsum(live, axis=0) / 150)
     yield "lag", common * settled * ewma(z * before, 500) / (ewma(common**2, 500) + 0.02)
 
-    own = np.abs(z - system(z, unseen=3)) / np.maximum(system(np.abs(z), unseen=3), 0.8)
-    yield "season", _season(np.sqrt((own - _JUMP).clip(0, 4)), dates)
+
+def _jumps(z: Array, live: np.ndarray) -> Array:
+    """How far each firm moved by itself, beyond an ordinary move."""
+    own = np.abs(z - _mean(live, z, 3)) / np.maximum(_mean(live, np.abs(z), 3), 0.8)
+    return np.sqrt((own - _JUMP).clip(0, 4))
 
 
 def _season(jumps: Array, dates: pd.DatetimeIndex | None) -> Array:

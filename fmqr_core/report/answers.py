@@ -110,16 +110,19 @@ class Answers:
     def bounds(self, _: Progress) -> Section:
         """Every firm's next loss and gain, at the factor analysis's tail probability."""
         share, panel = self._request.settings.tail_share, self._panel
-        lower, upper = self._outlook(), Outlook.of(panel, "upper")
+        upper = Outlook.of(panel, "upper")
+        gains, cautions = upper.tails(share)["quantile"], upper.cautions
+        del upper  # each fit of a large panel holds much memory
+        lower = self._outlook()
         columns = {
             "Value at risk (% loss)": -ordinary(lower.tails(share)["quantile"]),
-            "Upper bound (% gain)": ordinary(upper.tails(share)["quantile"]),
+            "Upper bound (% gain)": ordinary(gains),
         }
         rows = pd.DataFrame(columns).dropna().sort_values([*columns], ascending=False)
         return Section(
             f"The loss and the gain that are passed with a {formats.level(share)} chance in the "
             f"{panel.period} after {formats.day(panel.returns.index[-1])}.",
-            [*lower.cautions, *upper.cautions],
+            [*lower.cautions, *cautions],
             tables=[Table(rows.rename_axis("Firm"), "Value at risk", firms=True)],
         )
 

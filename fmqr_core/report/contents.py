@@ -15,6 +15,7 @@ from fmqr_core.progress import Progress, part, silent
 from fmqr_core.report import factors, wording
 from fmqr_core.report.answers import Answers, Keep, Request
 from fmqr_core.solver.threads import single_threaded
+from fmqr_core.tails import TAILS
 from fmqr_core.views import formats, methods, style
 from fmqr_core.views.section import Section
 
@@ -25,8 +26,8 @@ _PARTS = {
     "shortfall": ("Capital shortfall", methods.MEASURES),
     "ranking": ("Who is most at risk", methods.RANKING),
     "measures": ("Capital shortfall and the standard measures", methods.MEASURES),
-    "firms": ("Each firm's value at risk", methods.FORECAST),
     "bounds": ("Value at risk", methods.FORECAST),
+    "firms": ("Each firm's value at risk", methods.FORECAST),
     "portfolio": ("The portfolio", methods.FORECAST),
     "scenario": ("The scenario", methods.STRESS),
     "ranking_test": ("Test of the ranking", methods.BACKTEST),
@@ -108,7 +109,8 @@ def gather(
     request: Request, sheets: bool = False, keep: Keep | None = None, progress: Progress = silent
 ) -> Contents:
     """Everything for a report or slides; or for `sheets`, which need no path but both tails."""
-    names = [name for name in _PARTS if name not in TESTS and (sheets or name != "bounds")]
+    later = "scenario", *TESTS
+    names = [name for name in _PARTS if name not in later and (sheets or name != "bounds")]
     abandoned = threading.Event()
 
     def watch(_share: float, _activity: str) -> None:
@@ -117,11 +119,13 @@ def gather(
 
     # Two halves, a core each. Only this thread may tell of progress, which can raise to stop both.
     with single_threaded(), ThreadPoolExecutor(1) as pool:
-        answers = pool.submit(answered, request, names, keep, watch, saved=True)
+        answers = pool.submit(answered, request, names, keep, watch)
         try:
             analysis, of_factors = _factor_parts(request, not sheets, part(progress, 0, 2))
-            tests = answered(request, TESTS, keep, part(progress, 1, 2))
-            return Contents(request, answers.result() | of_factors | tests, analysis, date.today())
+            rest = answered(request, later, keep, part(progress, 1, 2), saved=True)
+            tests = {name: rest.pop(name) for name in TESTS}
+            parts = answers.result() | rest | of_factors | tests
+            return Contents(request, parts, analysis, date.today())
         finally:
             abandoned.set()
 
@@ -157,6 +161,8 @@ def _factor_parts(
     except InputError as failure:
         return None, {"factors": _missing(request, title, method, failure)}
     steps = factors.steps_of(analysis, part(progress, 1, 2)) if path and not request.large else []
+    for tail in TAILS:
+        analysis.solved.tail(tail).drop_solver()
 
     def count() -> Section:
         section = factors.count_section(analysis, steps)

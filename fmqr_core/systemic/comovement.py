@@ -134,14 +134,14 @@ def _link(z: Array, others: Array, seen: np.ndarray, weights: Array) -> tuple[Ar
         (weights @ z**2 / mass - own_mean**2) * (weights @ others**2 / mass - others_mean**2)
     )
 
-    def correlation(products: Array, both: np.ndarray, bound: float) -> tuple[Array, np.ndarray]:
+    def correlation(products: Array, weight: Array, bound: float) -> tuple[Array, np.ndarray]:
         rows = slice(-len(products), None)
-        total = weights[:, rows] @ products - (weights[:, rows] @ both) * own_mean * others_mean
+        total = weights[:, rows] @ products - weight * own_mean * others_mean
         # The products' own squares give the error, so heavy tails and turbulence do not fool it.
         return total / (mass * spread), total > bound * np.sqrt(squared[:, rows] @ products**2)
 
-    neighbours = (seen[1:] & seen[:-1]).astype(float)
-    same, together = correlation(z * others, seen, _SAME_ROW)
+    neighbours = weights[:, 1:] @ (seen[1:] & seen[:-1])
+    same, together = correlation(z * others, mass, _SAME_ROW)
     after, follows = correlation(z[1:] * others[:-1], neighbours, _OTHER_ROW)
     before, leads = correlation(z[:-1] * others[1:], neighbours, _OTHER_ROW)
     link = same + _CATCH_UP * after

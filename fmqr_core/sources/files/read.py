@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pyarrow as pa
+
 from fmqr_core.errors import InputError
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
@@ -120,6 +122,7 @@ def read(
     name = sources[0].name if isinstance(sources[0], Upload) else Path(sources[0]).name
     name = listed([name or "Your data", *sources[1:]], 1)
     panel = _run(sources, firms, name, options, log, progress)
+    pa.default_memory_pool().release_unused()  # Arrow would keep all that the cells took
     return quality.leave_out(panel) if options.leave_out_flagged else panel
 
 
