@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fmqr_core.errors import InputError
 from fmqr_core.factors.models import MODELS
 from fmqr_core.forecast.backtest import Backtest, compare_forecasts
 from fmqr_core.forecast.walk import FORECASTERS
@@ -13,7 +12,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.foresight import backtest_ranking
 from fmqr_core.systemic.stress_backtest import backtest_stress
 from fmqr_core.tails import level_of
-from fmqr_core.ui import choices, parts, results, state
+from fmqr_core.ui import choices, parts, state
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.work import computed
 from fmqr_core.views.backtest.findings import backtest_section
@@ -105,10 +104,4 @@ def stress(panel: Panel) -> None:
 
 VIEWS = {"Forecasts": forecasts, "Ranking": ranking, "Stress": stress}
 
-for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            try:
-                show(results.panel())
-            except InputError as failure:
-                parts.explain(str(failure))
+choices.show_open(VIEWS)

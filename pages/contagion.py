@@ -19,7 +19,7 @@ from fmqr_core.systemic.spillovers import HORIZON, LAGS
 from fmqr_core.systemic.stress import eve_of, run_scenario, worst_day
 from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
 from fmqr_core.tails import level_of
-from fmqr_core.ui import address, choices, parts, results, state
+from fmqr_core.ui import address, choices, parts, state
 from fmqr_core.ui.slider import slider
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.text import plain
@@ -261,10 +261,4 @@ VIEWS = {
     "Spillovers": spillover_view,
 }
 
-for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            try:
-                show(results.panel())
-            except InputError as failure:
-                parts.explain(str(failure))
+choices.show_open(VIEWS)

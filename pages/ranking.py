@@ -8,7 +8,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
 from fmqr_core.systemic.gauges import system_gauges
 from fmqr_core.systemic.measures import CAPITAL_RATIO, CRASH, has_accounts
-from fmqr_core.ui import choices, parts, ranked, results
+from fmqr_core.ui import choices, parts, ranked
 from fmqr_core.ui.work import computed
 from fmqr_core.views.contagion.gauges import gauges_section
 from fmqr_core.views.ranking import exposure, history
@@ -109,10 +109,4 @@ VIEWS = {
     "The system": gauges,
 }
 
-for tab, show in zip(choices.views(*VIEWS), VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            try:
-                show(results.panel())
-            except InputError as failure:
-                parts.explain(str(failure))
+choices.show_open(VIEWS)

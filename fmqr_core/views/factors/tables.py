@@ -30,20 +30,6 @@ def firm_facts(panel: Panel) -> pd.DataFrame:
     return known.rename(columns=names).rename_axis("Firm")
 
 
-def coverage(panel: Panel) -> pd.DataFrame:
-    """By firm: its facts, its span, and the size of its returns."""
-    returns, observed = ordinary(panel.returns), panel.returns.notna()
-    figures = {
-        "First": observed.idxmax().where(observed.any()),
-        "Last": observed[::-1].idxmax().where(observed.any()),
-        "Returns": returns.count(),
-        "Volatility (%)": returns.std(),
-        "Worst (%)": returns.min(),
-        "Best (%)": returns.max(),
-    }
-    return firm_facts(panel).assign(**figures)
-
-
 def still_trading(values: pd.Series, panel: Panel) -> pd.Series:
     """`values` by firm without the firms that no longer trade, unless that is all of them."""
     gone = values.index.isin(panel.returns.columns.difference(panel.trading, sort=False))
