@@ -10,6 +10,7 @@ import pandas as pd
 from fmqr_core.forecast.shape import student
 from fmqr_core.forecast.windows import FEWEST_ROWS, Forecaster, Window, WindowForecast
 from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import OUTWARD, beyond, share_of, tail_of
 
 _HISTORY = 250
@@ -94,7 +95,8 @@ def _garch_tails(training: Array, later: Array, taus: Sequence[float]) -> Array:
         raise ArithmeticError("The returns never vary.")
     unit = training.std()
     model = arch_model(training / unit, p=1, o=1, q=1, dist="t", rescale=False)
-    with warnings.catch_warnings(action="ignore"):
+    # The optimiser's last digits would depend on the number of threads, and so on the workers.
+    with warnings.catch_warnings(action="ignore"), single_threaded():
         fit = model.fit(disp="off", show_warning=False)
     # On stale prices the optimiser can report success at absurd values. The model all but contains
     # plain normal noise, so a true optimum cannot fit much worse than that.

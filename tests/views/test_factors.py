@@ -169,6 +169,6 @@ def test_the_papers_own_excess_of_breaches_is_a_note_and_a_gross_one_a_warning(a
 
     mild, gross = (sections.factor_section(breached(rate)) for rate in (0.08, 0.3))
     assert (mild.cautions, gross.notes) == ([], [])
-    assert "on 8.0% of days against a target of 2%" in mild.notes[0]
+    assert "on up to 8.0% of days against a target of 2%" in mild.notes[0]
     assert mild.headlines[2].label == "Lower tail breached too often"
     assert "is breached on 30.0% of days" in gross.cautions[0]
