@@ -61,7 +61,7 @@ _MODELS = (
         factor_unit="volatilities",
         design=forecast_design,
         intercept=True,
-        multiple=0.8,
+        multiple=0.6,  # about where noise begins
     ),
     Model(
         name="published",
