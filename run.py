@@ -19,8 +19,10 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+# In the files' own order, the slow browser tests start first and the quick ones fill the gaps.
+IN_PARALLEL = ["-nauto", "--maxprocesses=8", "--dist=loadfile", "--no-loadscope-reorder"]
 TASKS = {
-    "test": [["pytest", "--numprocesses=auto", "--maxprocesses=8", "--dist=loadfile"]],
+    "test": [["pytest", *IN_PARALLEL]],
     "check": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]],
     "benchmark": [["benchmarks"]],
     "screenshots": [["benchmarks.screenshots"]],

@@ -59,7 +59,7 @@ def dynamic_quantile(breaches: Breaches, quantiles: Array, level: float, lags: i
     excess = np.lib.stride_tricks.sliding_window_view(breaches - level, lags + 1)
     forecast = quantiles[lags:] / (np.abs(quantiles).max() or 1.0)
     X = np.column_stack([np.ones(len(excess)), excess[:, :-1], forecast])
-    coef, _, rank, _ = np.linalg.lstsq(X, excess[:, -1], rcond=1e-10)
+    coef, _, rank, _ = np.linalg.lstsq(X.T @ X, X.T @ excess[:, -1], rcond=1e-13)
     return _chi_square(np.sum((X @ coef) ** 2) / (level * (1 - level)), int(rank))
 
 
