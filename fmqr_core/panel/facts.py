@@ -57,24 +57,25 @@ class Facts:
             table[name] = means.fillna(table[name])
         return self._completed(table)
 
-    def known(self, growth: pd.DataFrame, dates: pd.Index) -> dict[str, pd.DataFrame]:
+    def known(self, returns: pd.DataFrame, dates: pd.Index) -> dict[str, pd.DataFrame]:
         """Market value and ACCOUNTS as known on the evening of each of `dates`: dates x firms.
 
-        `growth` is each firm's price index over all of the panel's dates. It carries a market
-        value on from the day when it was noted.
+        `returns` are the whole panel's, in log percent. They carry a market value on from the day
+        when it was noted.
         """
-        firms, tables = growth.columns, {}
+        firms, tables = returns.columns, {}
         for name in ("market_value", *ACCOUNTS):
             table = pd.DataFrame(np.nan, dates, firms)
             if name in self.history and name in ACCOUNTS:
                 table = self._once_public(self.history[name].reindex(columns=firms), dates)
             elif name in self.history:
                 values = self.history[name].reindex(columns=firms)
+                growth = np.exp((returns.fillna(0).cumsum() / 100).clip(-300, 300))
                 shares = values.where(values > 0) / growth.reindex(
                     values.index, method="ffill", fill_value=1.0
                 )
                 table = _carried_to(shares, table) * growth.loc[dates]
-            if name in self.snapshot and (last := growth.index[-1]) in dates:
+            if name in self.snapshot and (last := returns.index[-1]) in dates:
                 undated = self.snapshot[name].reindex(firms).astype(float)
                 table.loc[last] = table.loc[last].fillna(undated)
             tables[name] = table

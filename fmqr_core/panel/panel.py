@@ -100,10 +100,7 @@ class Panel:
 
         Accounts count from their publication, or else from 45 days after their date.
         """
-        growth = self.returns  # only dated market values need more than its labels
-        if "market_value" in self.facts.history:
-            growth = np.exp((growth.fillna(0).cumsum() / 100).clip(-300, 300))
-        return self.facts.known(growth, dates)
+        return self.facts.known(self.returns, dates)
 
     @cached_property
     def trading(self) -> pd.Index:

@@ -3,10 +3,9 @@
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from fmqr_core.solver.arrays import Array, times
+from fmqr_core.solver.arrays import Array, Indices, times
 from fmqr_core.solver.smoothed import SmoothedLoss
 
 # In a smaller problem, or with a larger share of its cells, gathering costs more than it saves.
@@ -20,7 +19,7 @@ class ActiveSet:
     out reaches the fit, which `settle` checks on all cells.
     """
 
-    def __init__(self, loss: SmoothedLoss, cells: NDArray[np.intp]) -> None:
+    def __init__(self, loss: SmoothedLoss, cells: Indices) -> None:
         self._loss, self._cells = loss, cells
         (n, m), dtype = loss.theta.shape, loss.theta.dtype
         self._rows, self._columns = np.divmod(cells, m)

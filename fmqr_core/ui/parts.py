@@ -16,6 +16,8 @@ from fmqr_core.views import style
 from fmqr_core.views.export import to_csv
 from fmqr_core.views.section import Headline, Section, Table, number_format
 
+_SCRIPTS = style.stamp_script() + (files("fmqr_core.ui") / "history.js").read_text("utf-8")
+
 
 def page_file(name: str) -> str:
     """The path by which Streamlit knows the page pages/`name`.py."""
@@ -127,8 +129,7 @@ def source_line() -> str:
 
 def run_scripts() -> None:
     """Let a chart's camera stamp the picture that it saves, and Back undo one step at a time."""
-    history = files("fmqr_core.ui").joinpath("history.js").read_text(encoding="utf-8")
-    st.html(f"<script>{style.stamp_script()}{history}</script>", unsafe_allow_javascript=True)
+    st.html(f"<script>{_SCRIPTS}</script>", unsafe_allow_javascript=True)
 
 
 def preload_charts(place: Any) -> None:

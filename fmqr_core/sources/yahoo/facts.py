@@ -131,7 +131,7 @@ def _sector(profile: Record) -> str | None:
 
 def _notes(facts: Facts, sheets: Mapping[str, pd.DataFrame], dates: pd.Index) -> list[str]:
     firms, last = list(sheets), f"{dates[-1]:%Y-%m-%d}"
-    known = facts.known(pd.DataFrame(1.0, dates, firms), dates)
+    known = facts.known(pd.DataFrame(0.0, dates, firms), dates)
     notes = ["Names, sectors and countries are today's."]
     starts = {
         what: known[name].first_valid_index()

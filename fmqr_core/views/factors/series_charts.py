@@ -1,25 +1,18 @@
 """The factors over time."""
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.views import style
 from fmqr_core.views.factors.tables import TAIL_NAMES, effect, effect_unit
-from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis, line
-
-_PERCENT = "%{y:.1f}%"
-
-
-def tail_lines(series: pd.DataFrame, value: str = "%{y:.2f}") -> list[Spec]:
-    """A line for each column of `series` (dates x tails), in its tail's colour."""
-    return [line(series[tail], TAIL_NAMES[tail], TAIL_COLOURS[tail], value) for tail in series]
+from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, axis, line
 
 
 def factor_history(analysis: Analysis, number: int = 1, with_vix: bool = True) -> go.Figure:
     """One factor's `effect` in both tails, above the VIX where the panel has it."""
     shifts, unit, vix = effect(analysis, number), effect_unit(analysis), analysis.panel.vix
-    traces = tail_lines(shifts.dropna(axis="columns"), _PERCENT if unit == "%" else "%{y:.2f}")
+    value, found = "%{y:.1f}%" if unit == "%" else "%{y:.2f}", shifts.dropna(axis="columns")
+    traces = [line(found[tail], TAIL_NAMES[tail], TAIL_COLOURS[tail], value) for tail in found]
     title = f"Shift in the typical firm's tail ({unit})"
     layout = style.over_time(analysis.panel) | {"yaxis": axis(title)}
     if with_vix and vix is not None and len(vix := vix.reindex(shifts.index).dropna()):
