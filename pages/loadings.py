@@ -45,9 +45,6 @@ def how_sure(analysis: Analysis, number: int) -> None:
         parts.show(intervals.section(found, analysis))
 
 
-if st.query_params.get("view") == "Standard measures":  # an older link; they are on Ranking
-    st.switch_page(parts.page_file("ranking"), query_params=st.query_params.to_dict())
-
 analysis = results.analysis()
 panel = analysis.panel
 firms, groups, sure = choices.views("Firms", "Sectors and countries", "How sure is the ranking?")

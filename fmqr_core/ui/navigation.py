@@ -62,6 +62,9 @@ def main() -> None:
     """One run: settings in, the sidebar, the page, settings out."""
     results.stop_solving_ahead()
     page, entry = open_page()
+    # An older link. It is sent on before anything is drawn, which the browser could answer.
+    if entry.file == "loadings" and st.query_params.get("view") == "Standard measures":
+        st.switch_page(parts.page_file("ranking"), query_params=st.query_params.to_dict())
     icon = str(ROOT / "data" / "icon.svg")
     st.set_page_config(f"{page.title} · FMQR", icon, layout="wide")
     st.logo(str(ROOT / "data" / "logo.svg"), size="large", icon_image=icon)
