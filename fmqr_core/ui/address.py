@@ -5,6 +5,7 @@ from dataclasses import replace
 from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA, Settings
@@ -13,12 +14,13 @@ from fmqr_core.sources.datasets.catalogue import DATASETS, is_available
 from fmqr_core.ui import state
 
 _PIN = "a"
+_NAMES = *parameters.NAMES, _PIN
 
 
 def read() -> None:
     """Adopt the address's settings if they are news: on arrival, or after the Back button."""
-    words, arriving = _words(), "settings" not in st.session_state
-    st.session_state["arriving"] = arriving
+    words = {name: given for name, given in _of_this_run().items() if name in _NAMES}
+    arriving = st.session_state["arriving"] = "settings" not in st.session_state
     # A change of page empties the address, which is no news.
     if not arriving and (not words or words == st.session_state.get("address")):
         return
@@ -41,7 +43,7 @@ def write() -> None:
     wanted = st.session_state["address"] = parameters.to_parameters(state.settings())
     if (other := pinned()) is not None:
         wanted[_PIN] = [urlencode(parameters.to_parameters(other), doseq=True)]
-    present = _words()
+    present = {name: st.query_params.get_all(name) for name in _NAMES if name in st.query_params}
     for name in present.keys() - wanted.keys():
         del st.query_params[name]
     if changed := {name: words for name, words in wanted.items() if present.get(name) != words}:
@@ -61,7 +63,8 @@ def pin(settings: Settings | None) -> None:
 
 def page_value(name: str, options: Collection[object]) -> str | None:
     """A page's own parameter, if it is one of `options`. On arrival, a notice says if it is not."""
-    asked = st.query_params.get(name)
+    given = _of_this_run().get(name)
+    asked = given[-1] if given else None
     if asked is None or asked in map(str, options):
         return asked
     if st.session_state["arriving"]:
@@ -69,9 +72,10 @@ def page_value(name: str, options: Collection[object]) -> str | None:
     return None
 
 
-def _words() -> dict[str, list[str]]:
-    names = *parameters.NAMES, _PIN
-    return {name: st.query_params.get_all(name) for name in names if name in st.query_params}
+def _of_this_run() -> dict[str, list[str]]:
+    # Runs share `st.query_params`, and one that Back has overtaken may put the old address there.
+    context = get_script_run_ctx()
+    return parse_qs(context.query_string if context else "", keep_blank_values=True)
 
 
 def _fall_back(what: str) -> None:
