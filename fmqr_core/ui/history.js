@@ -1,16 +1,16 @@
 // Streamlit adds an entry to the history for a page, and another each time that its parameters are
-// written. Back would then seem to do nothing, so all that follows from one gesture shares an entry.
+// written, in either order. Back would then seem to do nothing, so all that follows from one gesture
+// shares an entry.
 if (!window.fmqrHistory) {
   window.fmqrHistory = true;
   let acted = false;
-  for (const gesture of ["pointerup", "keydown", "input"]) {
+  for (const gesture of ["pointerup", "click", "keydown", "input"]) {
     addEventListener(gesture, () => (acted = true), true);
   }
   addEventListener("popstate", () => (acted = false));
   const push = history.pushState.bind(history);
   history.pushState = (state, title, url) => {
-    const moved = new URL(url, location.href).pathname !== location.pathname;
-    if (acted || moved) push(state, title, url);
+    if (acted) push(state, title, url);
     else history.replaceState(state, title, url);
     acted = false;
   };

@@ -66,6 +66,17 @@ def test_the_back_button_undoes_a_setting(tab):
     assert tab.page.locator(".fmqr-live figure").first.text_content() == before
 
 
+def test_a_change_of_page_is_one_step_back_even_if_its_settings_are_written_first(tab):
+    page = tab.open("data?data=demo").page
+    before = page.url
+    page.get_by_role("heading", level=1).click()
+    page.evaluate(
+        "for (const url of ['?tau=0.05', 'firm?tau=0.05']) history.pushState({}, '', url)"
+    )
+    page.go_back()
+    assert page.url == before
+
+
 def test_the_date_follows_from_page_to_page_and_a_pinned_one_is_compared(tab):
     tab.open("?data=demo&as-of=2019-06-28")
     assert "As of 28 Jun 2019" in tab.text
