@@ -13,6 +13,7 @@ from fmqr_core.ui import (
     downloads,
     header,
     keeping,
+    late_requests,
     parts,
     project,
     results,
@@ -60,6 +61,7 @@ def open_page() -> tuple[st.Page, Entry]:
 
 def main() -> None:
     """One run: settings in, the sidebar, the page, settings out."""
+    late_requests.drop()
     results.stop_solving_ahead()
     page, entry = open_page()
     # An older link. It is sent on before anything is drawn, which the browser could answer.

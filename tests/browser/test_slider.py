@@ -261,3 +261,21 @@ def test_the_papers_panel_gains_factors_and_offers_the_map_of_us20(tab, real_dat
         point.hover(force=True)
         named.add(the_map.locator(".tip > div").first.text_content())
     assert named == {"Fannie Mae", "Freddie Mac"}
+
+
+def test_a_request_that_crosses_a_change_of_page_leaves_the_new_page_whole(tab):
+    # Keep one of the slider's requests for stops, and send it again just behind the next click.
+    tab.page.add_init_script(
+        """const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (message) {
+            send.call(this, message);
+            if (new TextDecoder().decode(message).includes('wanted')) window.late = message.slice();
+            else if (window.crossing) window.crossing = send.call(this, window.late);
+        }"""
+    )
+    page = solved(tab, f"lambda?{BANKS}").page
+    assert page.evaluate("window.crossing = Boolean(window.late)")
+    tab.go_to("Data")
+    assert not page.evaluate("window.crossing")
+    assert "Your files" in tab.text
+    assert "/data?" in page.url
