@@ -13,10 +13,10 @@ from benchmarks.figures import Figure
 from benchmarks.forecast_panels import stocks
 from benchmarks.solver import TAU, peak_megabytes, problem
 from benchmarks.step import seconds
-from fmqr_core.systemic.firm_spillovers import firm_spillovers
-from fmqr_core.systemic.gauges import co_movement
-from fmqr_core.systemic.losses import days_after
-from fmqr_core.systemic.stress import run_scenario
+from fmqr_core.measures.firm_spillovers import firm_spillovers
+from fmqr_core.measures.gauges import co_movement
+from fmqr_core.risk.losses import days_after
+from fmqr_core.risk.stress import run_scenario
 
 
 def measure() -> Iterator[Figure]:

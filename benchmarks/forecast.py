@@ -11,13 +11,13 @@ import fmqr_core as fq
 from benchmarks.figures import Figure
 from benchmarks.forecast_panels import held_out_panels, reference_panels, stocks
 from benchmarks.step import seconds
-from fmqr_core.forecast import model
-from fmqr_core.forecast.backtest import Backtest, backtest
-from fmqr_core.forecast.baselines import BASELINES
-from fmqr_core.forecast.portfolio import Portfolio, returns_of
-from fmqr_core.forecast.risk import backtest_portfolio
-from fmqr_core.forecast.walk import FORECASTERS, walk
-from fmqr_core.forecast.windows import Schedule
+from fmqr_core.backtest.baselines import BASELINES
+from fmqr_core.backtest.forecasts import Backtest, backtest
+from fmqr_core.backtest.portfolio import backtest_portfolio
+from fmqr_core.backtest.walk import FORECASTERS, walk
+from fmqr_core.risk import model
+from fmqr_core.risk.portfolio import Portfolio, returns_of
+from fmqr_core.risk.windows import Schedule
 from fmqr_core.solver.loss import mean_check_loss
 
 RISK, SHORTFALL, UPPER = LEVELS = 0.01, 0.025, 0.99

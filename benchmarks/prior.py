@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.forecast_panels import design_panels
-from fmqr_core.forecast.model import NAMES, State, TailModel
-from fmqr_core.forecast.pooled import Sample, fit_pooled
-from fmqr_core.forecast.windows import USUAL_WINDOW
+from fmqr_core.risk.model import NAMES, State, TailModel
+from fmqr_core.risk.pooled import Sample, fit_pooled
+from fmqr_core.risk.windows import USUAL_WINDOW
 from fmqr_core.tails import TAILS, Tail
 
 RIDGE = 5e-4

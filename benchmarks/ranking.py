@@ -11,9 +11,7 @@ import pandas as pd
 import fmqr_core as fq
 from benchmarks.figures import Figure
 from benchmarks.step import seconds
-from fmqr_core.solver.arrays import Array
-from fmqr_core.systemic.exposure import has_common_tail
-from fmqr_core.systemic.foresight import (
+from fmqr_core.backtest.ranking import (
     OURS,
     RIVALS,
     RankingBacktest,
@@ -21,6 +19,8 @@ from fmqr_core.systemic.foresight import (
     backtest_ranking,
     beta,
 )
+from fmqr_core.risk.exposure import has_common_tail
+from fmqr_core.solver.arrays import Array
 
 _BETAS: dict[str, Rival] = {"Beta": beta, "Two-row beta": partial(beta, rows=2)}
 

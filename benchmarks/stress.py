@@ -8,7 +8,7 @@ import pandas as pd
 import fmqr_core as fq
 from benchmarks.figures import Figure
 from benchmarks.forecast_panels import reference_panels, stocks
-from fmqr_core.systemic.stress_backtest import backtest_stress
+from fmqr_core.backtest.stress import backtest_stress
 
 # The design was chosen on other draws, and on the even columns of us1000.
 SEEDS = (10, 11, 12)

@@ -1,16 +1,22 @@
 """FMQR: the few factors behind the tails of many financial firms. See docs/python.md."""
 
+from fmqr_core.backtest.forecasts import compare_forecasts
+from fmqr_core.backtest.ranking import backtest_ranking
+from fmqr_core.backtest.walk import walk_forward
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.analysis import Analysis, analyse
 from fmqr_core.factors.design import lagged_design
 from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda
-from fmqr_core.forecast.backtest import compare_forecasts
-from fmqr_core.forecast.outlook import forecast_tails
-from fmqr_core.forecast.walk import walk_forward
+from fmqr_core.measures.spillovers import rolling_spillovers, spillover_summary, spillovers
+from fmqr_core.measures.standard import measure_history, standard_measures
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.write import write_report
+from fmqr_core.risk.exposure import exposure_history, rank_exposure
+from fmqr_core.risk.network import tail_network
+from fmqr_core.risk.outlook import forecast_tails
+from fmqr_core.risk.stress import stress_test
 from fmqr_core.solver.exact import fit, fit_path
 from fmqr_core.solver.fista import fit_fista
 from fmqr_core.solver.result import Fit
@@ -18,12 +24,6 @@ from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 from fmqr_core.sources.project import open_project, save_project
 from fmqr_core.sources.yahoo.fetch import fetch_yahoo
-from fmqr_core.systemic.exposure import exposure_history, rank_exposure
-from fmqr_core.systemic.foresight import backtest_ranking
-from fmqr_core.systemic.measures import measure_history, standard_measures
-from fmqr_core.systemic.network import tail_network
-from fmqr_core.systemic.spillovers import rolling_spillovers, spillover_summary, spillovers
-from fmqr_core.systemic.stress import stress_test
 
 __version__ = "0.2.0"
 

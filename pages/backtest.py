@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import streamlit as st
 
+from fmqr_core.backtest.forecasts import Backtest, compare_forecasts
+from fmqr_core.backtest.ranking import backtest_ranking
+from fmqr_core.backtest.stress import backtest_stress
+from fmqr_core.backtest.walk import FORECASTERS
 from fmqr_core.factors.models import MODELS
-from fmqr_core.forecast.backtest import Backtest, compare_forecasts
-from fmqr_core.forecast.walk import FORECASTERS
-from fmqr_core.forecast.windows import FEWEST_ROWS, Schedule
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.foresight import backtest_ranking
-from fmqr_core.systemic.stress_backtest import backtest_stress
+from fmqr_core.questions.backtest.findings import backtest_section
+from fmqr_core.questions.contagion.backtest import stress_backtest_section
+from fmqr_core.questions.ranking.backtest import ranking_backtest_section
+from fmqr_core.risk.windows import FEWEST_ROWS, Schedule
 from fmqr_core.tails import level_of
 from fmqr_core.ui import choices, parts, state
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.work import computed
-from fmqr_core.views.backtest.findings import backtest_section
-from fmqr_core.views.contagion.backtest import stress_backtest_section
-from fmqr_core.views.ranking.foresight import foresight_section
 
 
 def training_choice(panel: Panel) -> tuple[int, int, bool]:
@@ -91,7 +91,7 @@ def ranking(panel: Panel) -> None:
     """Did the ranking foretell who would lose most?"""
     key = "foresight", panel.digest
     result = computed(key, lambda progress: backtest_ranking(panel, progress=progress))
-    parts.show(foresight_section(panel, result))
+    parts.show(ranking_backtest_section(panel, result))
 
 
 def stress(panel: Panel) -> None:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from fmqr_core.errors import InputError
 from fmqr_core.factors.selection import select, year_before
 from fmqr_core.factors.settings import Settings
+from fmqr_core.questions.compare import sections as compare
 from fmqr_core.ui import address, choices, parts, results, slider, state, work
-from fmqr_core.views import compare, formats
+from fmqr_core.views import formats
 
 whole, b, pinned = state.panels()[state.settings().source], state.settings(), address.pinned()
 earlier = year_before(results.panel())

@@ -9,15 +9,19 @@ from typing import Any
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.forecast.portfolio import weights_for
+from fmqr_core.measures.firm_spillovers import firm_spillovers
+from fmqr_core.measures.gauges import co_movement
+from fmqr_core.measures.spillovers import HORIZON, LAGS
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic import shocks
-from fmqr_core.systemic.firm_spillovers import firm_spillovers
-from fmqr_core.systemic.gauges import co_movement
-from fmqr_core.systemic.network import network_of
-from fmqr_core.systemic.spillovers import HORIZON, LAGS
-from fmqr_core.systemic.stress import eve_of, run_scenario, worst_day
-from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
+from fmqr_core.questions.contagion.charts import groupings
+from fmqr_core.questions.contagion.network import network_section
+from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.questions.contagion.spillovers import spillover_section
+from fmqr_core.risk import shocks
+from fmqr_core.risk.network import network_of
+from fmqr_core.risk.portfolio import weights_for
+from fmqr_core.risk.stress import eve_of, run_scenario, worst_day
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
 from fmqr_core.tails import level_of
 from fmqr_core.ui import address, choices, parts, state
 from fmqr_core.ui.slider import slider
@@ -25,10 +29,6 @@ from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.work import cached, computed
 from fmqr_core.views import formats
-from fmqr_core.views.contagion.charts import groupings
-from fmqr_core.views.contagion.network import network_section
-from fmqr_core.views.contagion.scenario import aftermath_of, scenario_section
-from fmqr_core.views.contagion.spillovers import spillover_section
 
 PENALTY = "stress-multiple"
 STOPS = (0.02, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.7, 1.0, 2.0)

@@ -9,6 +9,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, quoted
+from fmqr_core.questions.factors import findings
 from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.sources.project import open_project
 from fmqr_core.sources.yahoo.client import Problem, today
@@ -20,7 +21,6 @@ from fmqr_core.ui.text import plain
 from fmqr_core.ui.upload import upload_form
 from fmqr_core.ui.work import progress_bar
 from fmqr_core.views.data import fetching, tables
-from fmqr_core.views.factors import findings
 
 _EARLIEST, _USUAL_START = date(1970, 1, 2), date(2006, 1, 1)
 

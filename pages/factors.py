@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from fmqr_core.questions.factors import sections
 from fmqr_core.ui import factor_choices, parts, results, slider
-from fmqr_core.views.factors import sections
 from fmqr_core.views.section import Section
 
 analysis = results.analysis()

@@ -7,13 +7,13 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.ranking import firm as view
+from fmqr_core.questions.ranking.history import firm_lines
+from fmqr_core.questions.ranking.measures import NAMES
 from fmqr_core.tails import TAILS
 from fmqr_core.ui import address, parts, portfolio, ranked, results
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
-from fmqr_core.views.ranking import firm as view
-from fmqr_core.views.ranking.history import firm_lines
-from fmqr_core.views.ranking.measures import NAMES
 from fmqr_core.views.section import Section
 
 LEVELS = {formats.level(tau): tau for tau in (0.01, 0.025, 0.05)}

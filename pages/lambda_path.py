@@ -6,12 +6,12 @@ import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.path import LambdaPath
+from fmqr_core.questions.factors import cautions, sections
+from fmqr_core.questions.tuning import holdout
 from fmqr_core.ui import choices, parts, results, slider, state, work
 from fmqr_core.ui.text import plain
 from fmqr_core.views import formats
-from fmqr_core.views.factors import cautions, sections
 from fmqr_core.views.section import Section
-from fmqr_core.views.tuning import holdout
 
 
 def along_the_path(steps: list[Analysis]) -> None:

@@ -5,10 +5,10 @@ import streamlit as st
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.intervals import RESAMPLES
 from fmqr_core.factors.path import LambdaPath
+from fmqr_core.questions.factors import sections, size_map
+from fmqr_core.questions.tuning import intervals
 from fmqr_core.ui import choices, factor_choices, parts, results, slider, sources, state, work
-from fmqr_core.views.factors import sections, size_map
 from fmqr_core.views.section import Section
-from fmqr_core.views.tuning import intervals
 
 
 def offer_a_map() -> None:

@@ -6,10 +6,10 @@ import streamlit as st
 
 from fmqr_core.factors.bounds import Guarantee, condition
 from fmqr_core.factors.path import LambdaPath
+from fmqr_core.questions.tuning import bounds
 from fmqr_core.resources import ROOT
 from fmqr_core.ui import choices, parts, results, work
 from fmqr_core.ui.text import plain
-from fmqr_core.views.tuning import bounds
 
 TEXTS = {
     "In plain words": "plain-words",

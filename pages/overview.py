@@ -8,14 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
+from fmqr_core.measures.standard import has_accounts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.measures import has_accounts
+from fmqr_core.questions.factors import cautions
+from fmqr_core.questions.factors.sections import first_factor
+from fmqr_core.questions.ranking import exposure
+from fmqr_core.questions.ranking.standing import standing_section
 from fmqr_core.ui import parts, ranked, results
 from fmqr_core.ui.work import progress_bar
-from fmqr_core.views.factors import cautions
-from fmqr_core.views.factors.sections import first_factor
-from fmqr_core.views.ranking import exposure
-from fmqr_core.views.ranking.standing import standing_section
 from fmqr_core.views.section import Chart, Section
 
 

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
+from fmqr_core.backtest.portfolio import backtest_portfolio, portfolio_risk
 from fmqr_core.errors import InputError
-from fmqr_core.forecast.portfolio import CASH, TITLES, Portfolio, weights_for
-from fmqr_core.forecast.risk import backtest_portfolio, portfolio_risk
 from fmqr_core.panel.holdings import Holdings, Kind
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
+from fmqr_core.questions.forecast.record import record_section
+from fmqr_core.risk.portfolio import CASH, TITLES, Portfolio, weights_for
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.holdings import as_typed, read_holdings, typed_holdings
 from fmqr_core.ui import address, choices, parts, portfolio, results, state
 from fmqr_core.ui.work import computed
-from fmqr_core.views.forecast.outlook import firms_section, portfolio_section
-from fmqr_core.views.forecast.record import record_section
 
 LEVELS = {"95%": 0.05, "97.5%": 0.025, "99%": 0.01}
 KINDS: dict[Kind, str] = {"amounts": "Amounts of money", "shares": "Percent of the whole"}

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from fmqr_core.questions.simulation import sections
 from fmqr_core.study import tables
 from fmqr_core.study.covariates import covariates_of
 from fmqr_core.study.example import example
@@ -16,7 +17,6 @@ from fmqr_core.study.runner import Runner
 from fmqr_core.study.twopiece import ASYMMETRIC, SYMMETRIC
 from fmqr_core.ui import choices, parts, results, work
 from fmqr_core.views import formats
-from fmqr_core.views.simulation import sections
 
 Result = TypeVar("Result")
 

@@ -6,10 +6,10 @@ import streamlit as st
 
 from fmqr_core.factors import rolling
 from fmqr_core.factors.path import LambdaPath
+from fmqr_core.questions.factors import size_map
+from fmqr_core.questions.through_time import sections, windows
 from fmqr_core.ui import address, choices, factor_choices, parts, results, slider, state, work
 from fmqr_core.views import formats
-from fmqr_core.views.factors import size_map
-from fmqr_core.views.through_time import sections, windows
 
 panel, settings = results.panel(), state.settings()
 

@@ -54,7 +54,7 @@ def test_a_layer_imports_only_those_above_it():
     ("library", "layers"),
     [
         ("streamlit", {"ui", "pages"}),
-        ("plotly", {"views", "report", "ui"}),
+        ("plotly", {"views", "questions", "report", "ui"}),
         ("yfinance", {"sources"}),
     ],
 )

@@ -4,16 +4,16 @@ from typing import Annotated, Any
 
 import typer
 
+from fmqr_core.backtest.coverage import TESTS
+from fmqr_core.backtest.forecasts import Backtest, compare_forecasts
+from fmqr_core.backtest.walk import FORECASTERS
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.backtest import Backtest, compare_forecasts
-from fmqr_core.forecast.coverage import TESTS
-from fmqr_core.forecast.walk import FORECASTERS
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.backtest import findings
 from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
-from fmqr_core.views.backtest import findings
 from fmqr_core.views.section import Section
 
 

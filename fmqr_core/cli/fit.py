@@ -14,11 +14,11 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.progress import part
+from fmqr_core.questions.factors import cautions, findings
 from fmqr_core.solver.arrays import check_positive
 from fmqr_core.solver.result import Fit
 from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
-from fmqr_core.views.factors import cautions, findings
 
 _OF_THE_FIT = ("rank", "singular_values", "objective", "gap", "converged", "hit_rate")
 

@@ -6,25 +6,25 @@ from typing import Annotated, Any
 
 import typer
 
-from fmqr_core.cli import common
-from fmqr_core.cli.project import given_project
-from fmqr_core.cli.sources import source_flags
-from fmqr_core.errors import InputError
-from fmqr_core.factors.settings import PORTFOLIOS, Settings
-from fmqr_core.forecast.outlook import Outlook
-from fmqr_core.forecast.portfolio import Portfolio, weights_for
-from fmqr_core.forecast.risk import (
+from fmqr_core.backtest.portfolio import (
     HORIZONS,
     PortfolioRisk,
     PortfolioTest,
     backtest_portfolio,
     portfolio_risk,
 )
+from fmqr_core.cli import common
+from fmqr_core.cli.project import given_project
+from fmqr_core.cli.sources import source_flags
+from fmqr_core.errors import InputError
+from fmqr_core.factors.settings import PORTFOLIOS, Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
+from fmqr_core.questions.forecast.record import record_section
+from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.portfolio import Portfolio, weights_for
 from fmqr_core.sources.holdings import read_holdings
-from fmqr_core.views.forecast.outlook import firms_section, portfolio_section
-from fmqr_core.views.forecast.record import record_section
 from fmqr_core.views.section import Section
 
 _PREFIXES = dict(zip(HORIZONS, ("", "ten_day_"), strict=True))

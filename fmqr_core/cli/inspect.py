@@ -11,10 +11,10 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
+from fmqr_core.questions.factors import findings
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.panel import OnlyFacts
 from fmqr_core.views.data import tables
-from fmqr_core.views.factors import findings
 
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
 

@@ -9,15 +9,15 @@ from fmqr_core.cli.sources import source_flags
 from fmqr_core.cli.stress import MultipleFlag, SchedulerFlag, TauFlag, WorkersFlag
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
+from fmqr_core.measures.firm_spillovers import FirmSpillovers, firm_spillovers
+from fmqr_core.measures.gauges import system_gauges
+from fmqr_core.measures.spillovers import HORIZON, LAGS, spillover_summary
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.firm_spillovers import FirmSpillovers, firm_spillovers
-from fmqr_core.systemic.gauges import system_gauges
-from fmqr_core.systemic.network import Network, tail_network
-from fmqr_core.systemic.spillovers import HORIZON, LAGS, spillover_summary
-from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE
-from fmqr_core.views.contagion.gauges import gauges_section
-from fmqr_core.views.contagion.network import network_section
-from fmqr_core.views.contagion.spillovers import spillover_section
+from fmqr_core.questions.contagion.gauges import gauges_section
+from fmqr_core.questions.contagion.network import network_section
+from fmqr_core.questions.contagion.spillovers import spillover_section
+from fmqr_core.risk.network import Network, tail_network
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 
 
 @common.shared(filters=common.filter_flags, panel=source_flags)

@@ -8,11 +8,11 @@ import typer
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.factors.settings import Settings
+from fmqr_core.measures.standard import standard_measures
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.exposure import LEVEL, has_common_tail, rank_exposure
-from fmqr_core.systemic.measures import standard_measures
-from fmqr_core.views.ranking.exposure import ranking_section
-from fmqr_core.views.ranking.measures import measures_section
+from fmqr_core.questions.ranking.exposure import ranking_section
+from fmqr_core.questions.ranking.measures import measures_section
+from fmqr_core.risk.exposure import LEVEL, has_common_tail, rank_exposure
 
 _SHORT = {
     "Rank": "Rank",

@@ -7,20 +7,20 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
+from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.cli import common
 from fmqr_core.cli.forecast import chosen_portfolio, portfolio_flags
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.outlook import Aftermath
-from fmqr_core.forecast.portfolio import RUIN, Portfolio
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.losses import firm_losses, joint_return
-from fmqr_core.systemic.stress import Scenario, run_scenario
-from fmqr_core.systemic.stress_backtest import backtest_stress
-from fmqr_core.systemic.stress_model import LEVEL, MULTIPLE, fit_stress
+from fmqr_core.questions.contagion.backtest import stress_backtest_section
+from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.risk.losses import firm_losses, joint_return
+from fmqr_core.risk.outlook import Aftermath
+from fmqr_core.risk.portfolio import RUIN, Portfolio
+from fmqr_core.risk.stress import Scenario, run_scenario
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
 from fmqr_core.units import logged
-from fmqr_core.views.contagion.backtest import stress_backtest_section
-from fmqr_core.views.contagion.scenario import aftermath_of, scenario_section
 
 TauFlag = Annotated[float, typer.Option(help="The level of the tail: 0.05 is 1 case in 20.")]
 MultipleFlag = Annotated[float, typer.Option(help="λ, as a multiple of this model's own λ*.")]

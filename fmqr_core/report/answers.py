@@ -8,36 +8,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fmqr_core.backtest.forecasts import compare_forecasts
+from fmqr_core.backtest.portfolio import backtest_portfolio, portfolio_risk
+from fmqr_core.backtest.ranking import backtest_ranking
+from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.backtest import compare_forecasts
-from fmqr_core.forecast.outlook import Outlook
-from fmqr_core.forecast.portfolio import Portfolio, weights_for
-from fmqr_core.forecast.risk import backtest_portfolio, portfolio_risk
-from fmqr_core.forecast.windows import Schedule
+from fmqr_core.measures.standard import CAPITAL_RATIO, standard_measures
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress
+from fmqr_core.questions.backtest.findings import backtest_section
+from fmqr_core.questions.contagion.backtest import stress_backtest_section
+from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
+from fmqr_core.questions.forecast.record import record_section
+from fmqr_core.questions.ranking.backtest import ranking_backtest_section
+from fmqr_core.questions.ranking.exposure import ranking_section
+from fmqr_core.questions.ranking.measures import measures_section
+from fmqr_core.questions.ranking.standing import standing_section
 from fmqr_core.report import leaders
 from fmqr_core.report.command import Command
-from fmqr_core.systemic.exposure import exposure_history, rank_exposure
-from fmqr_core.systemic.foresight import backtest_ranking
-from fmqr_core.systemic.measures import CAPITAL_RATIO, standard_measures
-from fmqr_core.systemic.stress import run_scenario
-from fmqr_core.systemic.stress_backtest import backtest_stress
-from fmqr_core.systemic.stress_model import StressModel, fit_stress
+from fmqr_core.risk.exposure import exposure_history, rank_exposure
+from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.portfolio import Portfolio, weights_for
+from fmqr_core.risk.stress import run_scenario
+from fmqr_core.risk.stress_model import StressModel, fit_stress
+from fmqr_core.risk.windows import Schedule
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
-from fmqr_core.views.backtest.findings import backtest_section
-from fmqr_core.views.contagion.backtest import stress_backtest_section
-from fmqr_core.views.contagion.scenario import aftermath_of, scenario_section
-from fmqr_core.views.forecast.outlook import firms_section, portfolio_section
-from fmqr_core.views.forecast.record import record_section
-from fmqr_core.views.ranking.exposure import ranking_section
-from fmqr_core.views.ranking.foresight import foresight_section
-from fmqr_core.views.ranking.measures import measures_section
-from fmqr_core.views.ranking.standing import standing_section
 from fmqr_core.views.section import Section, Table
 
 Keep = Callable[[Hashable, Callable[[], Any], int], Any]
@@ -161,7 +161,7 @@ class Answers:
         """Did the ranking foretell the losses?"""
         tested = self._tested
         test = self._once("ranking test", lambda: backtest_ranking(tested, progress=progress))
-        return self._of_tested(foresight_section(tested, test))
+        return self._of_tested(ranking_backtest_section(tested, test))
 
     def firms_test(self, progress: Progress) -> Section:
         """Did the firms' values at risk hold, beside the quick baselines'?"""

@@ -8,9 +8,9 @@ import pandas as pd
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, part
+from fmqr_core.questions.factors import findings, headlines, sections, tables
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
-from fmqr_core.views.factors import findings, headlines, sections, tables
 from fmqr_core.views.section import Section, Table
 
 # Enough of the slider's stops to draw the path.

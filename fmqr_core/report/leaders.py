@@ -3,9 +3,9 @@
 import pandas as pd
 
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.exposure import has_common_tail
+from fmqr_core.questions.ranking import exposure
+from fmqr_core.risk.exposure import has_common_tail
 from fmqr_core.views import formats
-from fmqr_core.views.ranking import exposure
 from fmqr_core.views.section import Section, Table
 
 SHOWN = 7

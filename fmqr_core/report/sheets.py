@@ -8,13 +8,13 @@ import pandas as pd
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
+from fmqr_core.questions.factors import tables
+from fmqr_core.questions.factors.tables import TAIL_NAMES
 from fmqr_core.report.contents import Contents
 from fmqr_core.report.factors import fit_quality
 from fmqr_core.tails import TAILS, Tail
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
-from fmqr_core.views.factors import tables
-from fmqr_core.views.factors.tables import TAIL_NAMES
 from fmqr_core.views.section import Table
 
 MOST_CELLS = 2_000_000

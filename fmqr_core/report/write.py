@@ -12,12 +12,12 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.portfolio import weights_for
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.systemic.shocks import resolved, scenario_of, written
-from fmqr_core.systemic.stress import eve_of
+from fmqr_core.risk.portfolio import weights_for
+from fmqr_core.risk.shocks import resolved, scenario_of, written
+from fmqr_core.risk.stress import eve_of
 from fmqr_core.units import ordinary
 
 if TYPE_CHECKING:

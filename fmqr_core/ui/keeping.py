@@ -12,14 +12,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from fmqr_core.resources import keep_dir
 from fmqr_core.sources.yahoo import cache
 from fmqr_core.ui import state, work
-from fmqr_core.ui.belongings import Belongings
-from fmqr_core.ui.shelf import DAYS, Shelf, fingerprint, remove_old_shelves
+from fmqr_core.ui.browser_store import DAYS, BrowserStore, fingerprint, remove_old_stores
+from fmqr_core.ui.user_data import UserData
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _SECRET = re.compile(r"[0-9a-f]{64}")
 
 # Each tab's session, for as long as Streamlit holds it, connected or not.
-_sessions: WeakKeyDictionary[Belongings, str] = WeakKeyDictionary()
+_sessions: WeakKeyDictionary[UserData, str] = WeakKeyDictionary()
 
 
 def restore() -> None:
@@ -27,34 +27,34 @@ def restore() -> None:
 
     It draws nothing visible. Only a browser that has kept something is made to wait for its secret.
     """
-    mine = state.belongings()
+    mine = state.user_data()
     if mine.forgotten:
         st.session_state.clear()
-        st.session_state["belongings"] = mine
+        st.session_state["user_data"] = mine
     state.catch_up()
     _exchange()
-    if mine.forgotten or ("asking" in st.session_state and _claims_a_shelf()):
+    if mine.forgotten or ("asking" in st.session_state and _claims_a_store()):
         st.stop()
 
 
 def forget() -> None:
     """Remove this browser's data from the disk, its tabs and all caches. A button's callback."""
-    mine = state.belongings()
+    mine = state.user_data()
     state.catch_up()
     try:
         cache.remove(state.tickers())
-        if shelf := mine.shelf:
-            shelf.clear()
+        if store := mine.store:
+            store.clear()
     except OSError as error:
         state.notify(f"Not all could be removed: {error.strerror}. Delete {error.filename}.")
         return
-    tabs = [tab for tab in list(_sessions) if shelf and tab.shelf and tab.shelf.tag == shelf.tag]
+    tabs = [tab for tab in list(_sessions) if store and tab.store and tab.store.tag == store.tag]
     for tab in {mine, *tabs}:
         tab.forget()
         if session := _sessions.get(tab):
             _end(session)
-    if shelf:
-        shelf.clear()  # of what another tab wrote meanwhile
+    if store:
+        store.clear()  # of what another tab wrote meanwhile
     work.forget_private()
 
 
@@ -72,19 +72,19 @@ def whereabouts() -> str:
 @st.fragment
 def _exchange() -> None:
     """The browser's answer reruns only this fragment, so it interrupts no fit."""
-    mine = state.belongings()
-    known = mine.forgotten or mine.shelf is not None or "storage blocked" in st.session_state
+    mine = state.user_data()
+    known = mine.forgotten or mine.store is not None or "storage blocked" in st.session_state
     if not known and (secret := (st.session_state.get("keeping") or {}).get("secret")):
         known = True
         st.session_state.pop("asking", None)
         _recognise(mine, str(secret))
-        if state.catch_up() or _claims_a_shelf():
+        if state.catch_up() or _claims_a_store():
             st.rerun()
     # A new value makes the browser answer again, as it must when it wakes to a new session.
     asking = None if known else st.session_state.setdefault("asking", uuid.uuid4().hex)
     data = {
         "asking": asking,
-        "tag": mine.shelf and mine.shelf.tag,
+        "tag": mine.store and mine.store.tag,
         "seconds": DAYS * 86_400,
         "forgotten": mine.forgotten,
     }
@@ -92,19 +92,21 @@ def _exchange() -> None:
     component(key="keeping", data=data, on_secret_change=lambda: None, width=1, height=1)
 
 
-def _recognise(mine: Belongings, secret: str) -> None:
+def _recognise(mine: UserData, secret: str) -> None:
     if context := get_script_run_ctx():
         _sessions[mine] = context.session_id
     if _SECRET.fullmatch(secret):
-        remove_old_shelves()
-        mine.attach(Shelf(fingerprint(secret)))
+        remove_old_stores()
+        mine.attach(BrowserStore(fingerprint(secret)))
     else:
         st.session_state["storage blocked"] = True
 
 
-def _claims_a_shelf() -> bool:
+def _claims_a_store() -> bool:
     cookies = st.context.cookies
-    return any(Shelf(cookies[name]).stamps() for name in cookies if name.startswith("fmqr-tag-"))
+    return any(
+        BrowserStore(cookies[name]).stamps() for name in cookies if name.startswith("fmqr-tag-")
+    )
 
 
 def _end(session: str) -> None:

@@ -10,8 +10,8 @@ from fmqr_core.panel.wording import counted
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.read import amended
 from fmqr_core.ui import parts, reading, state
+from fmqr_core.ui.browser_store import Origin
 from fmqr_core.ui.reading import Reading
-from fmqr_core.ui.shelf import Origin
 from fmqr_core.ui.text import plain
 from fmqr_core.ui.upload import FACTS_HELP
 from fmqr_core.views.data import tables

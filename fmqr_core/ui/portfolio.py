@@ -1,8 +1,8 @@
 """The portfolio that the user has chosen, and its forecasts through the cache, for any page."""
 
-from fmqr_core.forecast.outlook import Outlook
-from fmqr_core.forecast.portfolio import Portfolio, weights_for
 from fmqr_core.panel.panel import Panel
+from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.portfolio import Portfolio, weights_for
 from fmqr_core.tails import Tail
 from fmqr_core.ui import results, state
 from fmqr_core.ui.work import cached

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
+from fmqr_core.measures.standard import measure_history, standard_measures
 from fmqr_core.panel.panel import Panel
-from fmqr_core.systemic.exposure import ExposureHistory, exposure_history, rank_exposure
-from fmqr_core.systemic.measures import measure_history, standard_measures
+from fmqr_core.risk.exposure import ExposureHistory, exposure_history, rank_exposure
 from fmqr_core.ui.work import cached
 
 

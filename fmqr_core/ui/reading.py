@@ -15,7 +15,7 @@ from fmqr_core.sources.files.options import CHOICES, FACTS, Options, Question
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.files.vocabulary import WORDS
 from fmqr_core.ui import parts, state
-from fmqr_core.ui.shelf import Origin
+from fmqr_core.ui.browser_store import Origin
 from fmqr_core.ui.text import plain
 
 LABELS = {

@@ -5,7 +5,7 @@ from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.command import Command
 from fmqr_core.ui import project, state
-from fmqr_core.ui.shelf import Origin
+from fmqr_core.ui.browser_store import Origin
 
 _IN_FOLDER = "It reads the files that it names from the current folder."
 _FROM_PROJECT = f"It reads {project.FILE}, the project saved with these data and settings."

@@ -15,8 +15,8 @@ from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.project import pack_holdings, unpack_holdings
-from fmqr_core.ui.belongings import Belongings
-from fmqr_core.ui.shelf import Item, Origin
+from fmqr_core.ui.browser_store import Item, Origin
+from fmqr_core.ui.user_data import UserData
 
 NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(
     ("sectors", "countries", "exclude"), ()
@@ -76,7 +76,7 @@ def undo_edits() -> None:
 
 def is_edited() -> bool:
     """Whether the current source has been edited."""
-    return _EDIT + settings().source in belongings().items
+    return _EDIT + settings().source in user_data().items
 
 
 def edit_origin() -> Origin | None:
@@ -114,7 +114,7 @@ def set_scenarios(new: Mapping[str, tuple[str, ...]]) -> None:
     gone = old.keys() - new.keys()
     fresh = {name: shocks for name, shocks in new.items() if shocks != old.get(name)}
     if gone or fresh:
-        belongings().amend(
+        user_data().amend(
             "scenarios",
             lambda kept: {name: kept[name] for name in kept if name not in gone} | fresh,
         )
@@ -123,7 +123,7 @@ def set_scenarios(new: Mapping[str, tuple[str, ...]]) -> None:
 
 def note_tickers(tickers: Iterable[str]) -> None:
     """Remember what was asked of Yahoo, so that its cached answers can be forgotten too."""
-    belongings().amend("tickers", lambda kept: kept | dict.fromkeys(tickers))
+    user_data().amend("tickers", lambda kept: kept | dict.fromkeys(tickers))
 
 
 def tickers() -> list[str]:
@@ -138,24 +138,24 @@ def notify(message: str) -> None:
 
 def take_notices() -> list[str]:
     """The notices not yet shown."""
-    troubles, belongings().troubles = belongings().troubles, []
+    troubles, user_data().troubles = user_data().troubles, []
     return [*st.session_state.pop("notices", []), *dict.fromkeys(troubles)]
 
 
-def belongings() -> Belongings:
+def user_data() -> UserData:
     """All that is the user's own."""
-    return st.session_state.setdefault("belongings", Belongings())
+    return st.session_state.setdefault("user_data", UserData())
 
 
 def holds_own() -> bool:
     """Whether anything that this tab works out may rest on what is the user's own."""
-    return bool(belongings().items) or belongings().forgotten
+    return bool(user_data().items) or user_data().forgotten
 
 
 def catch_up() -> bool:
     """Take up what was kept by earlier visits and other tabs, and say whether there was any."""
     had_own = OWN_DATA in panels()
-    changed = belongings().refresh()
+    changed = user_data().refresh()
     _use_news()
     if had_own and OWN_DATA in changed and settings().source == OWN_DATA:
         notify("Your own data were changed in another tab, and this one now shows the same.")
@@ -163,7 +163,7 @@ def catch_up() -> bool:
 
 
 def _item(key: str) -> Item:
-    return belongings().items.get(key) or Item()
+    return user_data().items.get(key) or Item()
 
 
 def _originals() -> dict[str, Panel]:
@@ -171,13 +171,13 @@ def _originals() -> dict[str, Panel]:
 
 
 def _put(key: str, item: Item | None) -> None:
-    belongings().put(key, item)
+    user_data().put(key, item)
     _use_news()
 
 
 def _use_news() -> None:
     """A click can end the run at any line here, so a key stays news until it has been used."""
-    for key in list(news := belongings().news):
+    for key in list(news := user_data().news):
         _use(key)
         news.discard(key)
 

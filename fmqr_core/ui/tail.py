@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from fmqr_core.questions.factors.tables import TAIL_NAMES
 from fmqr_core.tails import TAILS, Tail
-from fmqr_core.views.factors.tables import TAIL_NAMES
 
 
 def tail_choice() -> Tail:

@@ -9,8 +9,8 @@ from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.read import project_in, read
 from fmqr_core.ui import parts, project, reading, state
+from fmqr_core.ui.browser_store import Origin
 from fmqr_core.ui.reading import Reading
-from fmqr_core.ui.shelf import Origin
 from fmqr_core.ui.work import progress_bar
 
 FACTS_HELP = (

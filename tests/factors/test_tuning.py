@@ -10,7 +10,7 @@ from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.bounds import Guarantee, condition
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
-from fmqr_core.views.tuning import bounds, holdout, intervals
+from fmqr_core.questions.tuning import bounds, holdout, intervals
 
 
 @pytest.fixture(autouse=True)

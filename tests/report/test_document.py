@@ -8,7 +8,6 @@ import pytest
 import fmqr_core as fq
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
-from fmqr_core.forecast.outlook import Outlook
 from fmqr_core.panel.facts import Facts
 from fmqr_core.report import answers, factors, wording
 from fmqr_core.report.answers import Request
@@ -17,6 +16,7 @@ from fmqr_core.report.contents import gather
 from fmqr_core.report.document import html_report
 from fmqr_core.report.slides import slides
 from fmqr_core.report.workbook import workbook
+from fmqr_core.risk.outlook import Outlook
 from tests.samples import AWKWARD, Book, Page, made_up
 
 THE_PAPERS_FOUR = {

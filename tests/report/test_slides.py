@@ -7,10 +7,10 @@ import pytest
 from pptx import Presentation
 
 import fmqr_core as fq
+from fmqr_core.questions.factors import size_map
 from fmqr_core.report import wording
 from fmqr_core.report.brief import findings
 from fmqr_core.report.slides import slides
-from fmqr_core.views.factors import size_map
 from fmqr_core.views.section import Chart
 from tests.samples import AWKWARD, Book
 

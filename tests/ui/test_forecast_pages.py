@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
+from fmqr_core.questions.backtest.findings import PERFECT
 from fmqr_core.solver.loss import mean_check_loss
 from fmqr_core.units import ordinary
-from fmqr_core.views.backtest.findings import PERFECT
 from tests.samples import AWKWARD, made_up
 from tests.ui.visit import Visit
 

@@ -14,7 +14,7 @@ from fmqr_core.panel.holdings import Holdings
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.project import Project, project_bytes
 from fmqr_core.sources.yahoo import cache
-from fmqr_core.ui import keeping, project, reproduce, shelf, state, work
+from fmqr_core.ui import browser_store, keeping, project, reproduce, state, work
 from tests.samples import made_up
 from tests.ui.visit import Visit
 
@@ -124,7 +124,7 @@ def test_what_came_before_the_secret_is_kept_once_it_arrives(kept):
 
 
 @pytest.mark.parametrize("secret", ["blocked", "../" * 21 + "x", 7])
-def test_what_is_no_secret_opens_no_shelf(kept, secret):
+def test_what_is_no_secret_opens_no_store(kept, secret):
     tab = Tab(secret)
     tab(state.use_own_panel, PANEL)
     assert (tab.digest(), kept.exists()) == (PANEL.full_digest, False)
@@ -152,7 +152,7 @@ def test_forgetting_reaches_the_disk_every_tab_and_the_caches(kept):
     for tab in (first, second):
         assert tab.app.session_state["panels"] == {}
         assert "originals" not in tab.app.session_state
-        assert tab.app.session_state["belongings"].items == {}
+        assert tab.app.session_state["user_data"].items == {}
     assert [work.peek(key) for key in ("private", "of a download", "under way")] == [None] * 3
     assert work.peek("public") == 1
     assert [key for key in ("^IDX", "KEPT") if cache.read("prices", key)] == ["KEPT"]
@@ -162,7 +162,9 @@ def test_forgetting_reaches_the_disk_every_tab_and_the_caches(kept):
 def test_a_forgetting_that_fails_says_so(monkeypatch):
     tab = Tab()
     tab(state.use_own_panel, PANEL)
-    monkeypatch.setattr(shelf.shutil, "rmtree", Mock(side_effect=OSError(13, "Denied", "there")))
+    monkeypatch.setattr(
+        browser_store.shutil, "rmtree", Mock(side_effect=OSError(13, "Denied", "there"))
+    )
     assert tab(state.take_notices, callback=keeping.forget) == [
         "Not all could be removed: Denied. Delete there."
     ]
@@ -172,7 +174,7 @@ def test_a_forgetting_that_fails_says_so(monkeypatch):
     ("limit", "words"), [("_MOST_FOR_ONE", "One browser"), ("_MOST_FOR_ALL", "All browsers")]
 )
 def test_what_finds_no_room_is_used_and_said_not_to_be_kept(monkeypatch, limit, words):
-    monkeypatch.setattr(shelf, limit, 20_000)
+    monkeypatch.setattr(browser_store, limit, 20_000)
     tab = Tab()
     tab(state.use_own_panel, PANEL)
     tab(state.use_own_panel, large := made_up(10, 300))
@@ -198,7 +200,7 @@ def test_a_folder_that_cannot_be_written_or_a_damaged_file_costs_only_a_notice(k
     assert (later.digest(), list(later(state.scenarios))) == (None, ["Run"])
 
 
-def test_a_shelf_goes_thirty_days_after_its_last_visit(kept):
+def test_a_store_goes_thirty_days_after_its_last_visit(kept):
     def age(days):
         for folder in kept.iterdir():
             os.utime(folder, (then := folder.stat().st_mtime - days * 86_400, then))

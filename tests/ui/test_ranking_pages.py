@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
+from fmqr_core.measures.gauges import system_gauges
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
+from fmqr_core.questions.contagion.gauges import gauges_section
+from fmqr_core.questions.ranking.standing import standing_section
 from fmqr_core.solver import exact
-from fmqr_core.systemic.gauges import system_gauges
 from fmqr_core.ui import work
 from fmqr_core.units import ordinary_loss
-from fmqr_core.views.contagion.gauges import gauges_section
-from fmqr_core.views.ranking.standing import standing_section
 from tests.linked import one_factor, ragged, with_accounts
 from tests.samples import AWKWARD
 from tests.ui.visit import Visit

@@ -9,8 +9,8 @@ from scipy.stats import spearmanr
 
 import fmqr_core as fq
 from fmqr_core.panel.facts import Facts
+from fmqr_core.questions.factors import cautions, findings, sections, size_map, tables
 from fmqr_core.tails import TAILS
-from fmqr_core.views.factors import cautions, findings, sections, size_map, tables
 from tests.samples import made_up
 
 

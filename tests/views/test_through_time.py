@@ -8,8 +8,8 @@ from fmqr_core.factors.rolling import roll
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.views.through_time.sections import section
-from fmqr_core.views.through_time.windows import map_scenes, tail_scenes
+from fmqr_core.questions.through_time.sections import section
+from fmqr_core.questions.through_time.windows import map_scenes, tail_scenes
 from tests.samples import made_up
 
 SETTINGS, LENGTH, ENDS = Settings(tau=0.1, multiple=0.5), 200, (199, 399, 599)

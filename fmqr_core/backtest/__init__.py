@@ -1,0 +1,1 @@
+"""The walk through time, and the scores of each reading."""

@@ -1,0 +1,97 @@
+"""One portfolio's risk over the next row and the next ten, and how such forecasts have held."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.backtest.forecasts import Backtest, backtest
+from fmqr_core.backtest.walk import FORECASTERS, joined, walk
+from fmqr_core.panel.panel import Panel
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.fitted import forecast_horizons
+from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.portfolio import RUIN, Portfolio, lined_up, returns_of
+from fmqr_core.risk.shape import summed
+from fmqr_core.risk.windows import Schedule
+from fmqr_core.units import ordinary
+
+HORIZONS = (1, 10)
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioRisk:
+    """The lower tail at `tau`. `tails` is HORIZONS x (quantile, shortfall), in log percent.
+
+    `shares` is holdings x HORIZONS: each one's share of the risk, summing to 1. `own` holds each
+    holding's own tails for the next row.
+    """
+
+    portfolio: Portfolio
+    tau: float
+    tails: pd.DataFrame
+    shares: pd.DataFrame
+    own: pd.DataFrame
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """`tails` as positive losses in ordinary percent of the value, which holdings add up to."""
+        return -ordinary(self.tails)
+
+    @property
+    def ruinous(self) -> bool:
+        """Whether some figure reaches the loss of the whole value."""
+        return bool(np.isclose(self.losses, -RUIN).any())
+
+
+def portfolio_risk(outlook: Outlook, portfolio: Portfolio, tau: float = 0.01) -> PortfolioRisk:
+    """That portfolio under the `outlook` of the lower tail."""
+    tails = {rows: outlook.tails(tau, portfolio.table, rows).iloc[0] for rows in HORIZONS}
+    shares = {rows: outlook.shares(portfolio.weights, rows) for rows in HORIZONS}
+    own = outlook.tails(tau).loc[portfolio.weights.index]
+    return PortfolioRisk(portfolio, tau, pd.DataFrame(tails).T, pd.DataFrame(shares), own)
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioTest:
+    """By horizon: the `results`, and `paths` of dates x (return, forecast, garch) in log percent.
+
+    A date's figures are of the rows that begin on it.
+    """
+
+    portfolio: Portfolio
+    results: Mapping[int, Backtest]
+    paths: Mapping[int, pd.DataFrame]
+
+
+def backtest_portfolio(
+    panel: Panel, portfolio: Portfolio, tau: float = 0.01, progress: Progress = silent
+) -> PortfolioTest:
+    """Today's weights through the past: the forecast model, and GARCH on the portfolio's returns.
+
+    GARCH reaches ten rows by the square root of time, as Basel's rules allow.
+    """
+    returns, schedule = panel.returns, Schedule.quick(*panel.returns.shape)
+    weights = portfolio.table
+    windows = schedule.windows(
+        returns.to_numpy(), returns.index, lined_up(weights, returns.columns)
+    )
+    pieces = []
+    for done, window in enumerate(windows):
+        progress(done / len(windows), "Back-testing the portfolio")
+        pieces.append(forecast_horizons(window, [(tau, rows) for rows in HORIZONS]))
+    dates = returns.index[schedule.start :]
+    ours = joined(pieces, FORECASTERS["forecast"], [tau] * len(HORIZONS), dates, weights.index)
+
+    actual = returns_of(returns, weights)
+    (garch,) = walk(actual, FORECASTERS["garch"], [tau], schedule, workers=1)
+    results, paths = {}, {}
+    for rows, own in zip(HORIZONS, ours, strict=True):
+        totals = pd.DataFrame(summed(actual.to_numpy(), rows), actual.index, actual.columns)
+        root = np.sqrt(rows)
+        rival = replace(garch, quantiles=root * garch.quantiles, shortfalls=root * garch.shortfalls)
+        results[rows] = backtest(totals, [own, rival], schedule, rows)
+        columns = {"return": totals.loc[dates], "forecast": own.quantiles, "garch": rival.quantiles}
+        paths[rows] = pd.DataFrame({name: one.iloc[:, 0] for name, one in columns.items()})
+    return PortfolioTest(portfolio, results, paths)

@@ -1,0 +1,217 @@
+"""Forecasts out of sample: every model and baseline, refitted as it walks through the panel."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fmqr_core.backtest.baselines import BASELINES
+from fmqr_core.backtest.refit import refit
+from fmqr_core.errors import ConvergenceWarning, InputError
+from fmqr_core.factors.models import MODELS, Model
+from fmqr_core.panel.checks import refuse_prices
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted, listed
+from fmqr_core.parallel import parallel_map
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.fitted import forecast_window
+from fmqr_core.risk.portfolio import checked_weights, lined_up, returns_of
+from fmqr_core.risk.windows import (
+    UNCONVERGED,
+    USUAL_STEP,
+    USUAL_WINDOW,
+    Forecaster,
+    Schedule,
+    WindowForecast,
+)
+from fmqr_core.solver.arrays import as_matrix, check_share
+
+
+def _forecaster(model: Model) -> Forecaster:
+    if model.name == "forecast":
+        return Forecaster(model.name, model.title, forecast_window, joint=True)
+    own = partial(refit, model)
+    return Forecaster(model.name, model.title, own, slow=not model.exact, gives_shortfall=False)
+
+
+FORECASTERS: Mapping[str, Forecaster] = MappingProxyType(
+    {one.name: one for one in (*map(_forecaster, MODELS.values()), *BASELINES)}
+)
+
+# Below this many returns in all the windows, starting processes costs more than it saves.
+_WORTH_SHARING = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """One forecaster's `quantiles` and `shortfalls` at `tau`: dates x firms, NaN where it has none.
+
+    `troubles` maps each thing that went wrong to where it did, in words.
+    """
+
+    forecaster: Forecaster
+    tau: float
+    quantiles: pd.DataFrame
+    troubles: Mapping[str, str]
+    shortfalls: pd.DataFrame | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """The troubles as sentences. They hold firms' names."""
+        return [f"{self.forecaster.title} {what} {where}." for what, where in self.troubles.items()]
+
+
+def forecaster_named(name: str) -> Forecaster:
+    """The model or baseline of that name."""
+    if name not in FORECASTERS:
+        raise InputError(f"There is no model {name!r}. Choose one of: {', '.join(FORECASTERS)}.")
+    return FORECASTERS[name]
+
+
+def walk_forward(
+    returns: Panel | pd.DataFrame | ArrayLike,
+    tau: float,
+    model: str = "forecast",
+    start: int | None = None,
+    window: int | None = USUAL_WINDOW,
+    step: int = USUAL_STEP,
+    weights: pd.DataFrame | None = None,
+    measure: str = "quantile",
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """The tail of each return from row `start` on, forecast from earlier rows alone.
+
+    Parameters
+    ----------
+    returns : DataFrame, array or Panel
+        Dates x firms, oldest first: log returns in percent, NaN where missing.
+    tau : float
+        The quantile level; above 0.5 it is an upper tail.
+    model : str
+        "forecast", "paper" or "published", or a baseline: "historical", "ewma", "filtered" or
+        "garch".
+    start : int, optional
+        The first row to forecast, from 0. By default 1,250, or the middle of a shorter panel.
+    window : int or None
+        The rows to fit on. None takes all earlier rows.
+    step : int
+        The rows between fits.
+    weights : DataFrame, optional
+        Portfolios x firms, as shares of value, rebalanced each row. "forecast" builds each from
+        its firms; any other model is fitted to the portfolio's own returns.
+    measure : str
+        "quantile", or "shortfall" for the mean beyond it, which the paper's models lack.
+    workers, scheduler : optional
+        The number of processes that share the windows, or the address of a Dask scheduler.
+    progress : callable
+        Called with the share done and a few words.
+
+    Returns
+    -------
+    DataFrame
+        Dates x firms or portfolios: signed log returns in percent, NaN for a firm with no past.
+
+    Examples
+    --------
+    >>> returns = fq.load_dataset("demo").returns.iloc[:600, :4]
+    >>> fq.walk_forward(returns, 0.025, start=500, measure="shortfall").shape
+    (100, 4)
+    """
+    forecaster = forecaster_named(model)
+    if measure not in ("quantile", "shortfall"):
+        raise InputError(f'measure must be "quantile" or "shortfall"; got {measure!r}.')
+    if measure == "shortfall" and not forecaster.gives_shortfall:
+        raise InputError(f'The model {model!r} gives quantiles only. For shortfall use "forecast".')
+    table = returns.returns if isinstance(returns, Panel) else returns
+    if not isinstance(table, pd.DataFrame):
+        table = pd.DataFrame(as_matrix(table, "returns", missing_allowed=True))
+    if weights is not None:
+        weights = checked_weights(weights, table.columns)
+    schedule = Schedule(Schedule.usual(len(table)).start if start is None else start, window, step)
+    (forecasts,) = walk(table, forecaster, [tau], schedule, workers, scheduler, progress, weights)
+    if where := forecasts.troubles.get(UNCONVERGED):
+        warnings.warn(f"The model {model!r} {UNCONVERGED} {where}.", ConvergenceWarning, 2)
+    return forecasts.quantiles if measure == "quantile" else forecasts.shortfalls
+
+
+def walk(
+    returns: pd.DataFrame,
+    forecaster: Forecaster,
+    taus: Sequence[float],
+    schedule: Schedule,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+    weights: pd.DataFrame | None = None,
+) -> list[Forecasts]:
+    """The forecasts at each of `taus`. The windows are shared out as in `parallel_map`."""
+    taus = [check_share(tau, "tau") for tau in taus]
+    if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
+        raise InputError("The dates must run from oldest to newest. Sort the returns by date.")
+    values = as_matrix(returns, "returns", missing_allowed=True)
+    refuse_prices(values)
+    columns, held = returns.columns, None
+    if weights is not None:
+        columns = weights.index
+        if forecaster.joint:
+            held = lined_up(weights, returns.columns)
+        else:
+            values = returns_of(returns, weights).to_numpy()
+    windows = schedule.windows(values, returns.index, held)
+    small = sum(window.training.size for window in windows) < _WORTH_SHARING
+    pieces = list(
+        parallel_map(
+            forecaster.forecast,
+            [(window, taus) for window in windows],
+            workers=1 if workers is None and small and not forecaster.slow else workers,
+            scheduler=scheduler,
+            progress=progress,
+            activity=f"Back-testing: {forecaster.title}",
+        )
+    )
+    return joined(pieces, forecaster, taus, returns.index[schedule.start :], columns)
+
+
+def joined(
+    pieces: Sequence[WindowForecast],
+    forecaster: Forecaster,
+    taus: Sequence[float],
+    dates: pd.Index,
+    columns: pd.Index,
+) -> list[Forecasts]:
+    """The windows' forecasts, end to end and labelled, for each of `taus`."""
+
+    def tables(parts: list) -> list[pd.DataFrame]:
+        return [pd.DataFrame(level, dates, columns) for level in np.concatenate(parts, axis=1)]
+
+    quantiles, shortfalls = tables([piece.quantiles for piece in pieces]), [None] * len(taus)
+    if forecaster.gives_shortfall:
+        shortfalls = tables([piece.shortfalls for piece in pieces])
+    troubles = _troubles(pieces, columns)
+    return [
+        Forecasts(forecaster, tau, quantile, troubles, shortfall)
+        for tau, quantile, shortfall in zip(taus, quantiles, shortfalls, strict=True)
+    ]
+
+
+def _troubles(pieces: Sequence[WindowForecast], firms: pd.Index) -> dict[str, str]:
+    windows: dict[str, set[int]] = defaultdict(set)
+    columns: dict[str, set[int]] = defaultdict(set)
+    for index, piece in enumerate(pieces):
+        for column, trouble in piece.troubles:
+            windows[trouble].add(index)
+            columns[trouble].update([] if column is None else [column])
+    return {
+        trouble: f"in {len(windows[trouble])} of {counted(len(pieces), 'window')}"
+        + (f", for {listed(firms[sorted(struck)])}" if struck else "")
+        for trouble, struck in columns.items()
+    }

@@ -1,1 +1,0 @@
-"""The forecast model, its baselines, the walk forward, coverage tests and portfolios."""

@@ -1,0 +1,1 @@
+"""Other people's definitions: SRISK, MES, ΔCoVaR, spillovers and absorption."""

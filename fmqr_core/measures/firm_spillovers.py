@@ -1,0 +1,74 @@
+"""Spillovers among a panel's firms. Closing prices give no range, so a move's size stands in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.measures.spillovers import HORIZON, LAGS, decomposed, total_of
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted
+from fmqr_core.risk.links import FALSE_LINKS, WINDOW
+from fmqr_core.risk.stress_model import FEWEST_ROWS
+
+FLOOR = 0.25
+"""In percentage points. Without it, a price that happens not to move has no log volatility."""
+
+COVERAGE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class FirmSpillovers:
+    """The `spillovers` table of the last `rows` rows. `left_out` are firms with too few of them.
+
+    `chance` is the total, in percent, once each firm's days are shuffled apart.
+    """
+
+    table: pd.DataFrame
+    chance: float
+    rows: int
+    lags: int
+    horizon: int
+    left_out: pd.Index
+
+    @property
+    def total(self) -> float:
+        """The total spillover index, in percent."""
+        return total_of(self.table)
+
+    @property
+    def linked(self) -> pd.DataFrame:
+        """Firms x firms: whether either's share in the other is beyond chance, among all pairs."""
+        from scipy.special import chdtri
+
+        # For independent firms, a share over the firm's own is about χ²(lags + 1) / rows.
+        least = chdtri(self.lags + 1, FALSE_LINKS / self.table.size) / self.rows
+        beyond = self.table.gt(least * np.diag(self.table), axis="index")
+        return (beyond | beyond.T) & ~np.eye(len(beyond), dtype=bool)
+
+
+def firm_spillovers(panel: Panel, lags: int = LAGS, horizon: int = HORIZON) -> FirmSpillovers:
+    """On the last 1,250 rows, or on as many more as least squares needs, if the panel has them."""
+    returns = panel.returns[panel.trading]
+    ample = max(WINDOW, 2 * (lags * returns.shape[1] + 1))
+    returns = returns.tail(ample if len(returns) >= ample else WINDOW)
+    # Where most firms listed late, begin with them.
+    present = returns.count(axis="columns").cummax() >= max(returns.shape[1] / 2, 2)
+    series = log_volatilities(returns[present])
+    if series.shape[1] < 2 or len(series) < FEWEST_ROWS:
+        raise InputError(
+            f"Spillovers need two firms that trade, with {counted(FEWEST_ROWS, panel.period)} of "
+            "returns in common. Add firms, or choose a later date."
+        )
+    left_out = returns.columns.drop(series.columns)
+    apart = pd.DataFrame(np.random.default_rng(0).permuted(series, axis=0))
+    table, by_chance = (decomposed(one, lags, horizon) for one in (series, apart))
+    return FirmSpillovers(table, total_of(by_chance), len(series), lags, horizon, left_out)
+
+
+def log_volatilities(returns: pd.DataFrame) -> pd.DataFrame:
+    """log(|return| + FLOOR), for the firms that have nine rows in ten. A gap takes the mean."""
+    series = np.log(returns.abs() + FLOOR)
+    series = series.loc[:, (series.notna().mean() >= COVERAGE) & (series.std() > 1e-6)]
+    return series.where(series.notna(), series.mean(), axis="columns")

@@ -1,1 +1,0 @@
-"""The exposure ranking, the standard measures, stress tests and the network."""
