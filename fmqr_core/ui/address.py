@@ -25,6 +25,8 @@ def read() -> None:
     if not arriving and (not words or words == st.session_state.get("address")):
         return
     default = "paper" if is_available("paper") else "demo"
+    if not words and OWN_DATA in state.panels():  # a browser that returns
+        default = OWN_DATA
     settings, nonsense = parameters.from_parameters(words, default)
     if settings.source not in (*DATASETS, OWN_DATA):
         settings, nonsense = replace(settings, source=default), ["data", *nonsense]

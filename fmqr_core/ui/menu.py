@@ -1,4 +1,4 @@
-"""The pages: where each stands in the menu, and what it needs of the frame."""
+"""The eight pages, the parts that each holds, and where older addresses lead."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,11 +9,11 @@ from fmqr_core.views import methods
 
 @dataclass(frozen=True)
 class Entry:
-    """The page pages/`file`.py, at `address`.
+    """The script pages/`file`.py: the part `title` of its page, at `address`.
 
     `settings` are those that it uses: none, the data's, also the tail probability, or also the
     factor model's. With "shown" it uses them all and offers no control. `method` is named on the
-    charts that are saved from it. A page that does not `need_data` opens without any.
+    charts that are saved from it. One that does not `need_data` opens without any.
     """
 
     file: str
@@ -24,7 +24,7 @@ class Entry:
     need_data: bool = True
 
     def method_under(self, settings: Settings) -> str:
-        """How the page's charts were made, in a line."""
+        """How its charts were made, in a line."""
         if self.method or self.settings != "model":
             return self.method
         return methods.factor_model(settings)
@@ -32,29 +32,48 @@ class Entry:
 
 # They have no icons, since Streamlit would fetch a page's icon from Google for the browser's tab.
 MENU = {
-    "": [
-        Entry("overview", "Overview", "overview", method=methods.RANKING),
-        Entry("data", "Data", "data", need_data=False),
-    ],
-    "Factor model": [
-        Entry("lambda_path", "Lambda", "lambda", "model"),
+    "Overview": [Entry("overview", "Overview", "overview", method=methods.RANKING)],
+    "Factors": [
         Entry("factors", "Factors", "factors", "model"),
+        Entry("lambda_path", "Lambda", "lambda", "model"),
         Entry("loadings", "Loadings", "exposure", "model"),
         Entry("through_time", "Through time", "through-time", "model"),
     ],
-    "Systemic risk": [
-        Entry("ranking", "Ranking", "ranking", method=methods.RANKING),
-        Entry("firm", "Firm", "firm", method=methods.RANKING),
-        Entry("contagion", "Contagion", "what-if", method=methods.STRESS),
-        Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST),
+    "Firms": [
+        Entry("ranking", "All firms", "ranking", method=methods.RANKING),
+        Entry("firm", "One firm", "firm", method=methods.RANKING),
+        Entry("compare", "Compare", "compare", "model", "two views of the same data"),
     ],
-    "Meeting": [
-        Entry("compare", "Compare", "compare", "model", "ranks under two sets of settings"),
-        Entry("present", "Present", "present", "shown", methods.RANKING),
+    "Scenarios": [
+        Entry("contagion", "Firms and market", "what-if", method=methods.STRESS),
     ],
+    "Portfolio": [Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST)],
+    "Brief": [Entry("present", "Brief", "present", "shown", methods.RANKING)],
+    "Data": [Entry("data", "Data", "data", need_data=False)],
     "Evidence": [
         Entry("backtest", "Back-test", "backtest", "tau", methods.BACKTEST),
         Entry("method", "Method", "method", "model", need_data=False),
         Entry("simulation", "Simulation", "simulation", "none", "simulation", need_data=False),
     ],
 }
+
+ENTRIES = {entry.address: entry for entries in MENU.values() for entry in entries}
+PAGE_OF = {entry.address: page for page, entries in MENU.items() for entry in entries}
+
+MOVED = {
+    **{
+        page.lower(): one.address for page, (one, *_) in MENU.items() if page.lower() not in ENTRIES
+    },
+    "exposure/Standard measures": "ranking/Standard measures",
+}
+"""Where an address, or address/view, leads: each page's name, and every released link."""
+
+
+def moved(address: str, view: str | None) -> tuple[Entry, str | None] | None:
+    """The part and view that now hold what this link showed; None if it has not moved."""
+    if target := MOVED.get(f"{address}/{view}"):
+        view = None
+    elif not (target := MOVED.get(address)):
+        return None
+    address, _, new_view = target.partition("/")
+    return ENTRIES[address], new_view or view

@@ -17,11 +17,12 @@ from fmqr_core.ui import (
     parts,
     project,
     results,
+    routes,
     sidebar,
     sources,
     state,
 )
-from fmqr_core.ui.menu import MENU, Entry
+from fmqr_core.ui.menu import Entry
 
 
 def drop_unknown_filters(panel: Panel) -> None:
@@ -46,33 +47,19 @@ def show_page(page: st.Page, entry: Entry, panel: Panel | None) -> None:
             results.start_solving_ahead()
 
 
-def open_page() -> tuple[st.Page, Entry]:
-    """The menu, and the page that the address names."""
-    pages = {
-        group: [
-            st.Page(parts.page_file(entry.file), title=entry.title, url_path=entry.address)
-            for entry in entries
-        ]
-        for group, entries in MENU.items()
-    }
-    page = st.navigation(pages, position="top")
-    return page, next(one for some in MENU.values() for one in some if one.title == page.title)
-
-
 def main() -> None:
     """One run: settings in, the sidebar, the page, settings out."""
     late_requests.drop()
     results.stop_solving_ahead()
-    page, entry = open_page()
-    # An older link. It is sent on before anything is drawn, which the browser could answer.
-    if entry.file == "loadings" and st.query_params.get("view") == "Standard measures":
-        st.switch_page(parts.page_file("ranking"), query_params=st.query_params.to_dict())
+    page, entry = routes.open_page()
     icon = str(ROOT / "data" / "icon.svg")
     st.set_page_config(f"{page.title} · FMQR", icon, layout="wide")
     st.logo(str(ROOT / "data" / "logo.svg"), size="large", icon_image=icon)
     top = st.container(horizontal=True, vertical_alignment="center")
-    top.title(page.title, anchor=False, width="stretch")
+    top.title(page.title, anchor=False, width="content")
     with top:
+        routes.part_choice(entry)
+        st.space("stretch")
         keeping.restore()
     address.read()
     st.session_state["entering"] = st.session_state.get("page") != entry.file

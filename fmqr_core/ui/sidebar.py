@@ -31,12 +31,14 @@ def choices(panel: Panel | None, page: Entry) -> None:
         _number("Tail probability (%)", "tau", (0.01, 50.0, 0.5), meaning, scale=100)
     if panel is not None:
         _filters(panel)
-    with st.expander("Expert settings", icon=":material/tune:"):
-        if page.settings == "model":
+    if page.settings == "model":
+        with st.expander("Expert settings", icon=":material/tune:"):
+            _intercept()
             chance = "λ\\* rests on the 1 − η quantile of pure chance."
             _number("η", "eta", (0.001, 0.999, 0.01), chance)
             _number("Constant", "constant", (0.1, 100.0, 0.1), "λ\\* is that quantile times this.")
             _number("Seed", "seed", (0, 2**32 - 1, 1), "Of the random draws behind λ\\*.")
+    with st.expander("Pictures", icon=":material/photo_camera:"):
         st.radio("A chart's camera saves", ("PNG", "SVG"), key="image_format", horizontal=True)
 
 
@@ -49,11 +51,15 @@ def _model() -> None:
         help="\n\n".join(f"**{model.title}.** {model.summary}" for model in MODELS.values()),
         **_mirror("model", settings.model, lambda name: state.change(model=name, multiple=None)),
     )
+
+
+def _intercept() -> None:
+    settings = state.settings()
     st.toggle(
         "Intercept",
         disabled=settings.spec.intercept is not None,
         help="Gives each firm a level of its own, so that breaches match their target. The paper "
-        "and its algorithm have none, and the forecast model always has one.",
+        "and its algorithm have none, and the other models always have one.",
         **_mirror("intercept", settings.has_intercept),
     )
 

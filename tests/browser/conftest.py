@@ -32,13 +32,12 @@ class Tab:
         assert not self.outside_requests
         return self
 
-    def go_to(self, title, group=None):
-        """Change page through the navigation bar."""
-        if group:
-            self.page.get_by_role("button", name=group).click()
-        self.page.get_by_role("menuitem" if group else "link", name=title).first.click()
+    def go_to(self, title, part=None):
+        """Change page through the navigation bar, and then open one of its parts."""
+        self.page.get_by_role("link", name=title).first.click()
         self.page.get_by_role("heading", name=title, level=1).wait_for()
-        return self.settle()
+        self.settle()
+        return self.click(part, "radio") if part else self
 
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()

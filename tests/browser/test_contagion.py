@@ -48,5 +48,5 @@ def test_a_click_on_the_graph_opens_that_firm(tab):
     [firm] = nodes["customdata"][0]
     node = tab.charts.first.locator(".scatterlayer .trace").last.locator(".point").first
     node.click(force=True, delay=100)
-    tab.page.get_by_role("heading", name="Firm", level=1).wait_for()
+    tab.page.get_by_role("heading", name="Firms", level=1).wait_for()
     assert firm in tab.settle().page.get_by_test_id("stMain").locator("h5").first.inner_text()

@@ -9,9 +9,8 @@ from playwright.sync_api import expect
 
 import fmqr_core as fq
 from benchmarks.browser import dashboard, drag_slider
-from fmqr_core.ui.menu import MENU
+from fmqr_core.ui.menu import ENTRIES, PAGE_OF
 
-PAGES = {page.address: page for group in MENU.values() for page in group}
 # The fewest charts that a page shows on arrival, where that is not one.
 CHARTS = {"overview": 2, "data": 0, "lambda": 4, "factors": 3, "backtest": 2, "method": 0}
 
@@ -22,10 +21,10 @@ def test_every_page_renders_by_deep_link_into_a_fresh_server(new_tab, real_data,
         real_data(source)
     with dashboard() as fresh:
         tab = new_tab(fresh)
-        for address in sorted(PAGES, key="exposure".__ne__):  # the first visit is not to Overview
-            page = PAGES[address]
+        for address in sorted(ENTRIES, key="exposure".__ne__):  # the first visit is not to Overview
+            page = ENTRIES[address]
             tab.open(f"{address.removeprefix('overview')}?data={source}")
-            assert tab.page.get_by_role("heading", level=1).inner_text() == page.title
+            assert tab.page.get_by_role("heading", level=1).inner_text() == PAGE_OF[address]
             models = tab.page.get_by_role("combobox", name="Model", exact=True)
             assert models.count() == (page.settings == "model"), page.title
             drawn = tab.charts.count() + tab.page.locator(".fmqr-live figure").count()
@@ -44,7 +43,7 @@ def test_a_link_reopens_its_view_in_a_fresh_browser(new_tab):
     tab.page.keyboard.press("Escape")
     drag_slider(tab.page, 0)
     tab.page.wait_for_url("**multiple=0.1**")
-    tab.settle().go_to("Loadings", "Factor model").click("Sectors and countries", "tab")
+    tab.settle().go_to("Factors", "Loadings").click("Sectors and countries", "tab")
     for setting in ("model=forecast", "sector=Insurance", "multiple=0.1", "view=Sectors"):
         assert setting in tab.page.url
 
@@ -80,7 +79,7 @@ def test_a_change_of_page_is_one_step_back_even_if_its_settings_are_written_firs
 def test_the_date_follows_from_page_to_page_and_a_pinned_one_is_compared(tab):
     tab.open("?data=demo&as-of=2019-06-28")
     assert "As of 28 Jun 2019" in tab.text
-    assert "As of 28 Jun 2019" in tab.go_to("Ranking", "Systemic risk").text
+    assert "As of 28 Jun 2019" in tab.go_to("Firms").text
     assert "as-of=2019-06-28" in tab.page.url
     tab.click("Pin as A").click("Latest")
     assert "As of 28 Jun 2019" not in tab.text
@@ -125,7 +124,7 @@ def test_the_ranking_downloads_and_a_chart_saves_as_a_slide(tab):
         return tab.download("Download plot")
 
     assert int.from_bytes(picture()[16:20]) == 2880
-    tab.page.get_by_text("Expert settings").click()
+    tab.page.get_by_text("Pictures").click()
     tab.page.get_by_text("SVG").click()
     tab.settle()
     words = " ".join(ElementTree.fromstring(picture()).itertext())

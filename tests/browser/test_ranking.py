@@ -24,5 +24,5 @@ def test_a_click_on_the_first_bar_opens_that_firm_with_the_same_figure(tab, real
     assert not tab.page.get_by_test_id("stAlert").count()
     largest = tab.metric("Largest expected loss")
     tab.charts.first.locator(".bars").last.locator(".point").first.click(force=True)
-    tab.page.get_by_role("heading", name="Firm", level=1).wait_for()
+    tab.page.get_by_role("heading", name="Firms", level=1).wait_for()
     assert tab.settle().metric("Expected loss") == largest

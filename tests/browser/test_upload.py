@@ -63,7 +63,7 @@ def test_upload_prices_and_facts_correct_a_guess_and_reach_the_map(tab, returns)
     assert table.loc["Alder", "Market value (EUR million)"] == 4
     assert not any(name.startswith("=") for name in table.index)
 
-    tab.go_to("Loadings", "Factor model")
+    tab.go_to("Factors", "Loadings")
     charts = tab.page.locator(".fmqr-live figure")
     assert charts.filter(has_text="Market value and leverage").locator(".point").count() == 5
     ticks = charts.locator(".tick").all_text_contents()

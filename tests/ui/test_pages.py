@@ -7,10 +7,10 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.ui import work
-from fmqr_core.ui.menu import MENU
+from fmqr_core.ui.menu import ENTRIES, PAGE_OF
 from tests.ui.visit import Visit
 
-PAGES = {page.address: page for group in MENU.values() for page in group if page.settings != "none"}
+PAGES = {address: page for address, page in ENTRIES.items() if page.settings != "none"}
 VIEWS = [
     "lambda/Held-out test",
     "exposure/Sectors and countries",
@@ -69,7 +69,7 @@ def test_every_page_has_something_to_say_at_the_edges(edge):
             continue  # no setting of these edges reaches such a tab
         visit = Visit(page, panel, **address, **({"view": view} if view else {}))
         said = " ".join(map(visit.said, ("markdown", "caption", "info", "metric")))
-        assert visit.app.title[0].value == PAGES[page].title
+        assert visit.app.title[0].value == PAGE_OF[page]
         assert not re.search(r"\b(nan|inf)\b", said, re.IGNORECASE), (place, said)
         assert not visit.said("error"), place
         assert "cannot be used here" not in visit.said("warning"), place
