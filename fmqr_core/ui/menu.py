@@ -61,9 +61,7 @@ ENTRIES = {entry.address: entry for entries in MENU.values() for entry in entrie
 PAGE_OF = {entry.address: page for page, entries in MENU.items() for entry in entries}
 
 MOVED = {
-    **{
-        page.lower(): one.address for page, (one, *_) in MENU.items() if page.lower() not in ENTRIES
-    },
+    **{page.lower(): MENU[page][0].address for page in MENU if page.lower() not in ENTRIES},
     "exposure/Standard measures": "ranking/Standard measures",
 }
 """Where an address, or address/view, leads: each page's name, and every released link."""
