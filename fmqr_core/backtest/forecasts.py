@@ -156,7 +156,9 @@ def compare_forecasts(
     'forecast'
     """
     if expanding and window is not None:
-        raise InputError("An expanding window has no length. Give a start in place of the window.")
+        raise InputError(
+            "An expanding window has no length.", "Give a start in place of the window."
+        )
     names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
     forecasters, returns = [forecaster_named(name) for name in names], as_panel(data).returns
     if weights is not None:
@@ -186,8 +188,8 @@ def backtest(
     )
     if not usable or not actual.count().any():
         raise InputError(
-            "No return could be forecast: the firms have too few earlier returns. Train on more "
-            "rows, or widen the dates."
+            "No return could be forecast: the firms have too few earlier returns.",
+            "Train on more rows, or widen the dates.",
         )
 
     notes = [note for one in forecasts for note in one.notes]

@@ -115,7 +115,8 @@ def backtest_ranking(
     if last < horizon:
         raise InputError(
             f"Testing the ranking needs {counted(2 * horizon, period)} of returns, half to rank on "
-            f"and half to judge by, and there are {len(returns)}. Use a longer history."
+            f"and half to judge by, and there are {len(returns)}.",
+            "Use a longer history.",
         )
     # A short panel starts on a shorter window, so that it has up to three tests.
     skipped = min(max((last - 2 * horizon) // horizon, 1), HORIZONS_A_WINDOW)
@@ -141,7 +142,8 @@ def backtest_ranking(
     if not scores:
         raise InputError(
             f"Testing the ranking needs at least {FEWEST_FIRMS} firms that trade both before and "
-            "after a test date. Add firms, or clear a filter."
+            "after a test date.",
+            "Add firms, or clear a filter.",
         )
     by_firm = (pd.DataFrame(losses, firms).T for losses in (expected, realised))
     return RankingBacktest(pd.DataFrame(scores).T, next(by_firm), next(by_firm), horizon)

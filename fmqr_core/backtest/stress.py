@@ -82,7 +82,8 @@ def backtest_stress(
     if window < FEWEST_TRAINING or returns.shape[1] < 2:
         raise InputError(
             f"Back-testing the stress test needs two firms and "
-            f"{counted(2 * FEWEST_TRAINING, panel.period)}. Load more, or widen the dates."
+            f"{counted(2 * FEWEST_TRAINING, panel.period)}.",
+            "Load more, or widen the dates.",
         )
     returns = returns.iloc[:, np.sort(rng.permutation(returns.shape[1])[:FIRMS])]
     sizes = (-returns / np.sqrt((returns**2).ewm(alpha=0.06).mean().shift())).to_numpy()
@@ -93,8 +94,8 @@ def backtest_stress(
     if len(shocks) < FEWEST_SHOCKS:
         raise InputError(
             f"After the first {counted(window, panel.period)}, these firms had "
-            f"{counted(len(shocks), 'shock')}, and a back-test needs {FEWEST_SHOCKS}. Load a "
-            "longer history, or more firms."
+            f"{counted(len(shocks), 'shock')}, and a back-test needs {FEWEST_SHOCKS}.",
+            "Load a longer history, or more firms.",
         )
     tasks = [
         (returns.iloc[row - window : row + 1], firm, sizes[row, firm], tau)

@@ -70,7 +70,9 @@ class Forecasts:
 def forecaster_named(name: str) -> Forecaster:
     """The model or baseline of that name."""
     if name not in FORECASTERS:
-        raise InputError(f"There is no model {name!r}. Choose one of: {', '.join(FORECASTERS)}.")
+        raise InputError(
+            f"There is no model {name!r}.", f"Choose one of: {', '.join(FORECASTERS)}."
+        )
     return FORECASTERS[name]
 
 
@@ -156,7 +158,7 @@ def walk(
     """The forecasts at each of `taus`. The windows are shared out as in `parallel_map`."""
     taus = [check_share(tau, "tau") for tau in taus]
     if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
-        raise InputError("The dates must run from oldest to newest. Sort the returns by date.")
+        raise InputError("The dates must run from oldest to newest.", "Sort the returns by date.")
     values = as_matrix(returns, "returns", missing_allowed=True)
     refuse_prices(values)
     columns, held = returns.columns, None

@@ -65,7 +65,7 @@ def model_flags(
 ) -> dict[str, Any]:
     """The fields of Settings that choose the model."""
     if intercept and not Settings(model=model, intercept=True).has_intercept:
-        raise InputError(f"The model {model} has no intercept. Leave out --intercept.")
+        raise InputError(f"The model {model} has no intercept.", "Leave out --intercept.")
     chosen = {"tau": tau, "model": model, "intercept": intercept, "multiple": multiple}
     return chosen | {"eta": eta, "constant": constant, "seed": seed}
 
@@ -102,7 +102,7 @@ def chosen_part(panel: Panel, settings: Settings) -> Panel:
     """`select`, refusing a filter that names what the panel lacks, and saying who is left out."""
     for names in unknown_names(panel, settings).values():
         raise InputError(
-            f"These data have no {listed(map(quoted, names))}. Check the spelling and the case."
+            f"These data have no {listed(map(quoted, names))}.", "Check the spelling and the case."
         )
     chosen = select(panel, settings)
     tell(selection_notes(panel, chosen))
@@ -166,7 +166,9 @@ def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}.", "Choose another place."
+        ) from error
 
 
 def _plain(value: Any) -> Any:

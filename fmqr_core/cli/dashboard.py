@@ -14,7 +14,7 @@ def open_dashboard(port: int | None, browser: bool) -> None:
     if port is not None:
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:
-                raise InputError(f"Port {port} is in use. Choose another, or leave --port out.")
+                raise InputError(f"Port {port} is in use.", "Choose another, or leave --port out.")
         sys.argv.append(f"--server.port={port}")
     if not browser:
         sys.argv.append("--server.headless=true")

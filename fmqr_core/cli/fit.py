@@ -37,7 +37,7 @@ def fit(
     """Fit one quantile level, and rank the firms by their loading."""
     settings = Settings(**choices, **filters)
     if lam is not None and settings.multiple is not None:
-        raise InputError("--lam and --multiple both set λ. Give one of them.")
+        raise InputError("--lam and --multiple both set λ.", "Give one of them.")
     given = None if lam in (None, "holdout") else _number(str(lam))
     panel = common.chosen_part(panel, settings)
     with common.progress_bar() as progress:

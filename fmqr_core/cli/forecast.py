@@ -41,7 +41,9 @@ def portfolio_flags(
 ) -> tuple[Path | None, str | None]:
     """The file of holdings, and the choice of portfolio."""
     if holdings and Settings(portfolio=portfolio).portfolio not in (None, "own"):
-        raise InputError(f"--portfolio {portfolio} would ignore --holdings. Leave one of them out.")
+        raise InputError(
+            f"--portfolio {portfolio} would ignore --holdings.", "Leave one of them out."
+        )
     return holdings, portfolio
 
 

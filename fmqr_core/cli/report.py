@@ -31,7 +31,7 @@ def out_flag(
     # --out names the file once; a second mention is as data.
     named = [Path(word.partition("=")[2] if word[:2] == "--" else word) for word in sys.argv[1:]]
     if out.exists() and sum(path.resolve() == out.resolve() for path in named) > 1:
-        raise InputError(f"{out} holds the data, and would be overwritten. Choose another name.")
+        raise InputError(f"{out} holds the data, and would be overwritten.", "Choose another name.")
     return out
 
 

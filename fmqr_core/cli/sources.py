@@ -31,8 +31,8 @@ class Request:
                 return self._dataset(log)
             if not Path(first := self.sources[0]).suffix and not Path(first).exists():
                 raise InputError(
-                    f"There is no file or data set {quoted(first, 80)}. Name a file, or one of: "
-                    f"{', '.join(DATASETS)}."
+                    f"There is no file or data set {quoted(first, 80)}.",
+                    f"Name a file, or one of: {', '.join(DATASETS)}.",
                 )
             with progress_bar() as progress:
                 return read(self.sources, self.firms, self.options, log, progress)

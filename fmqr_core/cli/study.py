@@ -63,16 +63,18 @@ def study(
     """
     uses_panel = name == "empirical" or design == "var"
     if source and not uses_panel:
-        raise InputError("--source serves only --design var and the empirical study. Leave it out.")
+        raise InputError(
+            "--source serves only --design var and the empirical study.", "Leave it out."
+        )
     if covariates and uses_panel:
-        raise InputError("The panel decides the covariates here. Leave out --covariates.")
+        raise InputError("The panel decides the covariates here.", "Leave out --covariates.")
     if name == "empirical" and any([rows, firms, repetitions, scheduler, design != "uniform"]):
         raise InputError(
-            "The empirical study simulates nothing. Leave out --design, --rows, --firms, "
-            "--repetitions and --scheduler."
+            "The empirical study simulates nothing.",
+            "Leave out --design, --rows, --firms, --repetitions and --scheduler.",
         )
     if multiple and name in ("errors", "coverage"):
-        raise InputError(f"The {name} study fits at λ* alone. Leave out --multiple.")
+        raise InputError(f"The {name} study fits at λ* alone.", "Leave out --multiple.")
 
     panel = source_flags(source=source or ["paper"]) if uses_panel else None
     if design == "var" and panel is not None:

@@ -300,7 +300,7 @@ def analyse(
     )
     if intercept is not None and intercept != settings.has_intercept:
         has = "has no" if intercept else "always has an"
-        raise InputError(f"The model {model} {has} intercept. Leave that argument out.")
+        raise InputError(f"The model {model} {has} intercept.", "Leave that argument out.")
     analysis = Analysis.of(select(as_panel(data), settings), settings, progress=progress)
     if settings.spec.exact:
         warn_unless_converged(analysis.lower)

@@ -95,8 +95,8 @@ def lagged_design(
     refuse_prices(values)
     if isinstance(returns, pd.DataFrame | pd.Series) and not _oldest_first(returns.index):
         raise InputError(
-            "The dates must run oldest first, or each day is explained by a later one. "
-            "Pass returns.sort_index()."
+            "The dates must run oldest first, or each day is explained by a later one.",
+            "Pass returns.sort_index().",
         )
     design = paper_design(values)
     if not isinstance(returns, pd.DataFrame):

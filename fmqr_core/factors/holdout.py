@@ -67,7 +67,8 @@ def hold_out(
     if not np.isfinite(test_Y).any():
         raise InputError(
             "No firm has returns both in the last quarter of the dates and before it, so nothing "
-            "can be held out. Widen the dates."
+            "can be held out.",
+            "Widen the dates.",
         )
     lam_star, intercept = lambda_star(X, Y, settings), settings.has_intercept
     solvers = {t: solver_for(Problem(X, Y, t, intercept), settings.spec.published) for t in taus}

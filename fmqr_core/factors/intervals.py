@@ -68,7 +68,7 @@ def bootstrap(
     from arch.bootstrap import CircularBlockBootstrap
 
     if not 1 <= number <= fit.rank:
-        raise InputError(f"The fit has no factor {number}. Choose a smaller λ to let more in.")
+        raise InputError(f"The fit has no factor {number}.", "Choose a smaller λ to let more in.")
     if resamples < 20:
         raise InputError(f"Intervals need at least 20 resamples; got {resamples}.")
     block = block_length(X, Y, fit)
@@ -81,7 +81,8 @@ def bootstrap(
     if len(draws) < resamples / 2:
         raise InputError(
             f"Factor {number} vanishes in {resamples - len(draws)} of {resamples} resamples, so "
-            "its ranking cannot be trusted. Choose a smaller λ, or more dates."
+            "its ranking cannot be trusted.",
+            "Choose a smaller λ, or more dates.",
         )
     ranked = pd.Series(True, range(Y.shape[1])) if ranked is None else ranked
     loading, out = fit.loadings[:, number - 1], np.where(ranked, 0.0, np.nan)

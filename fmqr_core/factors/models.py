@@ -81,5 +81,5 @@ MODELS: Mapping[str, Model] = MappingProxyType({model.name: model for model in _
 def model_named(name: str) -> Model:
     """The model of that name."""
     if name not in MODELS:
-        raise InputError(f"There is no model {name!r}. Choose one of: {', '.join(MODELS)}.")
+        raise InputError(f"There is no model {name!r}.", f"Choose one of: {', '.join(MODELS)}.")
     return MODELS[name]

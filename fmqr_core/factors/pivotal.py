@@ -72,7 +72,7 @@ def pivotal_lambda(
         raise InputError(f"draws must be a whole number from 1 up; got {draws}.")
     unit = max(problem.X.max(), -problem.X.min())
     if unit == 0:
-        raise InputError("The covariates never vary, so lambda* is 0. Use returns that move.")
+        raise InputError("The covariates never vary, so lambda* is 0.", "Use returns that move.")
 
     rng = random_generator(seed)
     chance = share_of(problem.tau)
@@ -90,7 +90,8 @@ def pivotal_lambda(
         if (1 - chance) ** cells >= 1 - eta or max(norms) <= rounding:
             raise InputError(
                 f"These {cells:,} returns hardly ever reach a tail as thin as {chance:g}, so "
-                "lambda* is 0. Use more data, or a tau nearer to 0.5."
+                "lambda* is 0.",
+                "Use more data, or a tau nearer to 0.5.",
             )
         # The true quantile is positive, and these draws fell short of it by chance.
         norm_quantile = min(norm for norm in norms if norm > rounding)

@@ -77,7 +77,8 @@ def lengths(panel: Panel) -> dict[str, int]:
     if rows < fewest + 5:
         raise InputError(
             f"Sliding windows need at least {counted(fewest + 5, panel.period)}, and there are "
-            f"{rows}. Widen the dates, or load a longer history."
+            f"{rows}.",
+            "Widen the dates, or load a longer history.",
         )
     named = {name: int(years * a_year) for name, years in _YEARS.items()}
     half = max(rows // 2, fewest)

@@ -16,15 +16,15 @@ FEWEST_RETURNS = 20
 def select(panel: Panel, settings: Settings) -> Panel:
     """`panel` within the settings' dates and filters. Firms with too few returns go, in a note."""
     if settings.start and settings.end and settings.start > settings.end:
-        raise InputError("The first date is after the as-of date. Swap them.")
+        raise InputError("The first date is after the as-of date.", "Swap them.")
     chosen = (panel.as_of(settings.end) if settings.end else panel).select(
         settings.start, None, settings.sectors, settings.countries, settings.exclude
     )
     too_short = chosen.returns.columns[chosen.returns.count() < FEWEST_RETURNS]
     if len(too_short) == chosen.returns.shape[1]:
         raise InputError(
-            f"No firm has the {FEWEST_RETURNS} returns that a fit needs between these dates. "
-            "Widen the window, or load a longer history."
+            f"No firm has the {FEWEST_RETURNS} returns that a fit needs between these dates.",
+            "Widen the window, or load a longer history.",
         )
     if too_short.empty:
         return chosen

@@ -59,7 +59,8 @@ def firm_spillovers(panel: Panel, lags: int = LAGS, horizon: int = HORIZON) -> F
     if series.shape[1] < 2 or len(series) < FEWEST_ROWS:
         raise InputError(
             f"Spillovers need two firms that trade, with {counted(FEWEST_ROWS, panel.period)} of "
-            "returns in common. Add firms, or choose a later date."
+            "returns in common.",
+            "Add firms, or choose a later date.",
         )
     left_out = returns.columns.drop(series.columns)
     apart = pd.DataFrame(np.random.default_rng(0).permuted(series, axis=0))

@@ -71,8 +71,8 @@ def co_movement(
     returns, window = panel.returns, window_of(panel)
     if window < FEWEST_ROWS or returns.shape[1] < 2:
         raise InputError(
-            f"The system's gauges need two firms and {counted(2 * FEWEST_ROWS, panel.period)}. "
-            "Add firms, or choose a later date."
+            f"The system's gauges need two firms and {counted(2 * FEWEST_ROWS, panel.period)}.",
+            "Add firms, or choose a later date.",
         )
     ends = spaced_rows(window - 1, len(returns) - 1, _MOST_DATES)
     figures = parallel_map(

@@ -63,7 +63,8 @@ def decomposed(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -
     if len(rows) < FEWEST_ROWS:
         raise InputError(
             f"Spillovers need {FEWEST_ROWS} rows on which every series has a value and its {lags} "
-            f"lags, and there are {len(rows)}. Leave out the series with gaps, or use more rows."
+            f"lags, and there are {len(rows)}.",
+            "Leave out the series with gaps, or use more rows.",
         )
     shares, exact = _shares(rows[None], series.shape[1], horizon)
     table = pd.DataFrame(shares[0], series.columns, series.columns)
@@ -182,7 +183,9 @@ def _checked(series: pd.DataFrame, lags: int, horizon: int, **more: int) -> pd.D
     if series.shape[1] < 2 or len(series) <= lags:
         raise InputError(f"Spillovers need two series or more, and {FEWEST_ROWS + lags} rows.")
     if (still := ~(series.max() > series.min())).any():
-        raise InputError(f"These series never vary: {listed(still.index[still])}. Leave them out.")
+        raise InputError(
+            f"These series never vary: {listed(still.index[still])}.", "Leave them out."
+        )
     return series
 
 

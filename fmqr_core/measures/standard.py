@@ -107,7 +107,9 @@ def measure_history(
     (74, 1)
     """
     if measure not in MEASURES:
-        raise InputError(f"There is no measure {quoted(measure)}. Choose from: {listed(MEASURES)}.")
+        raise InputError(
+            f"There is no measure {quoted(measure)}.", f"Choose from: {listed(MEASURES)}."
+        )
     panel = _measurable(panel)
     last = len(panel.returns) - 1
     first = min(WINDOW[panel.period] - 1, max(last // 2, against.FEWEST_PAIRS - 1))
@@ -165,13 +167,14 @@ def _measurable(data: Panel | pd.DataFrame) -> Panel:
     if len(panel.returns) < against.FEWEST_PAIRS:
         raise InputError(
             f"The standard measures need at least {counted(against.FEWEST_PAIRS, panel.period)} of "
-            f"returns, and there are {len(panel.returns)} up to this date. Choose a later date, or "
-            "load a longer history."
+            f"returns, and there are {len(panel.returns)} up to this date.",
+            "Choose a later date, or load a longer history.",
         )
     if panel.returns.shape[1] < 2 and index_name(panel) is None:
         raise InputError(
             "The standard measures set a firm against the market, so they need a market index or "
-            "at least two firms. Add one or the other."
+            "at least two firms.",
+            "Add one or the other.",
         )
     return panel
 

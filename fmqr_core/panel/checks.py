@@ -44,7 +44,8 @@ def refuse_prices(values: np.ndarray) -> None:
     if 2 * drifting.sum() > values.shape[1]:
         raise InputError(
             "These look like prices, not returns: they are never negative, and change little from "
-            "row to row. Pass 100 * np.log(prices).diff(), or read the file with read_panel."
+            "row to row.",
+            "Pass 100 * np.log(prices).diff(), or read the file with read_panel.",
         )
 
 
@@ -56,11 +57,11 @@ def _dates(index: pd.Index) -> pd.Index:
             index = pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
         except (TypeError, ValueError):
             raise InputError(
-                f"The rows must be labelled by dates, and the first is {quoted(index[0])}. "
-                "Convert them with pd.to_datetime, or read the file with read_panel."
+                f"The rows must be labelled by dates, and the first is {quoted(index[0])}.",
+                "Convert them with pd.to_datetime, or read the file with read_panel.",
             ) from None
     if index.hasnans:
-        raise InputError("A row of returns has no date. Give it one, or drop it.")
+        raise InputError("A row of returns has no date.", "Give it one, or drop it.")
     return index.tz_localize(None) if getattr(index, "tz", None) else index
 
 
@@ -69,8 +70,8 @@ def _numbers(returns: pd.DataFrame) -> pd.DataFrame:
     words = returns.select_dtypes(exclude="number").dropna(axis="columns", how="all").columns
     if len(words):
         raise InputError(
-            f"Returns must be numbers, but these columns hold something else: {listed(words)}. "
-            "Convert or drop them, or read the file with read_panel."
+            f"Returns must be numbers, but these columns hold something else: {listed(words)}.",
+            "Convert or drop them, or read the file with read_panel.",
         )
     values = returns.to_numpy(dtype=float, na_value=np.nan)
     return pd.DataFrame(values, returns.index, returns.columns)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.checks import checked_returns
 from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
 from fmqr_core.panel.wording import counted, listed, quoted
@@ -190,7 +190,7 @@ class Panel:
             returns = self.returns[self.returns.index < evening]
         except (AttributeError, TypeError, ValueError):
             raise InputError(
-                f"{quoted(day)} is no date of these data. Write it as 2008-09-12."
+                f"{quoted(day)} is no date of these data.", "Write it as 2008-09-12."
             ) from None
         if len(returns) == len(self.returns):
             known = self.facts.as_of(returns.index[-1])
@@ -199,7 +199,8 @@ class Panel:
         if returns.empty:
             raise InputError(
                 f"These data begin on {self.returns.index[0]:%Y-%m-%d}, so nothing was known on "
-                f"{pd.Timestamp(day):%Y-%m-%d}. Choose a later date."
+                f"{pd.Timestamp(day):%Y-%m-%d}.",
+                "Choose a later date.",
             )
         last = returns.index[-1]
         notes = tuple(note for note in self.notes if not _is_about_later(note, last))
@@ -208,8 +209,11 @@ class Panel:
         )
         if lost := [name.replace("_", " ") for name in undated if name not in self.facts.history]:
             notes = (
-                f"The firms' {', '.join(lost)} carry no date, so they are not used as of "
-                f"{last:%Y-%m-%d}. Add them as series by date to see them here.",
+                Message(
+                    f"The firms' {', '.join(lost)} carry no date, so they are not used as of "
+                    f"{last:%Y-%m-%d}.",
+                    "Add them as series by date to see them here.",
+                ),
                 *notes,
             )
         market, vix = (
@@ -232,12 +236,14 @@ class Panel:
             if wanted:
                 chosen &= self.firms[label].isin(list(wanted)).to_numpy()
         if not chosen.any():
-            raise InputError("No firm passes the filters. Clear a sector, country or exclusion.")
+            raise InputError("No firm passes the filters.", "Clear a sector, country or exclusion.")
 
         first, last = (None if day is None else pd.Timestamp(day) for day in (start, end))
         returns = self.returns.loc[first:last, chosen].dropna(how="all")
         if returns.empty:
-            raise InputError("These firms have no returns between those dates. Widen the window.")
+            raise InputError(
+                "These firms have no returns between those dates.", "Widen the window."
+            )
         market = None if self.market is None else self.market.reindex(returns.index)
         return replace(self, returns=returns, market=market)
 
@@ -245,7 +251,7 @@ class Panel:
         """The panel with this column as its market index, and no longer as a firm."""
         if name not in self.returns.columns:
             raise InputError(
-                f"There is no series {quoted(name)} to be the market index. Check the name."
+                f"There is no series {quoted(name)} to be the market index.", "Check the name."
             )
         returns = self.returns.drop(columns=name).dropna(how="all")
         if returns.empty:

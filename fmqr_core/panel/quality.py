@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.jumps import jumps
 from fmqr_core.panel.panel import Panel, period_of
 from fmqr_core.panel.wording import counted, listed
@@ -26,15 +26,15 @@ _JUMPS = {
     "extreme": "Extreme move",
 }
 _ADVICE = {
-    _JUMPS["undone"]: "The price jumps and comes back. Check the source, or leave it out.",
-    _JUMPS["unit"]: "The scale shifts, as from pence to pounds. Check it, or leave it out.",
-    _JUMPS["split"]: "Unless the move was real, use adjusted prices, or leave it out.",
-    _JUMPS["wild"]: "A price near zero gives such moves. Use other prices, or leave them out.",
-    _JUMPS["extreme"]: "It may well be real. Check it, since it weighs on the results.",
-    "Constant series": "Such a series says nothing about risk; exclude it.",
-    "Stale prices": "Unchanged prices make a firm look safer than it is.",
-    "Duplicate series": "Each copy counts as one more firm; exclude all but one.",
-    "Short history": "A tail estimated from so few returns is unreliable.",
+    _JUMPS["undone"]: ("The price jumps and comes back.", "Check the source, or leave it out."),
+    _JUMPS["unit"]: ("The scale shifts, as from pence to pounds.", "Check it, or leave it out."),
+    _JUMPS["split"]: ("", "Unless the move was real, use adjusted prices, or leave it out."),
+    _JUMPS["wild"]: ("A price near zero gives such moves.", "Use other prices, or leave them out."),
+    _JUMPS["extreme"]: ("It may well be real.", "Check it, since it weighs on the results."),
+    "Constant series": ("Such a series says nothing about risk.", "Exclude it."),
+    "Stale prices": ("Unchanged prices make a firm look safer than it is.", ""),
+    "Duplicate series": ("Each copy counts as one more firm.", "Exclude all but one."),
+    "Short history": ("A tail estimated from so few returns is unreliable.", ""),
 }
 _FOUND: "WeakKeyDictionary[Panel, list[Finding]]" = WeakKeyDictionary()
 
@@ -102,12 +102,13 @@ def findings_of(panel: Panel) -> list[Finding]:
 def quality_notes(returns: pd.DataFrame) -> list[str]:
     """One note for each kind of problem in log returns in percent, naming the first few cases."""
     found = findings(returns)
-    notes = []
-    for problem, advice in _ADVICE.items():
+    notes: list[str] = []
+    for problem, (meaning, remedy) in _ADVICE.items():
         if cases := [case for case in found if case.problem == problem]:
             firms = counted(len({case.firm for case in cases}), "firm")
             named = (f"{case.firm} ({case.words})" for case in cases)
-            notes.append(f"{problem} in {firms}: {listed(named, 6)}. {advice}")
+            cause = f"{problem} in {firms}: {listed(named, 6)}. {meaning}".strip()
+            notes.append(Message(cause, remedy, key=problem))
     return notes
 
 
@@ -129,7 +130,8 @@ def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
         return ""
     more = f"; and {len(cases) - 3} more" if len(cases) > 3 else ""
     what, them = ("a flagged figure", "it") if len(cases) == 1 else ("flagged figures", "them")
-    return f"This rests on {what}: {'; '.join(cases[:3])}{more}. Check {them} against the source."
+    cause = f"This rests on {what}: {'; '.join(cases[:3])}{more}."
+    return Message(cause, f"Check {them} against the source.", key="flagged")
 
 
 def leave_out(panel: Panel, found: Iterable[Finding] | None = None) -> Panel:
@@ -146,7 +148,7 @@ def leave_out(panel: Panel, found: Iterable[Finding] | None = None) -> Panel:
     emptied = [firm for firm in {one.firm for one in found} if not returns[firm].count()]
     returns = returns.drop(columns=emptied).dropna(how="all")
     if returns.empty:
-        raise InputError("No return would be left. Leave out fewer of the flagged stretches.")
+        raise InputError("No return would be left.", "Leave out fewer of the flagged stretches.")
     named = (f"{one.firm} ({one.problem.lower()}, {one.words})" for one in found)
     notes = [note for note in panel.notes if not note.startswith(tuple(_ADVICE))]
     remaining = quality_notes(returns) if len(notes) < len(panel.notes) else []

@@ -12,7 +12,7 @@ from fmqr_core.backtest.forecasts import compare_forecasts
 from fmqr_core.backtest.portfolio import backtest_portfolio, portfolio_risk
 from fmqr_core.backtest.ranking import backtest_ranking
 from fmqr_core.backtest.stress import backtest_stress
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.factors.settings import Settings
 from fmqr_core.measures.standard import CAPITAL_RATIO, standard_measures
 from fmqr_core.panel.holdings import Holdings
@@ -38,7 +38,7 @@ from fmqr_core.risk.stress_model import StressModel, fit_stress
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
-from fmqr_core.views.section import Section, Table
+from fmqr_core.views.section import Section, Table, without
 
 Keep = Callable[[Hashable, Callable[[], Any], int], Any]
 """A cache: from a key, the work and its size in cells, the work's result."""
@@ -148,12 +148,12 @@ class Answers:
         try:
             held = self._held(scenario.panel)
         except InputError as failure:
-            cautions.append(f"The portfolio is left out. {failure}")
+            cautions.append(failure.message.after("The portfolio is left out. "))
         section = scenario_section(
             scenario, held, None if request.large else aftermath_of(scenario)
         )
         # The view takes a missing aftermath for a short history.
-        notes = [one for one in section.notes if not (request.large and "too short to" in one)]
+        notes = without(section.notes, "no aftermath") if request.large else section.notes
         section = replace(section, cautions=[*section.cautions, *cautions], notes=notes)
         return self._cut(section, f"the ten {self._panel.period}s after the shock are left out")
 
@@ -230,12 +230,19 @@ class Answers:
         firms = self._tested.returns.columns
         subset = f"For size, this test took {len(firms)} of the {self._panel.returns.shape[1]:,}"
         names = ", ".join(map(self._panel.label, firms))
-        notes = [*section.notes, f"{subset} firms, evenly spaced in their list: {names}."]
+        notes = [
+            *section.notes,
+            Message(f"{subset} firms, evenly spaced in their list: {names}.", key="size"),
+        ]
         return replace(section, lead=f"{section.lead} {subset} firms.", notes=notes)
 
     def _cut(self, section: Section, loss: str) -> Section:
         return replace(
-            section, notes=[*section.notes, *[f"For size, {loss}."] * self._request.large]
+            section,
+            notes=[
+                *section.notes,
+                *[Message(f"For size, {loss}.", key="size")] * self._request.large,
+            ],
         )
 
     def _refuse_large(self, what: str) -> None:

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from fmqr_core.report.contents import Contents, Part
-from fmqr_core.views.section import Section
+from fmqr_core.views.section import Section, keyed, without
 
-# Beside the shortfall in a crash, that after the scenario would read as a contradiction.
-_LEFT_TO_THE_DETAIL = ("Capital shortfall", "Past ")
 _FIGURES = {"portfolio": 2, "scenario": 3}
 
 
@@ -25,11 +23,12 @@ def brief(parts: Mapping[str, Part]) -> Brief:
     said = [*standing.cautions]
     for name in ("changes", "shortfall", "scenario", "portfolio"):
         whole = parts[name].section
-        figures = [one for one in whole.headlines if not one.label.startswith(_LEFT_TO_THE_DETAIL)]
+        # Beside the shortfall in a crash, that after the scenario would read as a contradiction.
+        figures = without(whole.headlines, "shortfall after", "alike")
         said += (cautions := [one for one in whole.cautions if one not in said])
         section = Section(whole.lead, cautions, figures[: _FIGURES.get(name, 0)])
         points.append(replace(parts[name], section=section))
-    over_time = [chart for chart in standing.charts if chart.title == "Risk over time"]
+    over_time = keyed(standing.charts, "over time")
     opening = replace(
         standing,
         charts=over_time or standing.charts[:1],

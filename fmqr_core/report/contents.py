@@ -17,7 +17,7 @@ from fmqr_core.report.answers import Answers, Keep, Request
 from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats, methods, style
-from fmqr_core.views.section import Section
+from fmqr_core.views.section import Section, keyed
 
 # By the name of its method of Answers, each part's title and method.
 _PARTS = {
@@ -64,7 +64,7 @@ class Contents:
         """The parts that follow the brief. The month's changes are charted with the ranking."""
         parts = {name: one for name, one in self.parts.items() if name not in _ONLY_IN_BRIEF}
         ranking = parts["ranking"].section
-        changes = [one for one in self.parts["standing"].section.charts if "changed" in one.title]
+        changes = keyed(self.parts["standing"].section.charts, "changes")
         charts = [*ranking.charts[:1], *changes, *ranking.charts[1:]]
         return parts | {
             "ranking": replace(parts["ranking"], section=replace(ranking, charts=charts))
@@ -78,7 +78,7 @@ class Contents:
     @property
     def notes(self) -> list[str]:
         """Those on the data."""
-        return wording.statements(self.request.panel.notes)
+        return wording.causes(self.request.panel.notes)
 
     @property
     def settings(self) -> dict[str, str | float]:
@@ -183,11 +183,11 @@ def _attempt(request: Request, title: str, method: str, work: Callable[[], Secti
         section = work()
     except InputError as failure:
         return _missing(request, title, method, failure)
-    cautions, notes = map(wording.statements, (section.cautions, section.notes))
+    cautions, notes = map(wording.causes, (section.cautions, section.notes))
     source = style.source_line(request.panel, method, request.settings)
     return Part(title, replace(section, cautions=cautions, notes=notes), source)
 
 
 def _missing(request: Request, title: str, method: str, failure: InputError) -> Part:
     source = style.source_line(request.panel, method, request.settings)
-    return Part(title, Section(wording.statement(str(failure))), source, found=False)
+    return Part(title, Section(failure.message.cause), source, found=False)

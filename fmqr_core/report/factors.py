@@ -11,7 +11,7 @@ from fmqr_core.progress import Progress, part
 from fmqr_core.questions.factors import findings, headlines, sections, tables
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
-from fmqr_core.views.section import Section, Table
+from fmqr_core.views.section import Section, Table, keyed
 
 # Enough of the slider's stops to draw the path.
 _STOPS = (5.0, 2.0, 1.0, 0.7, 0.5, 0.35, 0.25, 0.16, 0.1)
@@ -62,7 +62,7 @@ def loading_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
         _size_and_leverage(analysis),
         _steadiness(analysis, steps),
     ]
-    if not any(chart.title.startswith("Market value") for chart in whole.charts):
+    if not keyed(whole.charts, "map"):
         remarks.append("These data give no market value and leverage, so there is no map of them.")
     return replace(
         whole,

@@ -14,7 +14,7 @@ from fmqr_core.report.cells import cells, rows_of
 from fmqr_core.report.contents import TESTS, Contents, Part
 from fmqr_core.report.drawing import ACCENT, INK, QUIET, clean, write
 from fmqr_core.report.slide import BOTTOM, HEIGHT, MARGIN, ROW, WIDTH, Column, height_of
-from fmqr_core.views.section import Section
+from fmqr_core.views.section import Section, keyed
 
 _TITLE_ONLY = 5
 _LEAST_FOR_A_CHART = 230
@@ -138,7 +138,7 @@ class _Deck:
         for caution in section.cautions:
             body = body if body.room > 40 else self._slide(title)
             body.caution(caution)
-        for cut in (note for note in section.notes if note.startswith("For size")):
+        for cut in keyed(section.notes, "size"):
             body.text(cut, 10, QUIET)
         return self._slide(title) if charted and body.room < _LEAST_FOR_A_CHART else body
 

@@ -1,8 +1,8 @@
 """Words for a reader who holds a sheet of paper, and has no settings to change."""
 
-import re
 from collections.abc import Iterable
 
+from fmqr_core.errors import Message
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.views import formats
@@ -30,28 +30,11 @@ METHOD = {
     "causes another's, and no figure is a probability of failure.",
 }
 
-_VERBS = (
-    "add|check|choose|clear|click|exclude|fetch|give|leave|load|move|name|open|pick|press|raise|"
-    "remove|run|save|say|see|set|swap|tick|train|try|turn|type|upload|use|widen|write"
-)
-# A small letter must follow the verb, so that a firm such as Check Point is spared.
-_ORDER = re.compile(
-    rf"(?:{_VERBS.title()}) [^A-Z]|(?:If|To|For|Otherwise)\b[^:]*?, (?:{_VERBS}) [^A-Z]"
-)
-_ORDER_WITHIN = re.compile(rf"[,;] (?:so |and |or )(?:{_VERBS}) [a-z][^:.]*")
-_DOUBT = re.compile(r"\bCheck that\b")
-_BETWEEN_SENTENCES = re.compile(r"(?<=[.?])\s+(?=[A-Z“])")
 
-
-def statement(message: str) -> str:
-    """`message` without its advice to whoever sits at the dashboard, such as "Widen the dates"."""
-    sentences = _BETWEEN_SENTENCES.split(_DOUBT.sub("It is not certain that", message))
-    return " ".join(_ORDER_WITHIN.sub("", one) for one in sentences if not _ORDER.match(one))
-
-
-def statements(messages: Iterable[str]) -> list[str]:
-    """Each `statement` once, without the empty ones."""
-    return list(dict.fromkeys(filter(None, map(statement, messages))))
+def causes(messages: Iterable[str]) -> list[str]:
+    """Each message once, without its remedy, such as "Widen the dates". Empty ones are dropped."""
+    said = (Message(one.cause, key=one.key) for one in map(Message.of, messages))
+    return list(dict.fromkeys(filter(None, said)))
 
 
 def as_of(panel: Panel) -> str:

@@ -80,7 +80,7 @@ def write_report(
 
     out, panel = checked_path(Path(path)), as_panel(panel)
     if not isinstance(panel.returns.index, pd.DatetimeIndex):
-        raise InputError("A report speaks of dates. Give the returns an index of dates.")
+        raise InputError("A report speaks of dates.", "Give the returns an index of dates.")
     try:
         typed = written({name: ordinary(size) for name, size in dict(shocks or {}).items()})
         day = None if replay is None else pd.Timestamp(replay).date()
@@ -102,7 +102,7 @@ def checked_path(out: Path) -> Path:
             "browser prints to PDF, in .pptx for slides, or in .xlsx for the workbook."
         )
     if not out.parent.is_dir():
-        raise InputError(f"Cannot write {out}: there is no such folder. Choose another place.")
+        raise InputError(f"Cannot write {out}: there is no such folder.", "Choose another place.")
     return out
 
 
@@ -118,7 +118,9 @@ def write(request: "Request", out: Path, progress: Progress = silent) -> "Conten
     try:
         out.write_bytes(content)
     except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
+        raise InputError(
+            f"Cannot write {out}: {error.strerror}.", "Choose another place."
+        ) from error
     return contents
 
 

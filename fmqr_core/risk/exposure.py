@@ -67,7 +67,8 @@ def rank_exposure(
     if np.isfinite(loss[0]).sum() < 2:
         raise InputError(
             f"A ranking needs two firms that still trade, each with {FEWEST_MOVES} price changes "
-            "on dates that they share. Add firms, or choose another date."
+            "on dates that they share.",
+            "Add firms, or choose another date.",
         )
     table = {"loss": loss[0], "link": found.link[0], "linked": found.linked[0]}
     table |= {"rank": ranks[0], "own_risk": found.own_risk[0]}
@@ -137,13 +138,14 @@ def _rankable(data: Panel | pd.DataFrame, tau: float) -> Panel:
     (rows, firms), fewest = panel.returns.shape, FEWEST_ROWS[panel.period]
     if firms < 2:
         raise InputError(
-            "A ranking sets each firm against the others, so it needs at least two firms. "
-            "Add firms, or clear a filter."
+            "A ranking sets each firm against the others, so it needs at least two firms.",
+            "Add firms, or clear a filter.",
         )
     if rows < fewest:
         raise InputError(
             f"A ranking needs at least {counted(fewest, panel.period)} of returns, and there are "
-            f"{rows} up to this date. Choose a later date, or load a longer history."
+            f"{rows} up to this date.",
+            "Choose a later date, or load a longer history.",
         )
     return panel
 

@@ -82,8 +82,8 @@ class Outlook:
         window = Window(returns, max(rows - USUAL_WINDOW, 0), rows, later)
         if not can_fit(window):
             raise InputError(
-                f"A forecast needs a firm whose price has changed at least {FEWEST_MOVES} times. "
-                "Widen the dates, or load a longer history."
+                f"A forecast needs a firm whose price has changed at least {FEWEST_MOVES} times.",
+                "Widen the dates, or load a longer history.",
             )
         return cls(panel, Fitted(window, tail))
 

@@ -55,13 +55,13 @@ def weights_for(
     if choice == "own":
         return _held(panel, holdings)
     if panel.trading.empty:
-        raise InputError("No firm still trades on the last date. Choose an earlier one.")
+        raise InputError("No firm still trades on the last date.", "Choose an earlier one.")
     if choice == "equal":
         return Portfolio(TITLES[choice], pd.Series(1 / len(panel.trading), panel.trading))
     values = panel.latest["market_value"][panel.trading]
     if values.isna().all():
         raise InputError(
-            "These data hold no market values for this date. Add some, or use equal weights."
+            "These data hold no market values for this date.", "Add some, or use equal weights."
         )
     lacking = [panel.label(firm) for firm in values.index[values.isna()]]
     note = f"Left out for want of a market value: {listed(lacking)}."
@@ -72,26 +72,27 @@ def weights_for(
 
 def _held(panel: Panel, holdings: Holdings | None) -> Portfolio:
     if holdings is None or not holdings.positions:
-        raise InputError("There are no holdings yet. Type some in, or upload a file.")
+        raise InputError("There are no holdings yet.", "Type some in, or upload a file.")
     if vague := [name for name, size in holdings.positions.items() if not np.isfinite(size)]:
-        raise InputError(f"These holdings have no size: {listed(vague)}. Give each a number.")
+        raise InputError(f"These holdings have no size: {listed(vague)}.", "Give each a number.")
     sizes, cash, notes = _by_firm(panel, holdings)
     held = sizes[sizes != 0]
     if held.empty:
-        raise InputError("The holdings sum to nothing: no firm is held. Give one a size.")
+        raise InputError("The holdings sum to nothing: no firm is held.", "Give one a size.")
     refuse_gone(panel, held.index)
     total, value = held.sum() + cash, holdings.value
     if abs(total) <= _NOTHING * held.abs().sum() or (total < 0 and holdings.kind == "amounts"):
         raise InputError(
             f"The holdings sum to {'less than nothing' if total < -_NOTHING else 'nothing'}, since "
-            "the shorts cancel the rest, so a loss is no share of them. Add a line called "
-            f"{CASH} with the capital behind them."
+            "the shorts cancel the rest, so a loss is no share of them.",
+            f"Add a line called {CASH} with the capital behind them.",
         )
     if holdings.kind == "amounts":
         return Portfolio(TITLES["own"], held / total, float(total), notes=tuple(notes))
     if total > _MOST_SHARES:
         raise InputError(
-            f"The shares sum to {total:,.0%} of the whole. If they are money, give them as amounts."
+            f"The shares sum to {total:,.0%} of the whole.",
+            "If they are money, give them as amounts.",
         )
     if value is not None and not 0 < value < np.inf:
         raise InputError(f"The value of the portfolio must be above zero; got {value:g}.")
@@ -162,8 +163,8 @@ def checked_weights(weights: pd.DataFrame | pd.Series, firms: pd.Index) -> pd.Da
         )
     if (large := np.abs(totals) > _MOST_SHARES).any():
         raise InputError(
-            f"The weights of {listed(weights.index[large])} sum to {totals[large][0]:,.0f}. Give "
-            "shares of the value, such as 0.25, not percent or money."
+            f"The weights of {listed(weights.index[large])} sum to {totals[large][0]:,.0f}.",
+            "Give shares of the value, such as 0.25, not percent or money.",
         )
     return pd.DataFrame(values, weights.index, weights.columns).loc[:, held]
 

@@ -80,7 +80,7 @@ def resolved(panel: Panel, shocks: Mapping[Any, float]) -> dict[Target, float]:
                 f"{-_WILDEST:g} to {_WILDEST:g}; got {quoted(size)}."
             )
         if any((one.kind, one.key) == (target.kind, target.key) for one in found):
-            raise InputError(f"The scenario shocks {target.label} twice. Keep one of the two.")
+            raise InputError(f"The scenario shocks {target.label} twice.", "Keep one of the two.")
         found[target] = float(size)
     return found
 
@@ -106,12 +106,12 @@ def typed(texts: Iterable[str]) -> list[tuple[str, float]]:
             percent = np.nan
         if not name.strip() or not np.isfinite(percent):
             raise InputError(
-                f"{quoted(text)} is no shock. Write a name and a return in percent, as JPM=-30."
+                f"{quoted(text)} is no shock.", "Write a name and a return in percent, as JPM=-30."
             )
         if percent <= -100:
             raise InputError(
-                f"{quoted(name)} cannot fall by {-percent:g}%: a fall must be less than 100%. For "
-                "a failure, try -90."
+                f"{quoted(name)} cannot fall by {-percent:g}%: a fall must be less than 100%.",
+                "For a failure, try -90.",
             )
         shocks.append((name, percent))
     return shocks
@@ -126,7 +126,7 @@ def scenario_of(panel: Panel, texts: Iterable[str]) -> dict[Hashable, float]:
     """The log returns that `texts` give, by name. With none, those of `usual_shock`."""
     shocks = typed(texts) or list(usual_shock(panel).items())
     if len(dict(shocks)) < len(shocks):
-        raise InputError("The scenario gives one name two shocks. Keep one of the two.")
+        raise InputError("The scenario gives one name two shocks.", "Keep one of the two.")
     return {name: float(logged(percent)) for name, percent in shocks}
 
 

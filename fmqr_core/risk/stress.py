@@ -160,8 +160,8 @@ def eve_of(panel: Panel, day: date) -> Panel:
     row = int(dates.searchsorted(pd.Timestamp(day) + pd.Timedelta(days=1))) - 1
     if row < FEWEST_ROWS:
         raise InputError(
-            f"A replay learns from earlier {panel.period}s alone, and needs {FEWEST_ROWS} of them. "
-            "Choose a later date."
+            f"A replay learns from earlier {panel.period}s alone, and needs {FEWEST_ROWS} of them.",
+            "Choose a later date.",
         )
     return panel.as_of(dates[row - 1])
 

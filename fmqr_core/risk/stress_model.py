@@ -200,15 +200,15 @@ def _fade(correlations: Array, senders: Indices, shocks: Array, z: Array) -> flo
 def _stressable(panel: Panel) -> pd.Index:
     if len(panel.trading) < 2:
         raise InputError(
-            "A shock needs another firm to fall on, so at least two must trade on the last date. "
-            "Add firms, or choose an earlier date."
+            "A shock needs another firm to fall on, so at least two must trade on the last date.",
+            "Add firms, or choose an earlier date.",
         )
     moved = panel.returns[panel.trading].tail(WINDOW).abs() > 0
     if (shared := int((moved.sum(axis="columns") > 1).sum())) < FEWEST_ROWS:
         raise InputError(
             f"Contagion needs at least {counted(FEWEST_ROWS, panel.period)} on which two firms or "
-            f"more have a return, and there are {shared}. Choose a later date, or load a longer "
-            "history."
+            f"more have a return, and there are {shared}.",
+            "Choose a later date, or load a longer history.",
         )
     return panel.trading
 

@@ -95,7 +95,8 @@ class Schedule:
         if rows < 2 * FEWEST_ROWS:
             raise InputError(
                 f"A back-test needs at least {2 * FEWEST_ROWS} rows of returns, and there are "
-                f"{rows}. Widen the dates, or load a longer history."
+                f"{rows}.",
+                "Widen the dates, or load a longer history.",
             )
         window = min(USUAL_WINDOW, rows // 2)
         return cls(window, window, window * USUAL_STEP // USUAL_WINDOW)

@@ -44,7 +44,7 @@ class Problem:
         if not self.counts.all():
             empty = int(np.argmin(self.counts))
             name = getattr(Y, "columns", range(len(self.counts)))[empty]
-            raise InputError(f"Column {name!r} of Y has no observed return. Leave it out.")
+            raise InputError(f"Column {name!r} of Y has no observed return.", "Leave it out.")
         self.weights = 1 / (self.counts * len(self.counts))
 
         self.centre = np.zeros(self.X.shape[1])

@@ -77,9 +77,9 @@ def typed_holdings(
             size is None or math.isnan(size),
         )
         if name and blank:
-            raise InputError(f"{quoted(name)} has no size. Give it one, or delete the row.")
+            raise InputError(f"{quoted(name)} has no size.", "Give it one, or delete the row.")
         if not name and not blank:
-            raise InputError(f"The size {size:,g} has no firm. Name one, or delete the row.")
+            raise InputError(f"The size {size:,g} has no firm.", "Name one, or delete the row.")
         if name:
             sizes.append((name, size / 100 if kind == "shares" else size))
     summed, notes = _added_up(sizes)

@@ -75,11 +75,11 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
     }
     meaning = next((meaning for meaning in _ORDER if columns[meaning]), "price")
     if meaning == "price":
-        raise InputError("No column gives the holdings' sizes. Add one headed Amount or Weight.")
+        raise InputError("No column gives the holdings' sizes.", "Add one headed Amount or Weight.")
     if len(columns[meaning]) > 1:
         raise InputError(
-            f"Several columns could be the sizes: {listed(map(table.title, columns[meaning]))}. "
-            "Keep one, or head only that one Amount or Weight."
+            f"Several columns could be the sizes: {listed(map(table.title, columns[meaning]))}.",
+            "Keep one, or head only that one Amount or Weight.",
         )
     (column,) = columns[meaning]
     notes: list[str] = []
@@ -91,7 +91,9 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
     percents = ["%" in text for text, value in zip(cells, values, strict=True) if value]
     if any(percents):
         if not all(percents):
-            raise InputError(f"In {where}, some sizes are percents and some are not. Use one kind.")
+            raise InputError(
+                f"In {where}, some sizes are percents and some are not.", "Use one kind."
+            )
         return Sizes(values, "shares", f"{where} as shares of the whole", notes)
     total, gross = values.sum(), np.abs(values).sum()
     money = any(map(_MONEY.search, cells))
@@ -111,8 +113,8 @@ def sizes(table: Table, rows: list[int], nameless: list[int]) -> Sizes:
         return Sizes(values, "amounts", f"{where} as amounts of money", notes)
     if len(columns["price"]) != 1:
         raise InputError(
-            f"{where} counts shares, and their prices are unknown. Add a column headed Price, or "
-            "give amounts of money under Amount."
+            f"{where} counts shares, and their prices are unknown.",
+            "Add a column headed Price, or give amounts of money under Amount.",
         )
     (price,) = columns["price"]
     reading = f"{where} times {table.title(price)} as amounts of money"
@@ -126,7 +128,8 @@ def refuse_dates(table: Table, rows: list[int]) -> None:
         if _AS_OF.fullmatch(key(heading)) and len(dates) > 1:
             raise InputError(
                 f"A firm is listed more than once, and {quoted(heading)} holds several dates: "
-                f"{listed(dates)}. Keep one date's lines, or delete that column to add them up."
+                f"{listed(dates)}.",
+                "Keep one date's lines, or delete that column to add them up.",
             )
 
 
@@ -141,7 +144,8 @@ def _refuse_split(table: Table, rows: list[int], column: int) -> None:
         ):
             raise InputError(
                 f"Cell {table.address(row, column)} and the next look like one number, "
-                f"{whole},{rest[0]}, cut at its comma. Put it in quotes, or leave the comma out."
+                f"{whole},{rest[0]}, cut at its comma.",
+                "Put it in quotes, or leave the comma out.",
             )
 
 
@@ -170,7 +174,8 @@ def _numbers(table: Table, rows: list[int], column: int, notes: list[str]) -> np
         row, text = rows[place], cells[place]
         raise InputError(
             f"Cell {table.address(row, column)}, for {quoted(table.lines[row][table.names])}, "
-            f"{f'holds {quoted(text)}' if text else 'is empty'}. Give a number, or delete the line."
+            f"{f'holds {quoted(text)}' if text else 'is empty'}.",
+            "Give a number, or delete the line.",
         )
     return values
 
@@ -191,7 +196,8 @@ def _refuse_nameless(table: Table, rows: list[int], column: int, values: np.ndar
         if is_number(text) and not np.isclose(totals, values.sum(), rtol=0.005).any():
             raise InputError(
                 f"Cell {table.address(row, column)} holds {quoted(text)} with no firm beside it, "
-                "and that is not the total. Name the firm, or delete the line."
+                "and that is not the total.",
+                "Name the firm, or delete the line.",
             )
 
 
@@ -203,5 +209,6 @@ def _refuse_currencies(table: Table, rows: list[int], cells: list[str]) -> None:
             found = {key(text).upper() or text for text in table.cells(rows, column) if text}
     if len(found) > 1:
         raise InputError(
-            f"The amounts are in several currencies: {listed(sorted(found))}. Convert them to one."
+            f"The amounts are in several currencies: {listed(sorted(found))}.",
+            "Convert them to one.",
         )

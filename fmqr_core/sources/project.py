@@ -105,7 +105,7 @@ def save_project(
             file.write(content)
     except OSError as error:
         raise InputError(
-            f"{quoted(path, 200)} cannot be written: {error.strerror}. Choose another place."
+            f"{quoted(path, 200)} cannot be written: {error.strerror}.", "Choose another place."
         ) from None
     return Path(path)
 
@@ -135,7 +135,7 @@ def open_project(source: str | os.PathLike[str] | bytes) -> Project:
     try:
         file: IO[bytes] = BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb")  # noqa: SIM115
     except OSError as error:
-        raise InputError(f"{quoted(source, 200)}: {error.strerror}. Check the path.") from None
+        raise InputError(f"{quoted(source, 200)}: {error.strerror}.", "Check the path.") from None
     with file:
         recognised = is_project(file.read(64))
         try:
@@ -231,7 +231,8 @@ def _check_size(whole: int, index: int = 0) -> None:
     if whole > _MOST_BYTES or index > _MOST_INDEX_BYTES:
         raise _Refusal(
             "The project is too large: the limits, once unpacked, are 1 GB of figures and 32 MB of "
-            "names and dates. Keep fewer firms or dates."
+            "names and dates.",
+            "Keep fewer firms or dates.",
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.facts import AMOUNTS, Facts
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import quoted
@@ -33,6 +33,7 @@ def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
         "credit": panel.credit,
         "simulated": bool(panel.simulated),
         "notes": list(panel.notes),
+        "messages": [[one.cause, one.remedy, one.key] for one in map(Message.of, panel.notes)],
         "returns": table(panel.returns),
         "market": table(panel.market),
         "vix": table(panel.vix),
@@ -53,7 +54,9 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
     def series(table: Json | None) -> pd.Series | None:
         return None if table is None else _unpack_table(table, block).iloc[:, 0].astype(float)
 
-    known = packed["facts"]
+    # Older files hold the notes alone, without their parts.
+    known, said = packed["facts"], packed.get("messages", ())
+    parted = {(one := Message(cause, remedy, key=key)): one for cause, remedy, key in said}
     facts = Facts(
         _unpack_table(known["snapshot"], block),
         {name: _unpack_table(table, block) for name, table in known["history"].items()},
@@ -65,7 +68,7 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
     panel = Panel(
         _unpack_table(packed["returns"], block),
         facts,
-        tuple(map(_text, packed["notes"])),
+        tuple(parted.get(note, note) for note in map(_text, packed["notes"])),
         _text(packed["name"]),
         _text(packed["credit"]),
         bool(packed["simulated"]),
@@ -83,22 +86,23 @@ def label(value: Any) -> str | int | float | None:
         return value
     raise InputError(
         f"A project holds text and numbers as names and facts, and {quoted(value)} is a "
-        f"{type(value).__name__}. Convert it to text."
+        f"{type(value).__name__}.",
+        "Convert it to text.",
     )
 
 
 def _check_facts(facts: Facts) -> None:
     for table in (facts.snapshot, facts.published, *facts.history.values()):
         if table.index.has_duplicates or table.columns.has_duplicates:
-            raise InputError("A table of facts repeats a firm or a date. Keep one of each.")
+            raise InputError("A table of facts repeats a firm or a date.", "Keep one of each.")
     for table in facts.history.values():
         if not (isinstance(table.index, pd.DatetimeIndex) and table.index.is_monotonic_increasing):
-            raise InputError("A history of facts must be by ascending dates. Sort it.")
+            raise InputError("A history of facts must be by ascending dates.", "Sort it.")
     try:
         for table in (facts.snapshot.filter(AMOUNTS, axis="columns"), *facts.history.values()):
             table.to_numpy(float)
     except (TypeError, ValueError):
-        raise InputError("An amount among the facts is not a number. Convert it.") from None
+        raise InputError("An amount among the facts is not a number.", "Convert it.") from None
 
 
 def _pack_table(table: pd.DataFrame, blocks: dict[str, bytes]) -> Json:

@@ -69,7 +69,7 @@ def covariates_of(
     if design != "var":
         return Uniforms(count or 300, _AR1_PERSISTENCE if design == "ar1" else 0.0)
     if panel is None:
-        raise InputError("These covariates imitate your data. Load some on the Data page first.")
+        raise InputError("These covariates imitate your data.", "Load some on the Data page first.")
     returns = panel.returns
     if count:
         returns = returns[returns.count().nlargest(count // len(magnitude_terms(1))).index]
@@ -83,7 +83,9 @@ def fit_sparse_var(series: Array) -> SparseVar:
     a fit to the rest. The intercept is fitted, and then left out.
     """
     if len(series) < 30 or not np.ptp(series, axis=0).any():
-        raise InputError("A VAR needs at least 30 rows of returns that move. Use a longer panel.")
+        raise InputError(
+            "A VAR needs at least 30 rows of returns that move.", "Use a longer panel."
+        )
     before, after, split = series[:-1], series[1:], 2 * len(series) // 3
     X, Y = before - before[:split].mean(axis=0), after - after[:split].mean(axis=0)
     all_zero = np.abs((before - before.mean(axis=0)).T @ after).max() / len(after)
@@ -97,7 +99,7 @@ def fit_sparse_var(series: Array) -> SparseVar:
                 break
         coef = lasso(X, Y, min(errors, key=errors.__getitem__), coef)
         if np.abs(np.linalg.eigvals(coef)).max() >= 1:
-            raise InputError("The VAR fitted to this panel explodes. Use another panel.")
+            raise InputError("The VAR fitted to this panel explodes.", "Use another panel.")
         # The symmetric root exists even when there are fewer rows than covariates.
         variances, axes = np.linalg.eigh(np.cov(Y - X @ coef, rowvar=False))
         return SparseVar(coef.T, axes * np.sqrt(variances.clip(0)) @ axes.T)

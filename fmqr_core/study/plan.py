@@ -51,11 +51,11 @@ class Plan:
         if min(self.rows, self.firms, self.covariates.count) < 2 or self.seed < 0:
             raise InputError("Use at least 2 rows, covariates and firms, and a seed from 0 up.")
         if 0.5 in [check_share(tau, "tau") for tau in self.taus]:
-            raise InputError("At tau = 0.5 the simulated model has no factor. Choose a tail.")
+            raise InputError("At tau = 0.5 the simulated model has no factor.", "Choose a tail.")
         for multiple in self.multiples:
             check_positive(multiple, "A multiple of lambda*")
         if not self.published and (self.kappa, self.steps) != (None, None):
-            raise InputError("kappa and steps belong to the published algorithm. Choose it too.")
+            raise InputError("kappa and steps belong to the published algorithm.", "Choose it too.")
 
     @property
     def design(self) -> DesignName:
@@ -114,7 +114,8 @@ class Plan:
         if self.design == "var":
             raise InputError(
                 "The VAR's covariates change sign, so its quantiles have no true coefficients to "
-                "compare with. Use the uniform or the AR(1) design."
+                "compare with.",
+                "Use the uniform or the AR(1) design.",
             )
 
     def lam_star(self, model: TwoPiece, tau: float) -> float:

@@ -1,8 +1,8 @@
 """One answer, ready for a page, the report, a slide or the terminal. All its text is plain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
 
@@ -13,7 +13,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Headline:
+class Keyed:
+    """Code that must find a headline, chart or table looks for its `key`, never for its words."""
+
+    key: str = field(default="", kw_only=True)
+
+
+@dataclass(frozen=True)
+class Headline(Keyed):
     """A headline figure. `detail` stands under the value, and `help` opens on hover."""
 
     label: str
@@ -23,7 +30,7 @@ class Headline:
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class Chart(Keyed):
     """With `firms`, its points tell their firm. A `wide` one shares its row with no other."""
 
     figure: "go.Figure"
@@ -34,7 +41,7 @@ class Chart:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Keyed):
     """`rows` is headed as the user reads it. With `firms`, its index holds columns of the panel.
 
     `formats` gives printf formats by heading, where `number_format` would not do.
@@ -64,6 +71,19 @@ class Section:
     charts: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+
+
+Item = TypeVar("Item")
+
+
+def keyed(items: Iterable[Item], *keys: str) -> list[Item]:
+    """Those headlines, charts, tables or messages that have one of `keys`, in their own order."""
+    return [item for item in items if getattr(item, "key", "") in keys]
+
+
+def without(items: Iterable[Item], *keys: str) -> list[Item]:
+    """All but the `keyed` ones."""
+    return [item for item in items if getattr(item, "key", "") not in keys]
 
 
 def number_format(values: pd.Series) -> str | None:

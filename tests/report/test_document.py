@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
+from fmqr_core.errors import Message
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
@@ -222,16 +223,6 @@ def test_a_large_panel_says_what_it_leaves_out(monkeypatch, whole):
     assert page.rows[:7] == Page(html_report(whole)).rows[:7]
 
 
-@pytest.mark.parametrize(
-    ("message", "left"),
-    [
-        ("It needs 60 days. Load more, or widen the dates.", "It needs 60 days."),
-        ("It is short, so widen the dates.", "It is short."),
-        (
-            "Check Point fell. Check that it did.",
-            "Check Point fell. It is not certain that it did.",
-        ),
-    ],
-)
-def test_advice_to_the_user_is_not_passed_to_the_reader(message, left):
-    assert wording.statement(message) == left
+def test_advice_to_the_user_is_not_passed_to_the_reader():
+    said = [Message("It needs 60 days.", "Widen the dates."), "Check Point fell.", ""]
+    assert wording.causes(said * 2) == ["It needs 60 days.", "Check Point fell."]

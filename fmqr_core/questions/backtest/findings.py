@@ -6,6 +6,7 @@ import pandas as pd
 
 from fmqr_core.backtest.coverage import TESTS
 from fmqr_core.backtest.forecasts import FEWEST_DUE, Backtest
+from fmqr_core.errors import Message
 from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
@@ -128,8 +129,12 @@ def cautions(result: Backtest, period: str, subject: str = "A firm") -> list[str
     if expected >= FEWEST_DUE:
         return []
     return [
-        f"{subject} should breach on only about {expected:.2g} of the {period}s forecast, too few "
-        "for the tests to say much. Widen the dates or raise the tail probability."
+        Message(
+            f"{subject} should breach on only about {expected:.2g} of the {period}s "
+            f"forecast, too few "
+            "for the tests to say much.",
+            "Widen the dates or raise the tail probability.",
+        )
     ]
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.measures.standard import CAPITAL_RATIO, owes_only_debt
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
@@ -37,7 +37,9 @@ def scenario_section(
     panel, losses = scenario.panel, firm_losses(scenario)
     held, trouble = _held(scenario, portfolio)
     detail, meaning = wording.alike(scenario)
-    alike = Headline(f"Past {panel.period}s like it", f"{len(scenario.alike):,}", detail, meaning)
+    alike = Headline(
+        f"Past {panel.period}s like it", f"{len(scenario.alike):,}", detail, meaning, key="alike"
+    )
     hardest = scenario.others["late_median"].abs().idxmax()
     named = [one.key for one in scenario.shocks if one.kind == "firm"]
     pictures = [
@@ -57,7 +59,8 @@ def scenario_section(
     if held and portfolio:
         notes.append(" ".join([f"The portfolio: {portfolio.name.lower()}.", *portfolio.notes]))
     if aftermath is None:
-        notes.append(f"The history is too short to forecast the {panel.period}s that follow.")
+        short = f"The history is too short to forecast the {panel.period}s that follow."
+        notes.append(Message(short, key="no aftermath"))
     return Section(
         wording.lead(scenario),
         [words for words in cautions if words],
@@ -108,7 +111,15 @@ def _money(scenario: Scenario, losses: pd.DataFrame) -> list[Headline]:
             "SRISK asks the same of a market crash instead."
         )
         was = f"{formats.money(before, unit)} before"
-        figures.append(Headline("Shortfall after it", formats.money(after, unit), was, meaning))
+        figures.append(
+            Headline(
+                "Shortfall after it",
+                formats.money(after, unit),
+                was,
+                meaning,
+                key="shortfall after",
+            )
+        )
     return figures
 
 
@@ -119,7 +130,7 @@ def _held(scenario: Scenario, portfolio: Portfolio | None) -> tuple[list[Headlin
     try:
         whole = joint_return(scenario, portfolio.weights)
     except InputError as error:
-        return [], f"The portfolio is left out. {error}"
+        return [], error.message.after("The portfolio is left out. ")
     # Shorts and borrowing can lose more than all, and a share of the value cannot say so.
     typical, tail = (
         formats.percent(max(100 * one, -100)) for one in (whole.median, whole.quantile)

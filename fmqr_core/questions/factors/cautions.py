@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fmqr_core.errors import Message
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
@@ -72,7 +73,7 @@ def of_fit(
         found["Turn on the intercept, or choose a smaller λ."] = f"The {quantile} {breached}."
     if words := too_rare(len(panel.returns) - 1, target, period):
         found["Widen the dates, or raise the tail probability."] = f"The history is short: {words}"
-    return [f"{reason} {cure}" if advice else reason for cure, reason in found.items()]
+    return [Message(reason, cure * advice) for cure, reason in found.items()]
 
 
 def too_rare(rows: int, target: float, period: str) -> str:

@@ -140,7 +140,7 @@ def loading_section(
         missing = shown.index.difference(firms.index, sort=False)
         caption = size_map.caption(panel, last, first if averaged else None, missing)
         figure = size_map.chart(firms, panel, panel.trading)
-        charts.append(Chart(figure, size_map.TITLE, caption, firms=True))
+        charts.append(Chart(figure, size_map.TITLE, caption, firms=True, key="map"))
     likeness = loading_charts.against_volatility(own, tables.own_volatility(panel), panel, tails[0])
     caption = "The nearer the firms lie to one rising line, the less a loading adds to volatility."
     top = loading_charts.top_firms(tables.still_trading(own, panel), panel, tails[0])

@@ -83,6 +83,7 @@ def _over_time(panel: Panel, typical: pd.Series) -> list[Chart]:
             f"The median firm's expected loss, as known on each date. Since "
             f"{typical.index[0]:%B %Y}, it was highest in {typical.idxmax():%B %Y}, at "
             f"{formats.percent(typical.max())}.",
+            key="over time",
         )
     ]
 
@@ -95,4 +96,4 @@ def _changes(panel: Panel, table: pd.DataFrame) -> list[Chart]:
     words = [f"{change:+z.2f}".replace("-", "−") for change in largest]
     figure = charts.bars(panel, largest, "Change in expected loss (% points)", words)
     caption = f"The largest changes. It rose for {(changes > 0).sum():,} of {len(changes):,} firms."
-    return [Chart(figure, "What changed in a month", caption, firms=True)]
+    return [Chart(figure, "What changed in a month", caption, firms=True, key="changes")]

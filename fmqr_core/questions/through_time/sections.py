@@ -5,6 +5,7 @@ from statistics import median
 
 import pandas as pd
 
+from fmqr_core.errors import Message
 from fmqr_core.factors.rolling import Rolling
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
@@ -69,9 +70,11 @@ def section(rolling: Rolling, panel: Panel, settings: Settings) -> Section:
         notes.append(f"In the typical window, t{shrunk[1:]}")
     elif wants_intercept(breached, settings):
         cautions.append(
-            f"The typical window's tail is breached on {formats.share(breached)} of "
-            f"{panel.period}s (target {formats.level(target)}). Choose a smaller λ, or turn on "
-            "the intercept."
+            Message(
+                f"The typical window's tail is breached on {formats.share(breached)} of "
+                f"{panel.period}s (target {formats.level(target)}).",
+                "Choose a smaller λ, or turn on the intercept.",
+            )
         )
     if rare := too_rare(rolling.length, target, panel.period):
         (notes if rolling.length * target >= _FEWEST_UNWARNED else cautions).append(
@@ -121,11 +124,14 @@ def _cautions(rolling: Rolling, settings: Settings) -> list[str]:
     found = []
     if not settings.spec.exact:
         found.append(
-            "The published algorithm solves a smoothed problem, so its fits are not the best "
-            "possible. Use it only to replicate the paper."
+            Message(
+                "The published algorithm solves a smoothed problem, so its fits are not the best "
+                "possible.",
+                "Use it only to replicate the paper.",
+            )
         )
     elif missed := [window.last for window in rolling.windows if not window.converged]:
-        found.append(f"The fit did not converge in {_ending(missed)}. Try a larger λ.")
+        found.append(Message(f"The fit did not converge in {_ending(missed)}.", "Try a larger λ."))
     for reason in dict.fromkeys(rolling.unfitted.values()):
         days = [day for day, why in rolling.unfitted.items() if why == reason]
         found.append(f"There is no fit for {_ending(days)}. {reason}")

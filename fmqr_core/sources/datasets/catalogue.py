@@ -87,8 +87,9 @@ def load_dataset(name: str, progress: Progress = silent) -> Panel:
         # Someone may have edited it on purpose, so only `download` overwrites it.
         if file.is_damaged(folder):
             raise InputError(
-                f"{folder / file.name} is damaged or was changed. Delete it and load the data set "
-                "again, or download the data set on the dashboard's Data page."
+                f"{folder / file.name} is damaged or was changed.",
+                "Delete it and load the data set "
+                "again, or download the data set on the dashboard's Data page.",
             )
     download(name, part(progress, 0, 2))
     progress(0.5, "Reading the data")
@@ -99,7 +100,9 @@ def load_dataset(name: str, progress: Progress = silent) -> Panel:
 
 def _dataset(name: str) -> Dataset:
     if name not in DATASETS:
-        raise InputError(f"There is no data set {name!r}. Choose one of: {', '.join(DATASETS)}.")
+        raise InputError(
+            f"There is no data set {name!r}.", f"Choose one of: {', '.join(DATASETS)}."
+        )
     return DATASETS[name]
 
 

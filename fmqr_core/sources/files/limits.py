@@ -17,7 +17,7 @@ class LimitError(InputError):
 
 def _check(count: int, limit: int, fault: str, remedy: str) -> None:
     if count > limit:
-        raise LimitError(f"{fault}. {remedy}.")
+        raise LimitError(f"{fault}.", f"{remedy}.")
 
 
 def check_file(size: int) -> None:

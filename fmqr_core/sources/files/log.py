@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import listed, quoted
 
 
@@ -77,7 +77,7 @@ class ReadLog:
     def notes(self) -> tuple[str, ...]:
         """Each note once; where there are several sheets, with those that it is about."""
         return tuple(
-            f"{listed((quoted(place, 80) for place in places), 3)}: {text}"
+            Message.of(text).after(f"{listed((quoted(place, 80) for place in places), 3)}: ")
             if places and len(self.sheets) > 1
             else text
             for text, places in self._notes.items()
@@ -101,5 +101,5 @@ def naming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"{quoted(place, 80)}: {error}",)
+        error.args = (error.message.after(f"{quoted(place, 80)}: "),)
         raise

@@ -61,8 +61,8 @@ class Options:
         for name, value, allowed in given:
             if value is not None and value not in allowed:
                 raise InputError(
-                    f"{quoted(value)} is no {name.replace('_', ' ')}. "
-                    f"Choose from {', '.join(map(quoted, allowed))}."
+                    f"{quoted(value)} is no {name.replace('_', ' ')}.",
+                    f"Choose from {', '.join(map(quoted, allowed))}.",
                 )
 
     @property

@@ -114,7 +114,7 @@ def read(
 ) -> Panel:
     """As `read_panel`, recording in `log` how each file was read."""
     if not (sources := as_list(paths)):
-        raise InputError("There is no file to read. Choose at least one.")
+        raise InputError("There is no file to read.", "Choose at least one.")
     if (project := project_in(sources)) is not None:
         return amended(project.panel, firms, options, log)
     if len(sources) == 1:
@@ -136,7 +136,7 @@ def project_in(sources: Sequence[Source]) -> "Project | None":
         if project.is_project(start) or (start and name.lower().endswith(project.SUFFIX)):
             if len(sources) > 1:
                 raise InputError(
-                    f"{quoted(name, 80)} is a project, and holds all its data. Open it alone."
+                    f"{quoted(name, 80)} is a project, and holds all its data.", "Open it alone."
                 )
             return project.open_project(given)
     return None
@@ -147,7 +147,7 @@ def amended(panel: Panel, firms: Sources | None, options: Options, log: ReadLog)
     own = options.for_facts()
     if replace(options, market=None, exclude=(), keep=(), leave_out_flagged=False) != own:
         raise InputError(
-            "A data set or project is read in one way. Leave out the flags for reading files."
+            "A data set or project is read in one way.", "Leave out the flags for reading files."
         )
     panel = with_told_index(panel, options.market) if options.market else panel
     if options.exclude:

@@ -130,12 +130,12 @@ def _day(given: date | str) -> date:
             return day.date()
     except ValueError:
         pass
-    raise InputError(f"{quoted(given)} is no date. Write it as 2015-01-31.")
+    raise InputError(f"{quoted(given)} is no date.", "Write it as 2015-01-31.")
 
 
 def _check_request(firms: int, start: date, end: date) -> None:
     if not firms:
-        raise InputError("There are no tickers to fetch. Choose a list, or type some.")
+        raise InputError("There are no tickers to fetch.", "Choose a list, or type some.")
     limits.check_firms(firms)
     if start >= end:
         raise InputError("The first date must be before the last, and before yesterday.")

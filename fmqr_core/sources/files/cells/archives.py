@@ -63,7 +63,7 @@ def _listed(source: Source, log: ReadLog) -> list[tuple[Source, bool]]:
         below[:] = [name for name in below if not name.startswith((".", "__"))]
         found += [Path(folder, name).relative_to(source).as_posix() for name in files]
     if not (tables := _tables_among(found, log)):
-        raise InputError(f"The folder {quoted(source, 200)} holds no data files. Name a file.")
+        raise InputError(f"The folder {quoted(source, 200)} holds no data files.", "Name a file.")
     return [(Path(source, name), True) for name in tables if Path(source, name).is_file()]
 
 
@@ -82,7 +82,7 @@ def _unpacked(file: Upload, among_others: bool, depth: int, log: ReadLog) -> Ite
     if not depth:
         raise InputError("The archives lie too deep within each other. Unpack them.")
     if not (tables := _tables_among(sizes, log)) and not among_others:
-        raise InputError("The archive holds no CSV, Excel or Parquet file. Choose another.")
+        raise InputError("The archive holds no CSV, Excel or Parquet file.", "Choose another.")
     folder = PurePosixPath(file.name).parent / names.stem(file.name) if among_others else ""
     for name in tables:
         member = Upload(PurePosixPath(folder, name.replace("\\", "/")).as_posix(), content(name))
@@ -120,7 +120,7 @@ def _from_disk(path: Path) -> bytes:
         with path.open("rb") as file:  # a pipe has no size
             return file.read(size) if size else _at_most(file, limits.FILE_BYTES)
     except OSError as error:
-        raise InputError(f"{error.strerror}. Check the path.") from None
+        raise InputError(f"{error.strerror}.", "Check the path.") from None
 
 
 def _at_most(file: io.BufferedIOBase, limit: int) -> bytes:

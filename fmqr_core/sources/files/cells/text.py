@@ -11,7 +11,7 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.csv
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells.grid import TEXT, Grid
@@ -43,7 +43,7 @@ def text_grid(data: bytes, options: Options) -> Grid:
     text, encoding, notes = _decoded(data, options.encoding)
     for pattern, what in _OTHER_FORMATS.items():
         if re.match(pattern, text[:200].lstrip(), re.IGNORECASE):
-            raise InputError(f"This is {what}, not a table. Save the data as CSV or Excel.")
+            raise InputError(f"This is {what}, not a table.", "Save the data as CSV or Excel.")
     grid = split(text, options)
     if grid.width == 1:  # every line in one pair of quotes, as a spreadsheet saves unsplit lines
         grid = split_again(grid, options)
@@ -88,17 +88,21 @@ def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:
     except (LookupError, ValueError):
         if encoding != "utf-8" or told:
             raise InputError(
-                f"The text is not in the encoding {quoted(encoding)}. "
-                "Set the encoding, or save the file as UTF-8."
+                f"The text is not in the encoding {quoted(encoding)}.",
+                "Set the encoding, or save the file as UTF-8.",
             ) from None
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
-        notes = (f"The encoding was guessed to be {encoding}. If names look wrong, set it.",)
+        notes = (
+            Message(f"The encoding was guessed to be {encoding}.", "If names look wrong, set it."),
+        )
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if not text or text.isspace():
-        raise InputError("The file is empty. Save it again with its data.")
+        raise InputError("The file is empty.", "Save it again with its data.")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f]", start := text[:4000])) > len(start) / 100:
-        raise InputError("This is no text, Excel or Parquet file. Save the data as one of those.")
+        raise InputError(
+            "This is no text, Excel or Parquet file.", "Save the data as one of those."
+        )
     return text, encoding, notes
 
 

@@ -35,7 +35,7 @@ def grids(data: bytes, options: Options) -> list[Grid]:
         raise
     except BaseException:  # damage raises errors of many kinds, even Rust panics
         raise InputError(
-            f"The {what} is damaged or locked by a password. Save it again, or as CSV."
+            f"The {what} is damaged or locked by a password.", "Save it again, or as CSV."
         ) from None
 
 
@@ -61,7 +61,7 @@ def _workbook(data: bytes, options: Options) -> list[Grid]:
             grid = split_again(grid, options)
         found.append(replace(grid, sheet=Sheet("", about.name, {"format": "workbook"})))
     if not found:
-        raise InputError("The workbook is empty. Save it again with its data.")
+        raise InputError("The workbook is empty.", "Save it again with its data.")
     notes = tuple(mention("Left out, since the sheet is empty", blank))
     return [replace(grid, notes=notes) for grid in found]
 

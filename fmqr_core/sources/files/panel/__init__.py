@@ -70,7 +70,9 @@ def _only_facts(found: list[Table], log: ReadLog) -> InputError:
     firms = pd.Index(dict.fromkeys(firm for table in found for firm in table.values.columns))
     kinds = dict.fromkeys(t.field.name.replace("_", " ") for t in found if t.field.name in FACTS)
     if not kinds or firms.empty:
-        return InputError("The files hold no prices or returns. Set the value column or the kind.")
+        return InputError(
+            "The files hold no prices or returns.", "Set the value column or the kind."
+        )
     error = OnlyFacts(
         f"The files hold facts about firms ({listed(kinds)}), but no prices or returns. Add a file "
         "of those beside these facts; or, if the values are prices after all, set the kind."

@@ -103,7 +103,8 @@ def _matched(
         raise InputError(
             "No name in the facts matches a firm: the facts have "
             f"{listed(map(quoted, offered), 3)}, "
-            f"the returns {listed(map(quoted, firms), 3)}. Use the same names in both."
+            f"the returns {listed(map(quoted, firms), 3)}.",
+            "Use the same names in both.",
         )
     lacking = firms.difference(list(paired.values()), sort=False)
     spare = [name for name in offered if name not in paired]

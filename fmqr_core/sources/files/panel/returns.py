@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.returns import returns_from_prices, without_padding
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files.log import ReadLog
@@ -33,8 +33,8 @@ def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
     known = ~np.isnan(returns.to_numpy())
     if not known.any():
         raise InputError(
-            "No return can be formed: no firm has prices above zero on two dates near each other. "
-            "Check the value column and the kind."
+            "No return can be formed: no firm has prices above zero on two dates near each other.",
+            "Check the value column and the kind.",
         )
     log.name("Left out, since no return can be formed", returns.columns[~known.any(axis=0)])
     if not known.all():
@@ -63,7 +63,11 @@ def _log_returns(
         growth = np.exp(fractions.clip(max=700)) if options.compounding == "log" else 1 + fractions
         returns, notes = returns_from_prices(pd.DataFrame(growth, values.index, values.columns))
         if not options.compounding:
-            notes.append("The returns were assumed to be compounded. If not, set the compounding.")
+            notes.append(
+                Message(
+                    "The returns were assumed to be compounded.", "If not, set the compounding."
+                )
+            )
         return returns, f"cumulative returns{_UNITS[sense.unit]}", notes
     elif (coded := np.isin(fractions, _CRSP_CODES)).any():
         fractions[coded] = np.nan
@@ -78,7 +82,9 @@ def _log_returns(
             reading = f"read as log returns, since some are below −100% ({cases(impossible)})"
         else:
             reading = "assumed to be simple returns, not log returns"
-        notes.append(f"The returns were {reading}. If that is wrong, set the compounding.")
+        notes.append(
+            Message(f"The returns were {reading}.", "If that is wrong, set the compounding.")
+        )
     if compounding == "simple":
         if (ruined := fractions <= -1).any():
             fractions[ruined] = np.nan

@@ -64,7 +64,7 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
     told = kept_firms(quotes, options)
     chosen = selected(without_named_others(quotes, told, log), tables, log)
     if not chosen:
-        raise InputError("No firm has any numbers. Check the file, and who is excluded.")
+        raise InputError("No firm has any numbers.", "Check the file, and who is excluded.")
     groups = by_meaning(chosen, tables, options, log)
     values = {sense: joined([table.values for table in group]) for sense, group in groups.items()}
     period, others = common_period(list(values.values()), log)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fmqr_core.errors import Message
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.series.kinship import Kinship, marks_a_share
@@ -50,8 +51,12 @@ def one_field(table: Table, keep: Collection[str], log: ReadLog) -> Table:
     if not gone:
         return table
     log.note(
-        f"Each firm has several series, and {quoted(next(iter(names)))} and its like were used. "
-        f"Left out: {listed(gone, 4)}. If one is a firm, set it to be kept.",
+        Message(
+            f"Each firm has several series, and {quoted(next(iter(names)))} and its like "
+            f"were used. "
+            f"Left out: {listed(gone, 4)}.",
+            "If one is a firm, set it to be kept.",
+        ),
         about=table.sheet,
     )
     log.left_out += gone

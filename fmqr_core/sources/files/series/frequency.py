@@ -30,7 +30,7 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
     steps = steps[timed := steps.notna().to_numpy()]
     if steps.empty:
         raise InputError(
-            "No firm has values on two dates. Use a file with a history for each firm."
+            "No firm has values on two dates.", "Use a file with a history for each firm."
         )
     places = np.searchsorted(list(_STEPS.values()), steps.to_numpy())
     if not places.any():
@@ -40,22 +40,23 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
     period = periods.value_counts().index[0]
     if not period:
         raise InputError(
-            f"The dates are about {steps.median():.0f} days apart. Use daily, weekly or monthly "
-            "data."
+            f"The dates are about {steps.median():.0f} days apart.",
+            "Use daily, weekly or monthly data.",
         )
     if period != "day" and _scattered(tables, period):
         raise InputError(
             f"The rows are too sparse to form returns: the dates are daily, but a typical firm has "
             f"only {counted(int(counts.median()), 'value')}, with gaps of about "
             f"{steps.median():.0f} "
-            "days. Use a file with every trading day of each firm, not a sample."
+            "days.",
+            "Use a file with every trading day of each firm, not a sample.",
         )
     others = list(periods.index[(periods != period) & (counts > 3)])
     if len(others) >= len(steps) / 2:
         raise InputError(
             f"The series mix frequencies: {periods.index[periods == period][0]} has a value each "
-            f"{period}, but {others[0]} one every {counted(round(steps[others[0]]), 'day')}. "
-            "Load one frequency at a time."
+            f"{period}, but {others[0]} one every {counted(round(steps[others[0]]), 'day')}.",
+            "Load one frequency at a time.",
         )
     log.name(f"Left out, since most firms have a value each {period} and these do not", others)
     return period, others

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import listed
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog, naming
@@ -39,8 +39,11 @@ def by_meaning(
         kinds.setdefault(sheet.file, sense.kind)
         if strays:
             notes.append(
-                f"Left out, since they do not look like {sense.kind} as the others do: "
-                f"{listed(strays)}. To keep them, set the kind."
+                Message(
+                    f"Left out, since they do not look like {sense.kind} as the others do: "
+                    f"{listed(strays)}.",
+                    "To keep them, set the kind.",
+                )
             )
             table = replace(table, values=table.values.drop(columns=strays))
         if sense.kind == "returns" and not sense.log and _follows_log_prices(table, sense, tables):

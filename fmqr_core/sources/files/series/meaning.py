@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.panel import period_of
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.options import Options, Question
@@ -19,9 +19,10 @@ _HEADED = dict.fromkeys(("total_return_index", "adjusted", "close"), "prices")
 _HEADED |= dict.fromkeys(("log_return", "return", "change"), "returns")
 # A typical daily move below the first is a fraction, above the second a percentage.
 _FRACTION_BELOW, _PERCENT_ABOVE, _IMPLAUSIBLE = 0.08, 0.15, 25
-_CUMULATIVE = (
+_CUMULATIVE = Message(
     "The values drift as prices do, but by their heading, or by being near or below zero, look "
-    "like cumulative returns. Set the kind to cumulative, or else to prices."
+    "like cumulative returns.",
+    "Set the kind to cumulative, or else to prices.",
 )
 _SPREAD = {"day": 1, "week": 1.5, "month": 2}
 
@@ -160,8 +161,10 @@ def _kind(table: Table, votes: pd.Series, options: Options) -> tuple[str, list[s
     if counts.get("prices", 0) == counts.get("returns", -1):
         example = {kind: quoted(votes.index[votes == kind][0]) for kind in ("prices", "returns")}
         raise Question(
-            f"{example['prices']} looks like prices, but {example['returns']} like returns. "
-            "Keep one kind in a file, or set the kind.",
+            Message(
+                f"{example['prices']} looks like prices, but {example['returns']} like returns.",
+                "Keep one kind in a file, or set the kind.",
+            ),
             "kind",
         )
     if seen == "signed levels":
@@ -170,7 +173,9 @@ def _kind(table: Table, votes: pd.Series, options: Options) -> tuple[str, list[s
         if not headed and seen == "" and (table.values.fillna(1) > 0).all(axis=None):
             return "prices", ["The values hardly vary, and were guessed to be prices."]
         if not headed:
-            raise Question("The values could be prices or returns. Set the kind.", "kind")
+            raise Question(
+                Message("The values could be prices or returns.", "Set the kind."), "kind"
+            )
         return headed, []
     if seen == "gross returns":
         return seen, ["The values scatter around 1, and were read as one plus each simple return."]
@@ -193,26 +198,33 @@ def _unit(table: Table, sizes: pd.Series, options: Options) -> tuple[str, list[s
     unit = options.unit or seen or headed
     if daily > _IMPLAUSIBLE and not options.unit:
         raise InputError(
-            "The values change sign as returns do, but are too large even for percent. "
-            "If they are basis points or price changes, convert them."
+            "The values change sign as returns do, but are too large even for percent.",
+            "If they are basis points or price changes, convert them.",
         )
     if not unit:
         raise Question(
-            f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%. Set the "
-            "unit to fraction or percent.",
+            Message(
+                f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%.",
+                "Set the unit to fraction or percent.",
+            ),
             "unit",
         )
     notes = []
     if not options.unit:
         example = "fractions (0.01 is 1%)" if unit == "fraction" else "percent (1 is 1%)"
         notes.append(
-            f"From their size, the returns were guessed to be in {example}. If not, set the unit."
+            Message(
+                f"From their size, the returns were guessed to be in {example}.",
+                "If not, set the unit.",
+            )
         )
     elif seen and seen != unit:
         notes.append(f"The unit was set to {unit}, but the size of the returns suggests {seen}.")
     if len(apart := sizes.index[(sizes > 25 * typical) | (sizes < typical / 25)]):
         notes.append(
-            f"Returns are far larger or smaller than the others for {listed(apart)}. Check that "
-            "all are in one unit."
+            Message(
+                f"Returns are far larger or smaller than the others for {listed(apart)}.",
+                "Check that all are in one unit.",
+            )
         )
     return unit, notes

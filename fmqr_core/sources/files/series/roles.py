@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import names
 from fmqr_core.sources.files.log import ReadLog
@@ -46,7 +46,7 @@ def without_firms(tables: list[Table], exclude: Sequence[str], log: ReadLog) -> 
     found = names.matches(everything, aliases, exclude, {})
     if unknown := [name for name in exclude if name not in found]:
         raise InputError(
-            f"There is no firm {listed(map(quoted, unknown))} to exclude. Check the name."
+            f"There is no firm {listed(map(quoted, unknown))} to exclude.", "Check the name."
         )
     return _dropped(tables, set(found.values()))
 
@@ -59,7 +59,7 @@ def kept_firms(tables: list[Table], options: Options) -> set[str]:
     found = names.matches(everything, {}, [*options.keep, *filter(None, [options.market])], {})
     if unknown := [name for name in options.keep if name not in found]:
         raise InputError(
-            f"There is no series {listed(map(quoted, unknown))} to keep. Check the name."
+            f"There is no series {listed(map(quoted, unknown))} to keep.", "Check the name."
         )
     return set(found.values())
 
@@ -143,10 +143,11 @@ def _is_ticker(name: str) -> bool:
 def _note_doubts(firms: list[str], strangers: Collection[str], log: ReadLog) -> None:
     doubted = [name for name in firms if name in strangers]
     if 0 < len(doubted) <= min(8, len(firms) / 2):  # many are a market of their own
-        log.note(
-            f"Check that these are firms, and exclude any that is not: {listed(doubted)}. By name "
-            "or by values they differ from the rest, as a yield or a currency would. They are kept."
+        cause = (
+            f"These may be no firms: {listed(doubted)}. By name or by values they differ from the "
+            "rest, as a yield or a currency would. They are kept."
         )
+        log.note(Message(cause, "Check that these are firms, and exclude any that is not."))
     if 2 * len(funds := [name for name in firms if says("fund", name)]) < len(firms):
         log.name("These funds count as firms. Exclude them, or set one as the market index", funds)
 
@@ -179,7 +180,9 @@ def indexes_among(
 def _note(gone: Mapping[str, str], log: ReadLog) -> None:
     if gone:
         cases = listed((f"{name} ({why})" for name, why in gone.items()), 30)
-        log.note(f"Left out, since they are no firms: {cases}. If one is, set it to be kept.")
+        log.note(
+            Message(f"Left out, since they are no firms: {cases}.", "If one is, set it to be kept.")
+        )
         log.left_out += gone
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import limits, vocabulary
 from fmqr_core.sources.files.cells import Cells, Grid, is_date, is_number
@@ -81,7 +81,7 @@ def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
     sheet, upright = grid.sheet, grid
     limits.check_columns(grid.width)
     if not grid.filled.any():
-        raise _NoTable("Every cell is empty. Save the file again with its data.")
+        raise _NoTable("Every cell is empty.", "Save the file again with its data.")
     for turned in (False, True) if grid.height <= limits.COLUMNS else (False,):
         grid = grid.transposed() if turned else grid
         if not turned and _dates_run_across(grid):
@@ -98,13 +98,16 @@ def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
             return tables
         if found and len(sheet.headings) > 1 and not sheet.name:
             raise Question(
-                "No column is headed as prices, returns or facts. Set the value column.",
+                Message(
+                    "No column is headed as prices, returns or facts.", "Set the value column."
+                ),
                 "value_column",
                 sheet.headings,
             )
         if found:
             raise _NoTable(
-                "There are dates, but no prices, returns or facts beside them. Check the separator."
+                "There are dates, but no prices, returns or facts beside them.",
+                "Check the separator.",
             )
     if tables := unnamed_tables(upright, options) or unnamed_tables(grid, options):
         return tables
@@ -120,32 +123,36 @@ def _what_is_lacking(grid: Grid, options: Options) -> _NoTable:
         return _NoRows("There are dates, but no numbers, as after a failed download. Repeat it.")
     ends_in_header = headed and len(dated) < 3 and any(map(vocabulary.is_date_word, rows[-1]))
     if not numeric and (ends_in_header or (not dated and headed and len(rows) < 6)):
-        return _NoRows("There are headings, but no rows under them. Save the file with its data.")
+        return _NoRows(
+            "There are headings, but no rows under them.", "Save the file with its data."
+        )
     if not dated and not numeric and len(rows) == 1:
         return _NoTable(
-            f"There is one line, and no rows under it: {quoted(' '.join(rows[0]), 80)}. "
-            "Save the file with its data."
+            f"There is one line, and no rows under it: {quoted(' '.join(rows[0]), 80)}.",
+            "Save the file with its data.",
         )
     if dated == rows[-1:]:
         return _NoTable("No column of dates can be made of one row. Returns need two dates.")
     if not dated and not headed and any(facts_in(row, options) for row in rows[:-1]):
         return _NoTable(
-            "The firms' names are missing: there are facts, but no column says whose they are. "
-            "Add a column of names or tickers."
+            "The firms' names are missing: there are facts, but no column says whose they are.",
+            "Add a column of names or tickers.",
         )
     for row, column in np.ndindex(len(rows) - 1, len(rows[0])):
         if numeric and vocabulary.is_date_word(rows[row][column]):
             return _NoTable(
                 f"No column of dates was found: {quoted(rows[row][column])} holds such texts as "
-                f"{quoted(rows[-1][column])}. Write them as in 2024-01-31."
+                f"{quoted(rows[-1][column])}.",
+                "Write them as in 2024-01-31.",
             )
     if sum(map(is_number, rows[-1])) > len(rows[-1]) / 2:
         return _NoTable(
-            "No column of dates was found beside the numbers. Add one, or set the date column."
+            "No column of dates was found beside the numbers.", "Add one, or set the date column."
         )
     return _NoTable(
         "No column of dates was found, nor a list of firms with facts such as market value or "
-        "sector. Add dates or headings, or set the date column or the separator."
+        "sector.",
+        "Add dates or headings, or set the date column or the separator.",
     )
 
 

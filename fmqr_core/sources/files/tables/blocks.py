@@ -189,7 +189,8 @@ def _undated(
         ((text,),) = grid.texts(amid[:1], [column])
         raise InputError(
             f"{counted(len(amid), 'row')} have no date that can be read, such as {quoted(text)} in "
-            f"{grid.line(amid[0])}. Set the date column or the date order, or mend them."
+            f"{grid.line(amid[0])}.",
+            "Set the date column or the date order, or mend them.",
         )
     if not rows:
         return []
@@ -221,14 +222,16 @@ def _checked_lengths(
     if overflowing.any():
         raise InputError(
             f"Row {rows[overflowing.argmax()] + 1} has more cells than the header, as when a "
-            "number holds the separator. Put such cells in quotes, or set the separator."
+            "number holds the separator.",
+            "Put such cells in quotes, or set the separator.",
         )
 
     short = lengths < min(width, np.median(lengths))
     if grid.separator == " " and (lengths < max(header, default=0) + 1).any():
         raise InputError(
             f"Row {rows[lengths.argmin()] + 1} has fewer cells than the header, and spaces do not "
-            "show which are missing. Save the file with commas or tabs."
+            "show which are missing.",
+            "Save the file with commas or tabs.",
         )
     if short[-1] and short.sum() == 1:
         return rows[:-1], head, [f"Row {rows[-1] + 1}, the last, is cut short and was left out."]

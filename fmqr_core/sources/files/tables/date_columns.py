@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import vocabulary
 from fmqr_core.sources.files.cells import (
@@ -120,8 +120,8 @@ def read_dates(cells: pa.Array, bare: str, order: str | None) -> Dates:
         notes.append(f"Plain numbers were read as Excel dates: {serial} is {first}.")
     if unsettled and iso.any() and _half_swapped(days[:-1], iso):
         raise InputError(
-            "A spreadsheet has swapped day and month in some dates and left the others as text. "
-            "Use the file as it was before the spreadsheet opened it."
+            "A spreadsheet has swapped day and month in some dates and left the others as text.",
+            "Use the file as it was before the spreadsheet opened it.",
         )
     return Dates(days[encoded.indices.fill_null(len(distinct)).to_numpy()], order, tuple(notes))
 
@@ -154,7 +154,8 @@ def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
     ):
         raise InputError(
             f"The dates mix two orders, as in {quoted(texts[only_day.argmax()])} and "
-            f"{quoted(texts[only_month.argmax()])}. Write them all in one way."
+            f"{quoted(texts[only_month.argmax()])}.",
+            "Write them all in one way.",
         )
     if all(np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
         return best[0], []
@@ -166,15 +167,21 @@ def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
     if len(even) > 1:
         differing = texts[(readings[even[0]] != readings[even[1]]).argmax()]
         raise Question(
-            f"Dates such as {quoted(differing)} can be read {ORDERS[even[0]]} or "
-            f"{ORDERS[even[1]]}. Set the date order to {even[0]} or {even[1]}.",
+            Message(
+                f"Dates such as {quoted(differing)} can be read {ORDERS[even[0]]} or "
+                f"{ORDERS[even[1]]}.",
+                f"Set the date order to {even[0]} or {even[1]}.",
+            ),
             "date_order",
             even,
         )
     if set(best) != {"dmy", "mdy"} and len(best) == 2 and even != ["ymd"]:
         return even[0], []
     return even[0], [
-        f"Dates were read {ORDERS[even[0]]}, the likeliest order. If not, set the date order."
+        Message(
+            f"Dates were read {ORDERS[even[0]]}, the likeliest order.",
+            "If not, set the date order.",
+        )
     ]
 
 

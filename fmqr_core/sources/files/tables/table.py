@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.cells import Grid, decimal_mark, likely_mark, numbers
@@ -82,8 +82,10 @@ class Amounts:
         if example:
             role = "a decimal mark" if mark in example else "a thousands mark"
             self._notes.append(
-                f"The mark in numbers such as {quoted(example)} was guessed to be {role}. "
-                "If it is not, set the decimal mark."
+                Message(
+                    f"The mark in numbers such as {quoted(example)} was guessed to be {role}.",
+                    "If it is not, set the decimal mark.",
+                )
             )
         return mark
 
@@ -129,8 +131,10 @@ def pivoted(
             notes.append(f"Where duplicate rows differ, the first counts: {cases(differing)}.")
         elif differing.sum() > max(2 * len(firms), values.size / 20):
             raise InputError(
-                f"Many dates have several different values, as for {cases(differing)}. Set the "
-                "firm column, or keep one row for each firm and date: intraday data cannot be used."
+                f"Many dates have several different values, as for {cases(differing)}.",
+                "Set the "
+                "firm column, or keep one row for each firm and date: intraday data "
+                "cannot be used.",
             )
         elif differing.any():
             table[rows[differing], owners[differing]] = np.nan
