@@ -14,7 +14,7 @@ from benchmarks.forecast_panels import stocks
 from benchmarks.solver import TAU, peak_megabytes, problem
 from benchmarks.step import seconds
 from fmqr_core.measures.firm_spillovers import firm_spillovers
-from fmqr_core.measures.gauges import co_movement
+from fmqr_core.risk.gauges import co_movement
 from fmqr_core.risk.losses import days_after
 from fmqr_core.risk.stress import run_scenario
 

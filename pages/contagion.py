@@ -10,7 +10,6 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.measures.firm_spillovers import firm_spillovers
-from fmqr_core.measures.gauges import co_movement
 from fmqr_core.measures.spillovers import HORIZON, LAGS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.charts import groupings
@@ -18,6 +17,7 @@ from fmqr_core.questions.contagion.network import network_section
 from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
 from fmqr_core.questions.contagion.spillovers import spillover_section
 from fmqr_core.risk import shocks
+from fmqr_core.risk.gauges import co_movement
 from fmqr_core.risk.network import network_of
 from fmqr_core.risk.portfolio import weights_for
 from fmqr_core.risk.stress import eve_of, run_scenario, worst_day

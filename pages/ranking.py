@@ -5,12 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.measures.gauges import system_gauges
 from fmqr_core.measures.standard import CAPITAL_RATIO, CRASH, has_accounts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.gauges import gauges_section
 from fmqr_core.questions.ranking import exposure, history
 from fmqr_core.questions.ranking import measures as standard
+from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.ui import choices, parts, ranked
 from fmqr_core.ui.work import computed
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from fmqr_core.factors.models import Model
 from fmqr_core.factors.pivotal import pivotal_lambda
-from fmqr_core.factors.standardised import FEWEST_MOVES
 from fmqr_core.risk.windows import TOO_FEW_MOVES, UNCONVERGED, Window, WindowForecast
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
+from fmqr_core.volatility import FEWEST_MOVES
 
 _OWN_FIT_FROM = 250
 

@@ -10,12 +10,12 @@ from fmqr_core.cli.stress import MultipleFlag, SchedulerFlag, TauFlag, WorkersFl
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import Settings
 from fmqr_core.measures.firm_spillovers import FirmSpillovers, firm_spillovers
-from fmqr_core.measures.gauges import system_gauges
 from fmqr_core.measures.spillovers import HORIZON, LAGS, spillover_summary
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.gauges import gauges_section
 from fmqr_core.questions.contagion.network import network_section
 from fmqr_core.questions.contagion.spillovers import spillover_section
+from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.risk.network import Network, tail_network
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 

@@ -9,8 +9,8 @@ from fmqr_core.errors import InputError
 from fmqr_core.measures.spillovers import HORIZON, LAGS, decomposed, total_of
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.risk.links import FALSE_LINKS, WINDOW
-from fmqr_core.risk.stress_model import FEWEST_ROWS
+
+WINDOW, FEWEST_ROWS = 1250, 40
 
 FLOOR = 0.25
 """In percentage points. Without it, a price that happens not to move has no log volatility."""
@@ -43,7 +43,7 @@ class FirmSpillovers:
         from scipy.special import chdtri
 
         # For independent firms, a share over the firm's own is about χ²(lags + 1) / rows.
-        least = chdtri(self.lags + 1, FALSE_LINKS / self.table.size) / self.rows
+        least = chdtri(self.lags + 1, 0.05 / self.table.size) / self.rows
         beyond = self.table.gt(least * np.diag(self.table), axis="index")
         return (beyond | beyond.T) & ~np.eye(len(beyond), dtype=bool)
 

@@ -8,10 +8,9 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.measures import market as against
-from fmqr_core.panel.calendar import spaced_rows, trading_on
+from fmqr_core.panel.calendar import GONE, spaced_rows, trading_on
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.risk.exposure import GONE
 from fmqr_core.solver.arrays import Array, check_share
 
 MEASURES = ("beta", "mes", "delta_covar", "lrmes", "srisk")

@@ -5,6 +5,8 @@ import pandas as pd
 
 from fmqr_core.panel.panel import ROWS_A_YEAR, ROWS_UNTIL_GONE, Panel
 
+GONE = "No longer trades"
+
 
 def row_before(panel: Panel, months: int) -> int:
     """The last row that lies at least `months` before the panel's last; negative if none does."""

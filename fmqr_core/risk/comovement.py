@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fmqr_core.factors.standardised import is_stale
 from fmqr_core.panel.panel import ROWS_A_YEAR
 from fmqr_core.solver.arrays import Array
+from fmqr_core.volatility import is_stale
 
 FEWEST_MOVES = 20
 """A firm with fewer price changes beside the others' has no figure."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fmqr_core.factors.standardised import ewma
 from fmqr_core.risk.shape import summed
 from fmqr_core.solver.arrays import Array
+from fmqr_core.volatility import ewma
 
 _HALF_LIVES, _WEIGHTS = np.array([200, 15]), np.array([0.7, 0.3])
 _FLOOR = 1e-6

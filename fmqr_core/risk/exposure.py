@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.calendar import row_before, spaced_rows, trading_on
+from fmqr_core.panel.calendar import GONE, row_before, spaced_rows, trading_on
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.risk.comovement import FEWEST_MOVES, Estimates, estimate
@@ -15,7 +15,6 @@ from fmqr_core.solver.arrays import Array, check_share
 LEVEL = 0.05
 CONFIDENCE = 0.9
 FEWEST_ROWS = {"day": 60, "week": 26, "month": 24}
-GONE = "No longer trades"
 
 _DRAWS = 200
 _MOST_DATES = 260

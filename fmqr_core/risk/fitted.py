@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fmqr_core.factors.standardised import FEWEST_MOVES
 from fmqr_core.risk.correlation import Correlation, diversity, feedback
 from fmqr_core.risk.model import State, TailModel
 from fmqr_core.risk.portfolio import RUIN, portfolio_returns
@@ -21,6 +20,7 @@ from fmqr_core.risk.windows import (
 from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import OUTWARD, Tail, share_of, tail_of
 from fmqr_core.units import logged, ordinary
+from fmqr_core.volatility import FEWEST_MOVES
 
 _RUN_IN = 500  # rows before the training rows, for the averages to settle
 _FEEDBACK_ROWS = 250

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fmqr_core.factors.standardised import is_stale
 from fmqr_core.measures.market import mean_firm
 from fmqr_core.solver.arrays import Array, Mask
+from fmqr_core.volatility import is_stale
 
 WINDOW = 1250
 """The rows that links are estimated on."""

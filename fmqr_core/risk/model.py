@@ -11,7 +11,7 @@ import pandas as pd
 
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.noise import noise_lambda
-from fmqr_core.factors.standardised import FEWEST_MOVES, WARM_UP, forecast_design, is_stale
+from fmqr_core.factors.standardised import forecast_design
 from fmqr_core.risk.pooled import Sample, fit_pooled
 from fmqr_core.risk.predictors import PRIOR, predictors
 from fmqr_core.risk.windows import FEWEST_ROWS
@@ -20,6 +20,7 @@ from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
 from fmqr_core.tails import OUTWARD, Tail, level_of
+from fmqr_core.volatility import FEWEST_MOVES, WARM_UP, is_stale
 
 NAMES = list(PRIOR)
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import ConvergenceWarning, InputError
-from fmqr_core.factors.standardised import FEWEST_MOVES, WARM_UP
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.risk.fitted import Fitted, can_fit
 from fmqr_core.risk.model import State
@@ -18,6 +17,7 @@ from fmqr_core.risk.shape import widths_ahead
 from fmqr_core.risk.windows import USUAL_WINDOW, Window
 from fmqr_core.solver.arrays import Array, check_share
 from fmqr_core.tails import Tail, share_of, tail_of
+from fmqr_core.volatility import FEWEST_MOVES, WARM_UP
 
 MEASURES = ("quantile", "shortfall")
 LONGEST_HORIZON = 60

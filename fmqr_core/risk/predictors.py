@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fmqr_core.factors.standardised import ewma, winsorised
 from fmqr_core.panel.panel import ROWS_UNTIL_GONE
 from fmqr_core.solver.arrays import Array
+from fmqr_core.volatility import ewma, winsorised
 
 PRIOR = {
     "constant": (0.918, 0.864),

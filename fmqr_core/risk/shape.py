@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import beta, stdtrit
 
-from fmqr_core.factors.standardised import ewma
 from fmqr_core.risk.pooled import SHARE
 from fmqr_core.solver.arrays import Array
+from fmqr_core.volatility import ewma
 
 _FREEDOM = 5
 _PRIOR_MOVES = 1500

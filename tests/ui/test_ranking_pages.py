@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.measures.gauges import system_gauges
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.questions.contagion.gauges import gauges_section
 from fmqr_core.questions.ranking.standing import standing_section
+from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.solver import exact
 from fmqr_core.ui import work
 from fmqr_core.units import ordinary_loss

@@ -3,10 +3,10 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmqr_core.measures.gauges import MOST_COMPONENTS, MOST_FIRMS, Gauges
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import charts, wording
+from fmqr_core.risk.gauges import MOST_COMPONENTS, MOST_FIRMS, Gauges
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.measures.firm_spillovers import FLOOR, FirmSpillovers
-from fmqr_core.measures.gauges import window_of
 from fmqr_core.measures.spillovers import spillover_summary
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import charts
 from fmqr_core.questions.contagion.gauges import rolling_note
 from fmqr_core.questions.contagion.network import SHOWN, strongest
+from fmqr_core.risk.gauges import window_of
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table
 from fmqr_core.views.style import ACCENT, axis, faded

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.measures.gauges import absorption_ratio, co_movement, system_gauges
+from fmqr_core.risk.gauges import absorption_ratio, co_movement, system_gauges
 from tests.linked import one_factor, ragged, with_accounts
 
 PANEL = with_accounts(ragged(one_factor(520, 6)))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import analyse
-from fmqr_core.measures.firm_spillovers import log_volatilities
+from fmqr_core.measures.firm_spillovers import FEWEST_ROWS, log_volatilities
 from fmqr_core.measures.spillovers import LAGS, decomposed, total_of
 from fmqr_core.measures.standard import WINDOW, has_accounts, measure_history, shortfall_by
 from fmqr_core.panel.calendar import spaced_rows
@@ -18,7 +18,6 @@ from fmqr_core.panel.wording import counted
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.risk.outlook import typical_tail
-from fmqr_core.risk.stress_model import FEWEST_ROWS
 
 TAIL = 0.01
 MOST_FIRMS, MOST_COMPONENTS = 20, 10

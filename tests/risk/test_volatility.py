@@ -7,7 +7,8 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fmqr_core as fq
-from fmqr_core.factors.standardised import forecast_design, is_stale, volatility
+from fmqr_core.factors.standardised import forecast_design
+from fmqr_core.volatility import is_stale, volatility
 
 nan = np.nan
 
