@@ -66,11 +66,13 @@ def slider(
     def mount() -> None:
         said: dict[str, Any] = st.session_state.get(key) or {}
         ready = solved() if solved else stops
-        wanted = [stop for stop in ready if stop in (value, *(said.get("wanted") or ()))]
+        request = said.get("wanted") or {"stops": [value]}
+        wanted = [stop for stop in ready if stop in request["stops"]]
         found = {stop: section_at(stop) for stop in wanted} if section_at else {}
         news = live.encoded({stop: _marked(one) for stop, one in found.items() if one})
         news["stops"] = [{"value": at, "name": stops[at], "solved": at in ready} for at in stops]
         news["released"] = (said.get("released") or {}).get("at")
+        news["asked"] = request.get("at")  # an answer that is like the last would not be delivered
         heard = _component(
             key=key,
             data=fixed | news,

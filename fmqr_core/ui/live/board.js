@@ -18,13 +18,10 @@ export class Board {
     this.element = html("div", { class: "board" }, parts);
   }
 
-  /** `handle` is the stop's value. Without its `section`, the last one stays and fades. */
-  show(section, { handle, save, absence, steady, dense }) {
-    Object.assign(this, { handle, save, section: section ?? this.section });
-    this.element.classList.toggle("waiting", !section);
-    this.lead.textContent = section?.lead ?? absence;
-    if (!this.section) return;
-    const { cautions, headlines, charts, notes } = this.section;
+  /** `handle` is the stop's value. */
+  show({ lead, cautions, headlines, charts, notes }, { handle, save, steady, dense }) {
+    Object.assign(this, { handle, save });
+    this.lead.textContent = lead;
     this.cautions.replaceChildren(...cautions.map((words) => html("p", { role: "alert" }, words)));
     this.headlines.replaceChildren(...headlines.map(headline));
     this.notes.replaceChildren(...notes.map((words) => html("p", {}, words)));

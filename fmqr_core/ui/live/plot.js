@@ -1,4 +1,6 @@
-// Draws a Plotly figure as plain SVG, in a small part of the time that Plotly takes.
+// Draws a Plotly figure as plain SVG. `Plotly.react` takes several times as long over a drag's four
+// charts, too long to follow the hand. Should `benchmarks/renderer.py` find it within twice our time,
+// use it and delete this renderer.
 // It knows what the views use: lines, points, horizontal bars, rectangles, rules and annotations,
 // on one x axis and on y axes that stand one above the other.
 import { Axis, writtenNumber } from "./axes.js";

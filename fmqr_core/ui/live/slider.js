@@ -5,11 +5,12 @@ import { html } from "./dom.js";
 import { Sections } from "./sections.js";
 
 const STOPS_A_REQUEST = 8;
-const [PLAY_STEP, KEY_PAUSE, POLL] = [450, 300, 1000]; // milliseconds
+const [PLAY_STEP, KEY_PAUSE] = [450, 300]; // milliseconds, as are the next
+const [SHORTEST_WAIT, LONGEST_WAIT, LOST_AFTER] = [500, 4000, 15_000];
 
 class Slider {
   constructor(root) {
-    this.root = root;
+    Object.assign(this, { root, wait: SHORTEST_WAIT });
     this.part = (selector) => root.querySelector(selector);
     this.board = new Board((firm) => this.streamlit.setTriggerValue("firm", firm));
     const input = this.part("input");
@@ -35,29 +36,34 @@ class Slider {
     const { data } = (this.streamlit = streamlit);
     if (data.version !== this.sections?.version) this.sections = new Sections(data.version);
     this.sections.add(data);
-    // A message that set out before the last release must not pull the handle back.
-    const current = this.sent === undefined || data.released === this.sent;
     const news = data.reports || data.version !== this.data?.version;
     this.data = data;
-    if (this.index < 0 || (news && current && !this.moving)) this.value = data.value;
+    // A message that set out before the last release must not pull the handle back.
+    if (this.index < 0 || (news && !this.unanswered && !this.moving)) this.value = data.value;
     this.part("input").ariaLabel = this.part(".name").textContent = data.label;
     this.part(".reading").title = data.help;
     this.part(".play").hidden = !data.live;
     if (data.live && !this.board.element.parentNode) this.root.append(this.board.element);
     this.draw();
     this.root.dataset.ready = "";
-    this.askAfter(this.missing.some((stop) => stop.solved) ? 0 : POLL);
+    // The longer the server has had nothing new, the longer it is left in peace.
+    this.wait = data.sections.length ? SHORTEST_WAIT : Math.min(2 * this.wait, LONGEST_WAIT);
+    this.askAfter(this.missing.some((stop) => stop.solved) ? 0 : this.wait);
   }
 
   get index() {
     return this.data.stops.findIndex((stop) => stop.value === this.value);
   }
 
+  get unanswered() {
+    return this.sent !== undefined && this.data.released !== this.sent;
+  }
+
   get missing() {
     return this.data.stops.filter((stop) => this.data.live && !this.sections.has(stop.value));
   }
 
-  /** Ask for the missing Sections, solved and near ones first, until there are none. */
+  /** Ask for the missing Sections, solved and near ones first. Only an answer leads to the next. */
   askAfter(delay) {
     clearTimeout(this.asking);
     if (!this.missing.length) return;
@@ -65,12 +71,9 @@ class Slider {
       const { stops } = this.data;
       const order = (stop) => Math.abs(stops.indexOf(stop) - this.index) + 1000 * !stop.solved;
       const wanted = this.missing.toSorted((a, b) => order(a) - order(b)).slice(0, STOPS_A_REQUEST);
-      if (!document.hidden)
-        this.streamlit.setTriggerValue(
-          "wanted",
-          wanted.map((stop) => stop.value),
-        );
-      this.askAfter(POLL);
+      const request = { stops: wanted.map((stop) => stop.value), at: Date.now() };
+      if (!document.hidden) this.streamlit.setTriggerValue("wanted", request);
+      this.askAfter(document.hidden ? SHORTEST_WAIT : LOST_AFTER);
     }, delay);
   }
 
@@ -84,8 +87,7 @@ class Slider {
     this.stopPlaying();
     this.moving = false;
     this.drawSoon();
-    const unanswered = this.sent !== undefined && this.data.released !== this.sent;
-    if (this.data.reports && (unanswered || this.value !== this.data.value)) {
+    if (this.data.reports && (this.unanswered || this.value !== this.data.value)) {
       this.sent = Date.now();
       this.streamlit.setStateValue("released", { value: this.value, at: this.sent });
     }
@@ -119,6 +121,7 @@ class Slider {
     const [stop, input, missing] = [stops[this.index], this.part("input"), this.missing];
     this.width = this.root.clientWidth;
     this.root.classList.toggle("moving", Boolean(this.moving));
+    this.root.classList.toggle("current", missing.length > 0 || this.unanswered);
     input.max = stops.length - 1;
     input.value = this.index;
     input.ariaValueText = this.part("output").textContent = stop.name;
@@ -132,13 +135,21 @@ class Slider {
     this.part(".status").textContent = missing.length ? `○ ${missing.length} not solved yet` : "";
     if (!live) return;
     const state = this.moving ? "is not solved yet. Let go to solve it now." : "is being solved.";
-    this.board.show(this.sections.get(stop.value), {
-      handle: stop.value,
-      save: { format, source: this.sourceAt(stop) },
-      dense,
-      absence: stop.solved ? `${stop.name} is on its way.` : `${stop.name} ${state}`,
-      steady: this.moving,
-    });
+    const away = (one) => Math.abs(stops.indexOf(one) - this.index);
+    const held = stops.filter((one) => !missing.includes(one));
+    const [shown] = held.toSorted((a, b) => away(a) - away(b));
+    if (!shown) return;
+    const absence = `${stop.name} ${stop.solved ? "is on its way." : state}`;
+    const section = this.sections.get(shown.value);
+    this.board.show(
+      shown === stop ? section : { ...section, lead: `${absence} Below is ${shown.name}.` },
+      {
+        handle: shown.value,
+        save: { format, source: this.sourceAt(shown) },
+        dense,
+        steady: this.moving,
+      },
+    );
   }
 
   /** What a saved chart says of itself. In play, the stop shown is not the one that Python names. */
