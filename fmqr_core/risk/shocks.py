@@ -25,9 +25,10 @@ _WILDEST = 1000.0  # in log percent: a price that ends 22,000 times higher or lo
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A firm, a sector, a country or the market. `key` names it in a scenario, `label` to people.
+    """A firm, sector, country, driver or the market. `key` names it in a scenario.
 
-    `firms` take its shock as their own return; the market has none. `returns` is its past.
+    `firms` take its shock as their own return; a driver and the market have none. `returns` are
+    its past moves, in `unit`: "bp", or else log percent.
     """
 
     kind: str
@@ -35,6 +36,7 @@ class Target:
     label: str
     firms: pd.Index
     returns: pd.Series
+    unit: str = ""
 
 
 def target_named(panel: Panel, name: Hashable) -> Target:
