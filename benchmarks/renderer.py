@@ -19,7 +19,8 @@ _SET_UP = """
 const held = new Sections("");
 const board = new Board(() => {});
 document.querySelector(".fmqr-live").append(board.element);
-const places = [0, 1, 2, 3].map(() => document.body.appendChild(html("div", {style: "float: left"})));
+const place = () => document.body.appendChild(html("div", {style: "float: left"}));
+const places = [0, 1, 2, 3].map(place);
 const four = (stop) => ({...held.get(stop), charts: held.get(stop).charts.slice(0, 4)});
 const painted = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
 window.hold = (message) => held.add(message);
