@@ -18,7 +18,7 @@ def checked_returns(returns: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"Returns must be a DataFrame of dates by firms, not a {type(returns).__name__}."
         )
-    if (index := _dates(returns.index)) is not returns.index:
+    if (index := checked_dates(returns.index)) is not returns.index:
         returns = returns.set_axis(index)
     for labels, kind in ((returns.columns, "firm"), (returns.index, "date")):
         if labels.has_duplicates:
@@ -49,7 +49,8 @@ def refuse_prices(values: np.ndarray) -> None:
         )
 
 
-def _dates(index: pd.Index) -> pd.Index:
+def checked_dates(index: pd.Index) -> pd.Index:
+    """The labels of rows as dates without a time zone, or as the row numbers that they are."""
     if isinstance(index, pd.PeriodIndex):
         index = index.end_time.normalize()
     elif not (isinstance(index, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(index)):

@@ -3,17 +3,19 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.checks import checked_returns
+from fmqr_core.panel.drivers import Driver, checked_table, on_rows, unit_by_name
 from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
 from fmqr_core.panel.wording import counted, listed, quoted
 
@@ -42,6 +44,11 @@ class Panel:
         Whether the data are invented. Every result then says so.
     market, vix : Series, optional
         By date: a market index's log returns in percent, and the level of the VIX.
+    drivers : DataFrame, optional
+        Dates x drivers: moves in basis points for a yield or spread, and in log percent for an
+        index or price. They are summed into the rows of `returns`.
+    driver_levels : mapping
+        By name, the levels and the unit that gave those moves. `with_drivers` sets both.
 
     Examples
     --------
@@ -58,9 +65,14 @@ class Panel:
     simulated: bool = False
     market: pd.Series | None = None
     vix: pd.Series | None = None
+    drivers: pd.DataFrame | None = None
+    driver_levels: Mapping[str, Driver] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "returns", checked_returns(self.returns))
+        if self.drivers is not None:
+            moves = on_rows(checked_table(self.drivers), self.returns.index)
+            object.__setattr__(self, "drivers", moves if len(moves.columns) else None)
 
     def __repr__(self) -> str:
         (rows, firms), dates = (
@@ -137,6 +149,34 @@ class Panel:
         hint = f"Did you mean {quoted(firms[near[0]])}?" if near else "Check the spelling."
         raise InputError(f"These data have no firm {quoted(name)}. {hint}")
 
+    @property
+    def driver_units(self) -> dict[str, str]:
+        """By driver, the unit of its moves: "bp", or "%" for log percent."""
+        given, names = self.driver_levels, () if self.drivers is None else self.drivers.columns
+        return {name: given[name].unit if name in given else unit_by_name(name) for name in names}
+
+    def with_drivers(
+        self, levels: pd.DataFrame | Iterable[pd.Series], quotes: Mapping[str, str] | None = None
+    ) -> "Panel":
+        """The panel with these series of levels as drivers, in place of any of the same name.
+
+        `quotes` says by name how levels are written: "price", "percent", "bp" or "fraction". The
+        others are guessed. It may also correct a driver that the panel has already.
+        """
+        if not isinstance(dates := self.returns.index, pd.DatetimeIndex):
+            raise InputError("Drivers need returns that have dates.", "Label the rows by date.")
+        series = [one for _, one in levels.items()] if isinstance(levels, pd.DataFrame) else levels
+        new, quotes = {str(one.name): one for one in series}, quotes or {}
+        for name in (name for name in quotes if name not in new):
+            if name not in self.driver_levels:
+                raise InputError(f"There are no levels of {quoted(name)}.", "Check the name.")
+            new[name] = self.driver_levels[name].levels
+        given = {name: Driver.of(one.rename(name), quotes.get(name)) for name, one in new.items()}
+        moves = pd.DataFrame(self.drivers, dates).copy()
+        for name, driver in given.items():
+            moves[name] = driver.moves(dates)
+        return replace(self, drivers=moves, driver_levels={**self.driver_levels, **given})
+
     @cached_property
     def period(self) -> str:
         """What one row spans: "day", "week" or "month"."""
@@ -156,7 +196,7 @@ class Panel:
 
     @cached_property
     def full_digest(self) -> str:
-        """A fingerprint of all that a result can depend on: `digest`, facts and market."""
+        """A fingerprint of all that a result can depend on: `digest`, facts, market, drivers."""
         facts = self.facts
         words = (
             self.digest,
@@ -164,6 +204,7 @@ class Panel:
             facts.unit,
             sorted(self._labels.values()),
             [*facts.history],
+            self.driver_units,
         )
         digest = hashlib.sha256(repr(words).encode())
         for table in (
@@ -172,6 +213,7 @@ class Panel:
             *facts.history.values(),
             self.market,
             self.vix,
+            self.drivers,
         ):
             frame = pd.DataFrame(table)
             digest.update(repr(list(frame.columns)).encode())
@@ -220,7 +262,7 @@ class Panel:
             None if one is None else one[one.index <= last] for one in (self.market, self.vix)
         )
         facts = self.facts.as_of(last)
-        return replace(self, returns=returns, facts=facts, notes=notes, market=market, vix=vix)
+        return self._cut_to(returns, facts=facts, notes=notes, market=market, vix=vix)
 
     def select(
         self,
@@ -245,7 +287,12 @@ class Panel:
                 "These firms have no returns between those dates.", "Widen the window."
             )
         market = None if self.market is None else self.market.reindex(returns.index)
-        return replace(self, returns=returns, market=market)
+        return self._cut_to(returns, market=market)
+
+    def _cut_to(self, returns: pd.DataFrame, **changes: Any) -> "Panel":
+        last = returns.index[-1]
+        levels = {name: one.until(last) for name, one in self.driver_levels.items()}
+        return replace(self, returns=returns, driver_levels=levels, **changes)
 
     def with_market(self, name: str) -> "Panel":
         """The panel with this column as its market index, and no longer as a firm."""

@@ -21,7 +21,8 @@ from fmqr_core.resources import replacing
 from fmqr_core.sources.stored import Json, label, pack_panel, unpack_panel
 
 SUFFIX = ".fmqr"
-VERSION = 1
+VERSION = 2
+"""Raise it when an earlier release would lose something unseen. Every earlier version opens."""
 
 _INDEX = "fmqr-project.json"
 _MOST_BYTES = 2**30
@@ -144,6 +145,11 @@ def open_project(source: str | os.PathLike[str] | bytes) -> Project:
                 return _read(archive)
         except _Refusal:
             raise
+        except MemoryError:
+            raise InputError(
+                "The project needs more memory than this computer has free.",
+                "Close other programs, or ask for a copy with fewer firms or dates.",
+            ) from None
         except DAMAGE:
             raise InputError(
                 "The project is damaged or cut short. Ask for another copy, or save it again."
@@ -217,7 +223,7 @@ def _read(archive: ZipFile) -> Project:
             f"The project was saved by a later release of FMQR (format {index['version']}; this "
             f"one reads up to {VERSION}). Update FMQR to open it."
         )
-    if index["version"] != VERSION:
+    if index["version"] not in range(1, VERSION + 1):
         raise ValueError(index["version"])
     return Project(
         unpack_panel(index["panel"], take),

@@ -1,13 +1,18 @@
-"""A panel as JSON and blocks of raw numbers, and back, with nothing lost and nothing to execute."""
+"""A panel as JSON and blocks of raw numbers, and back, with nothing lost and nothing to execute.
+
+To store one thing more, write a new key, and read it with a default for the files that lack it.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
+from fmqr_core.panel.drivers import Driver
 from fmqr_core.panel.facts import AMOUNTS, Facts
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import quoted
@@ -21,7 +26,8 @@ _LIST_TYPES = (*_BLOCK_TYPES, "bool", "str", "object")
 
 def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
     """The panel's words and labels. Its figures are added to `blocks`, by name."""
-    _check_facts(facts := panel.facts)
+    _check_facts(panel.facts)
+    facts = _of_firms(panel.facts, panel.returns.columns)
 
     def table(values: pd.DataFrame | pd.Series | None) -> Json | None:
         if isinstance(values, pd.Series):
@@ -37,6 +43,11 @@ def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
         "returns": table(panel.returns),
         "market": table(panel.market),
         "vix": table(panel.vix),
+        "drivers": table(panel.drivers),
+        "driver_levels": {
+            name: {"levels": table(one.levels), "quote": one.quote, "guessed": one.guessed}
+            for name, one in panel.driver_levels.items()
+        },
         "facts": {
             "unit": facts.unit,
             "aliases": [[alias, label(firm)] for alias, firm in facts.aliases.items()],
@@ -53,6 +64,9 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
 
     def series(table: Json | None) -> pd.Series | None:
         return None if table is None else _unpack_table(table, block).iloc[:, 0].astype(float)
+
+    def driver(one: Json) -> Driver:
+        return replace(Driver.of(series(one["levels"]), one["quote"]), guessed=bool(one["guessed"]))
 
     # Older files hold the notes alone, without their parts.
     known, said = packed["facts"], packed.get("messages", ())
@@ -74,6 +88,8 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
         bool(packed["simulated"]),
         series(packed["market"]),
         series(packed["vix"]),
+        drivers=_unpack_table(packed["drivers"], block) if packed.get("drivers") else None,
+        driver_levels={name: driver(one) for name, one in packed.get("driver_levels", {}).items()},
     )
     _check_facts(facts)
     return as_panel(panel)
@@ -88,6 +104,22 @@ def label(value: Any) -> str | int | float | None:
         f"A project holds text and numbers as names and facts, and {quoted(value)} is a "
         f"{type(value).__name__}.",
         "Convert it to text.",
+    )
+
+
+def _of_firms(facts: Facts, firms: pd.Index) -> Facts:
+    """Without the firms that were left out: whoever gets the file was not meant to see those."""
+
+    def columns(table: pd.DataFrame) -> pd.DataFrame:
+        return table if (kept := table.columns.isin(firms)).all() else table.loc[:, kept]
+
+    return replace(
+        facts,
+        snapshot=facts.snapshot[facts.snapshot.index.isin(firms)],
+        history={name: columns(table) for name, table in facts.history.items()},
+        published=columns(facts.published),
+        aliases={alias: firm for alias, firm in facts.aliases.items() if firm in firms},
+        names={firm: name for firm, name in facts.names.items() if firm in firms},
     )
 
 

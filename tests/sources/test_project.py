@@ -15,6 +15,7 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.errors import InputError
+from fmqr_core.panel.drivers import Driver
 from fmqr_core.panel.facts import ACCOUNTS, Facts
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
@@ -25,8 +26,8 @@ VERSION_1 = Path(__file__).with_name("version-1.fmqr")
 INDEX = "fmqr-project.json"
 
 
-def filled():
-    """Made-up data in every field, from arithmetic that every machine and release repeats."""
+def as_in_version_1():
+    """Made-up data in all its fields, from arithmetic that every machine and release repeats."""
     firms = pd.Index(["ALD", "=1+1", "Bänk 日本"], name="firm")
     days = pd.bdate_range("2020-01-01", periods=40, name="date", unit="us")
     values = (np.arange(200).reshape(40, 5) * 37 % 101 - 50) / 7
@@ -62,9 +63,17 @@ def filled():
     return Project(panel, settings, holdings, {"Run": ("ALD=-30", "=1+1=-5")})
 
 
+def filled():
+    """The same, with all that projects have held since."""
+    project = as_in_version_1()
+    days = project.panel.returns.index
+    levels = pd.DataFrame({"UST10Y": 4 + np.arange(40) % 7 / 9, "Oil": np.arange(60.0, 100)}, days)
+    return replace(project, panel=project.panel.with_drivers(levels, {"Oil": "price"}))
+
+
 def assert_same(found, expected):
     """Field by field, so that one that is added to a Panel cannot go unsaved unnoticed."""
-    if isinstance(expected, Project | Panel | Facts):
+    if isinstance(expected, Project | Panel | Facts | Driver):
         for field in fields(expected):
             assert_same(getattr(found, field.name), getattr(expected, field.name))
     elif isinstance(expected, pd.DataFrame):
@@ -114,7 +123,15 @@ def test_everything_comes_back_bit_for_bit(tmp_path):
 
 
 def test_a_project_of_the_first_release_opens_as_it_was_saved():
-    assert_same(open_project(VERSION_1), filled())
+    assert_same(open_project(VERSION_1), as_in_version_1())
+
+
+def test_a_selection_is_saved_without_the_firms_left_out():
+    whole = filled().panel
+    content = project_bytes(Project(whole.select(exclude=["ALD"])), compressed=False)
+    assert b"ALD" not in content
+    assert b"Alder" not in content
+    pd.testing.assert_frame_equal(open_project(content).panel.latest, whole.latest.drop("ALD"))
 
 
 @pytest.mark.parametrize("order", ["C", "F"])
@@ -162,7 +179,7 @@ def test_a_bare_table_keeps_its_labels(tmp_path, returns):
 
 
 def test_a_file_cut_or_changed_is_refused_or_gives_the_same():
-    whole, expected, refused = VERSION_1.read_bytes(), project_bytes(filled()), 0
+    whole, expected, refused = VERSION_1.read_bytes(), project_bytes(as_in_version_1()), 0
     for at in range(0, len(whole), 23):
         with pytest.raises(InputError, match="damaged"):
             open_project(whole[:at])
@@ -199,7 +216,7 @@ def test_a_sound_archive_with_unsound_contents_is_called_damaged(change):
 
 def test_other_refusals_name_their_cause(tmp_path):
     for source, cause in (
-        (rewritten(lambda index, _: index.update(version=2, panel=0)), "later release.*format 2"),
+        (rewritten(lambda index, _: index.update(version=9, panel=0)), "later release.*format 9"),
         (rewritten(lambda *_: None, ZIP_BZIP2), "damaged"),
         (b"Date,A\n2020-01-01,1\n", "not an FMQR project"),
         (tmp_path / "absent.fmqr", "Check the path"),

@@ -52,7 +52,7 @@ def simulate_demo() -> Panel:
     # Prices slide in a crisis, and make it up in calm years.
     market_drift = 0.045 - 0.4 * bank_crisis - 0.08 * country_crisis
     table = pd.DataFrame(returns + market_drift * exposure, _DAYS, firms.index)
-    return Panel(
+    panel = Panel(
         table,
         _facts(rng, firms, table),
         notes=(
@@ -63,6 +63,30 @@ def simulate_demo() -> Panel:
         simulated=True,
         market=pd.Series((market + market_drift)[:, 0], _DAYS, name="Demo index"),
     )
+    return _with_drivers(panel, market[:, 0], level[:, 0])
+
+
+def _with_drivers(panel: Panel, market: np.ndarray, level: np.ndarray) -> Panel:
+    """Four drivers, each partly the day's market shock. Their own seed leaves the returns alone.
+
+    The yield falls with shares at first and rises against them later, as real ones have.
+    """
+    own = _shocks(np.random.default_rng(_SEED + 1), 4).T * np.exp(level / 2)
+    shock = market / (0.7 * np.exp(level / 2))
+    turning = np.interp(np.arange(len(_DAYS)), [1700, 2000], [0.5, -0.4])
+
+    def wander(moves: np.ndarray, half_life: float) -> np.ndarray:
+        kept = 0.5 ** (np.arange(len(moves)) / half_life)
+        return np.convolve(moves, kept)[: len(moves)]
+
+    levels = {
+        "Demo volatility index": 18 * np.exp(wander(0.04 * own[0] - 0.045 * shock, 20) + level / 2),
+        "Demo 10-year yield": 3 + wander(0.045 * (own[1] + turning * shock), 500),
+        "Demo credit spread": 2.5 + wander(0.02 * own[2] - 0.012 * shock, 120),
+        "Demo oil price": 70 * np.exp(wander(0.018 * own[3] + 0.005 * shock, 500)),
+    }
+    quotes = dict(zip(levels, ("price", "percent", "percent", "price"), strict=True))
+    return panel.with_drivers(pd.DataFrame(levels, _DAYS), quotes)
 
 
 def _firms(rng: np.random.Generator) -> pd.DataFrame:

@@ -45,7 +45,9 @@ def read_paper(folder: Path) -> Panel:
 
     vix = pd.read_csv(folder / "vix070831_100806.csv", index_col="Date", parse_dates=True)["Close"]
     vix = vix.sort_index().rename("VIX").rename_axis("date")
-    return Panel(returns, Facts(firms), _notes(returns), vix=vix)
+    return Panel(returns, Facts(firms), _notes(returns), vix=vix).with_drivers(
+        [vix], {"VIX": "price"}
+    )
 
 
 def _read_prices(path: Path) -> pd.DataFrame:

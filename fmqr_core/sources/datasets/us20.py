@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.facts import REPORTING_LAG, Facts
@@ -25,6 +26,16 @@ _SECTORS = {
     "GSE": "Mortgage agencies",
 }
 
+_RATES = {
+    "CREDIT_SPREAD": "Credit spread",
+    "TBILL_DELTA": "3-month bill rate",
+    "YIELD_SPREAD": "Yield spread",
+    "TED_SPREAD": "TED spread",
+    "LIQUIDITY_SPREAD": "Liquidity spread",
+    "FFR": "Fed funds rate",
+}
+_EXCESS_RETURNS = {"DJ_RESI_EXC": "Real estate excess", "DJ_CA_EXC": "Dow composite excess"}
+
 
 def read_us20(folder: Path) -> Panel:
     """4,688 days x 20 firms, keyed by ticker. Lehman's returns are missing after its failure."""
@@ -32,9 +43,19 @@ def read_us20(folder: Path) -> Panel:
     prices = _positive(sheets["Shares"]).rename_axis("date")
     returns, notes = returns_from_prices(prices)
     market = returns.pop("SP500").rename("S&P 500")
-    vix = sheets["State Variables"]["VIX"].rename_axis("date")
+    state = sheets["State Variables"].rename_axis("date")
     facts = _facts(sheets, returns.columns)
-    return Panel(returns, facts, (*_notes(prices, facts), *notes), market=market, vix=vix)
+    panel = Panel(returns, facts, (*_notes(prices, facts), *notes), market=market, vix=state["VIX"])
+    return _with_drivers(panel, state)
+
+
+def _with_drivers(panel: Panel, state: pd.DataFrame) -> Panel:
+    """The sheet has changes of the bill's rate and daily excess returns: they are summed up."""
+    state = state.assign(TBILL_DELTA=state["TBILL_DELTA"].cumsum())
+    rates = state[list(_RATES)].rename(columns=_RATES)
+    prices = np.exp(state[list(_EXCESS_RETURNS)].cumsum()).rename(columns=_EXCESS_RETURNS)
+    quotes = dict.fromkeys(["VIX", *prices], "price") | dict.fromkeys(rates, "percent")
+    return panel.with_drivers(state[["VIX"]].join([rates, prices]), quotes)
 
 
 def _facts(sheets: dict[str, pd.DataFrame], firms: pd.Index) -> Facts:
