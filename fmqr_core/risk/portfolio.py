@@ -1,5 +1,7 @@
 """Portfolios: their weights from a choice or from holdings, and their returns."""
 
+import warnings
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -7,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import CASH, Holdings, Line, covered, named, refuse_uncovered
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.panel.wording import counted, listed
 from fmqr_core.solver.arrays import Array, as_matrix
-from fmqr_core.sources.holdings import CASH
 from fmqr_core.units import logged, ordinary
 
 TITLES = {"equal": "Equal weights", "value": "Market-value weights", "own": "Your holdings"}
@@ -27,9 +28,11 @@ _LEAST_KNOWN = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """`weights` by firm, as shares of `value` and negative where short. The rest is cash.
+    """`weights` by firm, as shares of `value` and negative where short.
 
-    `value` is None where unknown. `unit` is its unit of money, and empty for the user's own.
+    `value` is None where unknown, and `unit` is its unit of money. `left_out` are the lines whose
+    risk is not counted, and `covered` is the rest's share of the gross value, cash included: NaN
+    if such a line has no known value.
     """
 
     name: str
@@ -37,11 +40,38 @@ class Portfolio:
     value: float | None = None
     unit: str = ""
     notes: tuple[str, ...] = ()
+    covered: float = 1.0
+    left_out: tuple[Line, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
         """The weights as one row of portfolios x firms."""
         return self.weights.to_frame(self.name).T
+
+    @property
+    def coverage(self) -> str:
+        """ "covers 62% of the portfolio", to stand beside a figure; empty if all is covered."""
+        if np.isnan(self.covered):
+            return "covers only part of the portfolio"
+        # Rounded down, so that a part never reads as the whole.
+        share = np.floor(1000 * self.covered + _NOTHING) / 10
+        return f"covers {share:g}% of the portfolio" if self.covered < 1 else ""
+
+    @property
+    def cautions(self) -> list[str]:
+        """What must be said wherever a figure of this portfolio is shown."""
+        if not self.left_out:
+            return []
+        lead = f"Each figure {self.coverage}. " if self.coverage else ""
+        return [f"{lead}Left out, with a risk that is not counted: {named(self.left_out)}."]
+
+    def label(self, panel: Panel, firm: Hashable) -> str:
+        """The firm's name, marked where it is held short."""
+        return panel.label(firm) + " (short)" * bool(self.weights.get(firm, 0) < 0)
+
+
+Weights = pd.DataFrame | pd.Series | Holdings
+"""What a public function takes as `weights`."""
 
 
 def weights_for(
@@ -55,13 +85,14 @@ def weights_for(
     if choice == "own":
         return _held(panel, holdings)
     if panel.trading.empty:
-        raise InputError("No firm still trades on the last date.", "Choose an earlier one.")
+        raise InputError("No firm still trades on the last date. Choose an earlier one.")
     if choice == "equal":
-        return Portfolio(TITLES[choice], pd.Series(1 / len(panel.trading), panel.trading))
+        weights = pd.Series(1 / len(panel.trading), panel.trading)
+        return Portfolio(TITLES[choice], weights, unit=currency_of(panel))
     values = panel.latest["market_value"][panel.trading]
     if values.isna().all():
         raise InputError(
-            "These data hold no market values for this date.", "Add some, or use equal weights."
+            "These data hold no market values for this date. Add some, or use equal weights."
         )
     lacking = [panel.label(firm) for firm in values.index[values.isna()]]
     note = f"Left out for want of a market value: {listed(lacking)}."
@@ -70,59 +101,87 @@ def weights_for(
     return Portfolio(TITLES[choice], values.dropna() / total, total, panel.facts.unit, notes)
 
 
-def _held(panel: Panel, holdings: Holdings | None) -> Portfolio:
-    if holdings is None or not holdings.positions:
-        raise InputError("There are no holdings yet.", "Type some in, or upload a file.")
-    if vague := [name for name, size in holdings.positions.items() if not np.isfinite(size)]:
-        raise InputError(f"These holdings have no size: {listed(vague)}.", "Give each a number.")
-    sizes, cash, notes = _by_firm(panel, holdings)
-    held = sizes[sizes != 0]
-    if held.empty:
-        raise InputError("The holdings sum to nothing: no firm is held.", "Give one a size.")
+def as_weights(weights: Weights, panel: Panel) -> pd.DataFrame:
+    """A caller's `weights` as portfolios x firms. Holdings that are partly covered warn of it."""
+    if not isinstance(weights, Holdings):
+        return checked_weights(weights, panel.returns.columns)
+    return as_portfolio(weights, panel).table
+
+
+def as_portfolio(weights: Weights, panel: Panel) -> Portfolio:
+    """A caller's `weights` as one portfolio, held on the panel's last date."""
+    if isinstance(weights, Holdings):
+        portfolio = _held(panel, weights)
+        for caution in portfolio.cautions:
+            warnings.warn(caution, stacklevel=3)
+        return portfolio
+    if len(table := checked_weights(weights, panel.returns.columns)) != 1:
+        raise InputError(f"The weights hold {len(table)} portfolios. Give one, as a Series.")
+    held = table.iloc[0][lambda row: row != 0]
     refuse_gone(panel, held.index)
-    total, value = held.sum() + cash, holdings.value
+    return Portfolio(str(table.index[0]), held)
+
+
+def currency_of(panel: Panel) -> str:
+    """That of the panel's money, such as "USD"; empty if unknown."""
+    return next((word for word in panel.facts.unit.split() if word.isupper()), "")
+
+
+def _held(panel: Panel, holdings: Holdings | None) -> Portfolio:
+    if holdings is None or not (holdings.positions or holdings.lines):
+        raise InputError("There are no holdings yet. Pick some, or upload a file.")
+    if vague := [name for name, size in holdings.positions.items() if not np.isfinite(size)]:
+        raise InputError(f"These holdings have no size: {listed(vague)}. Give each a number.")
+    lines = [_placed(panel, name, size) for name, size in holdings.positions.items()]
+    lines += [line for line in holdings.lines if line.uncovered]
+    left_out = tuple(line for line in lines if line.uncovered)
+    if not holdings.skip_unknown:
+        refuse_uncovered(lines)
+    sizes = pd.Series(Holdings.of(line for line in lines if line.taken_for == "share").positions)
+    if (held := sizes[sizes != 0].astype(float)).empty:
+        raise InputError("The holdings sum to nothing: no firm is held. Give one a size.")
+    notes = [*holdings.notes]
+    counts = Counter(line.firm for line in lines if line.taken_for == "share")
+    if twice := [panel.label(firm) for firm, count in counts.items() if count > 1]:
+        notes.append(f"Held under more than one name, and added up: {listed(twice)}.")
+
+    total, value = float(np.nansum([line.size for line in lines])), holdings.value
     if abs(total) <= _NOTHING * held.abs().sum() or (total < 0 and holdings.kind == "amounts"):
         raise InputError(
             f"The holdings sum to {'less than nothing' if total < -_NOTHING else 'nothing'}, since "
-            "the shorts cancel the rest, so a loss is no share of them.",
-            f"Add a line called {CASH} with the capital behind them.",
+            "the shorts cancel the rest, so a loss is no share of them. Add a line called "
+            f"{CASH} with the capital behind them."
         )
     if holdings.kind == "amounts":
-        return Portfolio(TITLES["own"], held / total, float(total), notes=tuple(notes))
-    if total > _MOST_SHARES:
+        held, value = held / total, total
+    elif total > _MOST_SHARES:
         raise InputError(
-            f"The shares sum to {total:,.0%} of the whole.",
-            "If they are money, give them as amounts.",
+            f"The shares sum to {total:,.0%} of the whole. If they are money, give them as amounts."
         )
-    if value is not None and not 0 < value < np.inf:
+    elif value is not None and not 0 < value < np.inf:
         raise InputError(f"The value of the portfolio must be above zero; got {value:g}.")
-    if abs(total - 1) > _ROUNDING:
+    elif abs(total - 1) > _ROUNDING:
         notes.append(
             f"The shares sum to {100 * total:.4g}% and were not rescaled: the other "
             f"{100 * abs(1 - total):.4g}% counts as {'cash' if total < 1 else 'borrowed'}."
         )
-    return Portfolio(TITLES["own"], held, value, notes=tuple(notes))
+    unit = holdings.currency or currency_of(panel)
+    if value and unit and not holdings.currency:
+        notes.append(f"The holdings name no currency, so money is shown in the data's, {unit}.")
+    return Portfolio(TITLES["own"], held, value, unit, tuple(notes), covered(lines), left_out)
 
 
-def _by_firm(panel: Panel, holdings: Holdings) -> tuple[pd.Series, float, list[str]]:
-    """The positions under the panel's own names, the cash, and a note on any that were added up."""
-    sizes: dict[Hashable, list[float]] = {}
-    cash, unknown = 0.0, {}
-    for name, size in holdings.positions.items():
-        if name not in panel.returns.columns and str(name).strip().casefold() == CASH.casefold():
-            cash += size
-            continue
-        try:
-            sizes.setdefault(panel.firm_named(name), []).append(size)
-        except InputError as error:
-            unknown[name] = error
-    if unknown:
-        first, *others = unknown
-        more = f" Also unknown: {listed(map(quoted, others))}." if others else ""
-        raise InputError(f"{unknown[first]}{more}")
-    twice = [panel.label(firm) for firm, parts in sizes.items() if len(parts) > 1]
-    notes = [f"Held under more than one name, and added up: {listed(twice)}."] if twice else []
-    return pd.Series({firm: sum(parts) for firm, parts in sizes.items()}, dtype=float), cash, notes
+def _placed(panel: Panel, name: Hashable, size: float) -> Line:
+    """One position, as what it is in this panel on its last date."""
+    if name not in panel.returns.columns and str(name).strip().casefold() == CASH.casefold():
+        return Line(CASH, size, "cash")
+    try:
+        firm = panel.firm_named(name)
+    except InputError as error:
+        return Line(str(name), size, why=str(error))
+    if firm not in panel.trading:
+        return Line(panel.label(firm), size, why="It no longer trades on this date.")
+    return Line(str(name), size, "share", firm)
 
 
 def refuse_gone(panel: Panel, held: pd.Index) -> None:
@@ -144,7 +203,8 @@ def checked_weights(weights: pd.DataFrame | pd.Series, firms: pd.Index) -> pd.Da
         weights = weights.to_frame("Portfolio" if weights.name is None else weights.name).T
     if not isinstance(weights, pd.DataFrame):
         raise InputError(
-            f"weights must be a DataFrame of portfolios by firms, not a {type(weights).__name__}."
+            "weights must be a DataFrame of portfolios by firms, a Series or Holdings, not a "
+            f"{type(weights).__name__}."
         )
     for labels, kind in ((weights.index, "portfolio"), (weights.columns, "firm")):
         if labels.has_duplicates:

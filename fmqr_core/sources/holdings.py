@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import Holdings, Kind
+from fmqr_core.panel.holdings import CASH, Holdings, Kind
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.sources import positions
@@ -18,9 +18,6 @@ from fmqr_core.sources.files.cells import Grid, is_number, is_word, read_cells
 from fmqr_core.sources.files.log import naming
 from fmqr_core.sources.files.upload import Source
 from fmqr_core.sources.files.vocabulary import key, name_rank
-
-CASH = "Cash"
-"""A holding of this name, unless a firm is spelled just so, has value and carries no risk."""
 
 _MOST_CELLS = 200_000
 _LOOKED_AT = 40

@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import TAKEN_FOR, Holdings, Line
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, quoted
 from fmqr_core.resources import replacing
@@ -191,6 +191,13 @@ def pack_holdings(holdings: Holdings | None) -> Json | None:
         "positions": [[label(firm), _finite(size)] for firm, size in holdings.positions.items()],
         "kind": holdings.kind,
         "value": None if holdings.value is None else _finite(holdings.value),
+        "currency": holdings.currency,
+        "skip_unknown": bool(holdings.skip_unknown),
+        "lines": [
+            [text, None if math.isnan(size) else _finite(size), taken_for, label(firm), why]
+            for text, size, taken_for, firm, why in holdings.lines
+        ],
+        "notes": list(holdings.notes),
     }
 
 
@@ -202,7 +209,15 @@ def unpack_holdings(packed: Json | None) -> Holdings | None:
         raise ValueError(packed["kind"])
     positions = {firm: _finite(size) for firm, size in packed["positions"]}
     value = None if packed["value"] is None else _finite(packed["value"])
-    return Holdings(positions, packed["kind"], value)
+    lines = tuple(
+        Line(str(text), math.nan if size is None else _finite(size), taken, label(firm), str(why))
+        for text, size, taken, firm, why in packed.get("lines", ())
+    )
+    if not {line.taken_for for line in lines} <= TAKEN_FOR.keys():
+        raise ValueError(lines)
+    currency, skip = str(packed.get("currency", "")), bool(packed.get("skip_unknown"))
+    notes = tuple(map(str, packed.get("notes", ())))
+    return Holdings(positions, packed["kind"], value, currency, skip, lines, notes)
 
 
 def _read(archive: ZipFile) -> Project:

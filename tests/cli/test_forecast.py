@@ -42,7 +42,7 @@ def test_the_text_gives_ordinary_percent_for_firms_and_equal_weights(fmqr, retur
     equal = pd.Series(1 / returns.shape[1], returns.columns)
     whole = -ordinary(fq.forecast_tails(returns, 0.01, equal)).iloc[0, 0]
     assert f"losing more than {firm:.1f}%." in said
-    assert f"losing more than {whole:.2f}%, or {1e4 * whole:,.0f} of every 1,000,000" in said
+    assert f"losing more than {whole:.2f}%, or ${1e4 * whole:,.0f} of every $1m" in said
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 import fmqr_core as fq
 from fmqr_core.backtest.portfolio import backtest_portfolio, portfolio_risk
 from fmqr_core.panel.facts import Facts
-from fmqr_core.risk.portfolio import Portfolio, returns_of, weights_for
+from fmqr_core.risk.portfolio import Portfolio, as_weights, returns_of, weights_for
 from fmqr_core.units import ordinary
 
 HEDGED = Portfolio("Hedged", pd.Series({"Firm 5": 0.7, "Firm 4": 0.6, "Firm 3": -0.3}), 2e6)
@@ -44,6 +44,15 @@ def test_amounts_become_shares_of_their_sum_with_the_cash(outlook):
     assert found.notes == ("Held under more than one name, and added up: Firm 0.",)
 
 
+def test_what_is_not_covered_keeps_its_share_of_the_whole(ragged):
+    panel, positions = fq.Panel(ragged), {"Firm 0": 50, "Firm 2": 30, "Other": -10, "Cash": 10}
+    holdings = fq.Holdings(positions, skip_unknown=True)
+    found = weights_for(panel, holdings=holdings)
+    assert (found.weights.to_dict(), found.value, found.covered) == ({"Firm 0": 0.625}, 80, 0.6)
+    with pytest.warns(UserWarning, match="covers 60% .*“Firm 2”, “Other”"):
+        assert as_weights(holdings, panel).to_numpy().tolist() == [[0.625]]
+
+
 @pytest.mark.parametrize(("share", "rest"), [(0.6, "40% counts as cash"), (1.5, "as borrowed")])
 def test_shares_are_never_rescaled(outlook, share, rest):
     found = held(outlook.panel, {"Firm 0": share}, "shares")
@@ -55,8 +64,8 @@ def test_shares_are_never_rescaled(outlook, share, rest):
     ("holdings", "message"),
     [
         ([{}], "no holdings yet"),
-        ([{"Frim 0": 1, "Other": 1}], "no firm “Frim 0”. Did you mean “Firm 0”.*unknown: “Other”"),
-        ([{"Firm 0": 1, "Firm 2": 1}], "no longer trades: Firm 2"),
+        ([{"Frim 0": 1, "Other": 1}], "“Frim 0”, “Other”.*Did you mean “Firm 0”"),
+        ([{"Firm 0": 1, "Firm 2": 1}], "“Firm 2”. It no longer trades.*other 50%"),
         ([{"Firm 0": 5, "Firm 1": -5}], "sum to nothing.*Cash"),
         ([{"Firm 0": 5, "Firm 1": -6}], "less than nothing"),
         ([{"Firm 0": 0, "Cash": 1}], "no firm is held"),
