@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.forecast_panels import design_panels
-from fmqr_core.risk.model import NAMES, State, TailModel
+from fmqr_core.risk.model import NAMES, TailModel
 from fmqr_core.risk.pooled import Sample, fit_pooled
-from fmqr_core.risk.windows import USUAL_WINDOW
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.tails import TAILS, Tail
 
 RIDGE = 5e-4
@@ -21,7 +21,7 @@ RUN_IN = 20
 
 def samples(returns: pd.DataFrame) -> dict[Tail, list[Sample]]:
     """For each tail, a sample from each of the windows that cover the panel."""
-    state, rows = State.of(returns.to_numpy(), returns.index), len(returns) - 1
+    state, rows = RiskState(returns).features, len(returns) - 1
     edges = np.linspace(RUN_IN, rows, round(rows / USUAL_WINDOW) + 1).astype(int)
     windows = [slice(*pair) for pair in pairwise(edges)]
     return {

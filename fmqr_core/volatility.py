@@ -52,6 +52,11 @@ def standardised(returns: Array, scale: Array) -> Array:
     return z
 
 
+def capped(z: Array) -> Array:
+    """`z` within four volatilities, so that no single day makes a link, and 0 where missing."""
+    return np.where(np.isnan(z), 0, z.clip(-4, 4))
+
+
 def winsorised(sizes: Array) -> Array:
     """`sizes` (T x m), each at most eight times the typical size up to and with its row.
 

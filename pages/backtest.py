@@ -13,7 +13,8 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.backtest.findings import backtest_section
 from fmqr_core.questions.contagion.backtest import stress_backtest_section
 from fmqr_core.questions.ranking.backtest import ranking_backtest_section
-from fmqr_core.risk.windows import FEWEST_ROWS, Schedule
+from fmqr_core.risk.model import FEWEST_ROWS
+from fmqr_core.risk.windows import Schedule
 from fmqr_core.tails import level_of
 from fmqr_core.ui import choices, parts, state
 from fmqr_core.ui.tail import tail_choice

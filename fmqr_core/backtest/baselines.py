@@ -7,8 +7,10 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from fmqr_core.backtest.forecaster import Forecaster, WindowForecast
+from fmqr_core.risk.model import FEWEST_ROWS
 from fmqr_core.risk.shape import student
-from fmqr_core.risk.windows import FEWEST_ROWS, Forecaster, Window, WindowForecast
+from fmqr_core.risk.state import Window
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import OUTWARD, beyond, share_of, tail_of

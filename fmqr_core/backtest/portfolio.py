@@ -2,55 +2,61 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from fmqr_core.backtest.forecaster import forecast_window
 from fmqr_core.backtest.forecasts import Backtest, backtest
 from fmqr_core.backtest.walk import FORECASTERS, joined, walk
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.fitted import forecast_horizons
+from fmqr_core.risk.forecast import as_log_return
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import RUIN, Portfolio, lined_up, returns_of
 from fmqr_core.risk.shape import summed
+from fmqr_core.risk.state import RiskState
 from fmqr_core.risk.windows import Schedule
-from fmqr_core.units import ordinary
 
 HORIZONS = (1, 10)
 
 
 @dataclass(frozen=True, eq=False)
 class PortfolioRisk:
-    """The lower tail at `tau`. `tails` is HORIZONS x (quantile, shortfall), in log percent.
+    """The lower tail at `tau`. `losses` is HORIZONS x (quantile, shortfall), in ordinary percent.
 
+    They are positive, and above 100 where shorts or borrowing can lose more than the whole value.
     `shares` is holdings x HORIZONS: each one's share of the risk, summing to 1. `own` holds each
-    holding's own tails for the next row.
+    holding's own tails for the next row in log percent: the upper ones where it is held short.
     """
 
     portfolio: Portfolio
     tau: float
-    tails: pd.DataFrame
+    losses: pd.DataFrame
     shares: pd.DataFrame
     own: pd.DataFrame
 
     @property
-    def losses(self) -> pd.DataFrame:
-        """`tails` as positive losses in ordinary percent of the value, which holdings add up to."""
-        return -ordinary(self.tails)
+    def tails(self) -> pd.DataFrame:
+        """`losses` as signed log returns in percent, which end at the loss of the whole value."""
+        return as_log_return(-self.losses)
 
     @property
     def ruinous(self) -> bool:
         """Whether some figure reaches the loss of the whole value."""
-        return bool(np.isclose(self.losses, -RUIN).any())
+        return bool((self.losses >= -RUIN).any(axis=None))
 
 
 def portfolio_risk(outlook: Outlook, portfolio: Portfolio, tau: float = 0.01) -> PortfolioRisk:
     """That portfolio under the `outlook` of the lower tail."""
-    tails = {rows: outlook.tails(tau, portfolio.table, rows).iloc[0] for rows in HORIZONS}
-    shares = {rows: outlook.shares(portfolio.weights, rows) for rows in HORIZONS}
-    own = outlook.tails(tau).loc[portfolio.weights.index]
-    return PortfolioRisk(portfolio, tau, pd.DataFrame(tails).T, pd.DataFrame(shares), own)
+    weights = portfolio.weights
+    losses = {rows: -outlook.percent(tau, portfolio.table, rows).iloc[0] for rows in HORIZONS}
+    shares = {rows: outlook.shares(weights, rows, tau) for rows in HORIZONS}
+    own = outlook.tails(tau).loc[weights.index]
+    if (weights < 0).any():
+        own = own.mask(weights < 0, replace(outlook, side="upper").tails(tau), axis="index")
+    return PortfolioRisk(portfolio, tau, pd.DataFrame(losses).T, pd.DataFrame(shares), own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +80,9 @@ def backtest_portfolio(
     """
     returns, schedule = panel.returns, Schedule.quick(*panel.returns.shape)
     weights = portfolio.table
-    windows = schedule.windows(
-        returns.to_numpy(), returns.index, lined_up(weights, returns.columns)
-    )
-    pieces = []
-    for done, window in enumerate(windows):
-        progress(done / len(windows), "Back-testing the portfolio")
-        pieces.append(forecast_horizons(window, [(tau, rows) for rows in HORIZONS]))
+    held = lined_up(weights, returns.columns)
+    reading = partial(forecast_window, taus=[tau], weights=held, horizons=HORIZONS)
+    pieces = schedule.walk(RiskState.of(panel), reading, "Back-testing the portfolio", progress)
     dates = returns.index[schedule.start :]
     ours = joined(pieces, FORECASTERS["forecast"], [tau] * len(HORIZONS), dates, weights.index)
 

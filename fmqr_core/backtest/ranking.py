@@ -11,12 +11,12 @@ from fmqr_core.factors.design import lagged_design
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.measures import market
 from fmqr_core.measures.standard import WINDOW
-from fmqr_core.panel.calendar import trading_on
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, silent
 from fmqr_core.risk.comovement import estimate
 from fmqr_core.risk.exposure import LEVEL
+from fmqr_core.risk.state import RiskState
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.exact import fit
 
@@ -123,7 +123,7 @@ def backtest_ranking(
     starts, firms = np.arange(skipped * horizon, last + 1, horizon), panel.returns.columns
     scores, expected, realised = {}, {}, {}
     for number, (start, alive) in enumerate(
-        zip(starts, trading_on(panel, starts - 1), strict=True)
+        zip(starts, RiskState.of(panel).trading[starts - 1], strict=True)
     ):
         progress(number / len(starts), "Testing the ranking on earlier years")
         past, future = returns[max(start - window, 0) : start], returns[start : start + horizon]

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fmqr_core.backtest.forecaster import TOO_FEW_MOVES, UNCONVERGED, WindowForecast
 from fmqr_core.factors.models import Model
 from fmqr_core.factors.pivotal import pivotal_lambda
-from fmqr_core.risk.windows import TOO_FEW_MOVES, UNCONVERGED, Window, WindowForecast
+from fmqr_core.risk.state import Window
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem

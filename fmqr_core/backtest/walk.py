@@ -12,24 +12,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fmqr_core.backtest.baselines import BASELINES
+from fmqr_core.backtest.forecaster import UNCONVERGED, Forecaster, WindowForecast, forecast_window
 from fmqr_core.backtest.refit import refit
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.models import MODELS, Model
 from fmqr_core.panel.checks import refuse_prices
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.fitted import forecast_window
 from fmqr_core.risk.portfolio import checked_weights, lined_up, returns_of
-from fmqr_core.risk.windows import (
-    UNCONVERGED,
-    USUAL_STEP,
-    USUAL_WINDOW,
-    Forecaster,
-    Schedule,
-    WindowForecast,
-)
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState
+from fmqr_core.risk.windows import USUAL_STEP, Schedule
 from fmqr_core.solver.arrays import as_matrix, check_share
 
 
@@ -43,9 +36,6 @@ def _forecaster(model: Model) -> Forecaster:
 FORECASTERS: Mapping[str, Forecaster] = MappingProxyType(
     {one.name: one for one in (*map(_forecaster, MODELS.values()), *BASELINES)}
 )
-
-# Below this many returns in all the windows, starting processes costs more than it saves.
-_WORTH_SHARING = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,27 +149,18 @@ def walk(
     taus = [check_share(tau, "tau") for tau in taus]
     if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
         raise InputError("The dates must run from oldest to newest.", "Sort the returns by date.")
-    values = as_matrix(returns, "returns", missing_allowed=True)
-    refuse_prices(values)
-    columns, held = returns.columns, None
+    refuse_prices(as_matrix(returns, "returns", missing_allowed=True))
+    reading, columns = partial(forecaster.forecast, taus=taus), returns.columns
     if weights is not None:
         columns = weights.index
         if forecaster.joint:
-            held = lined_up(weights, returns.columns)
+            reading = partial(reading, weights=lined_up(weights, returns.columns))
         else:
-            values = returns_of(returns, weights).to_numpy()
-    windows = schedule.windows(values, returns.index, held)
-    small = sum(window.training.size for window in windows) < _WORTH_SHARING
-    pieces = list(
-        parallel_map(
-            forecaster.forecast,
-            [(window, taus) for window in windows],
-            workers=1 if workers is None and small and not forecaster.slow else workers,
-            scheduler=scheduler,
-            progress=progress,
-            activity=f"Back-testing: {forecaster.title}",
-        )
-    )
+            returns = returns_of(returns, weights)
+    # Starting processes costs more than a quick forecaster's whole walk.
+    workers = 1 if workers is None and not forecaster.slow else workers
+    activity = f"Back-testing: {forecaster.title}"
+    pieces = schedule.walk(RiskState(returns), reading, activity, progress, workers, scheduler)
     return joined(pieces, forecaster, taus, returns.index[schedule.start :], columns)
 
 

@@ -11,8 +11,6 @@ LEVEL = 0.05
 FEWEST_PAIRS = 20
 FEWEST_TAIL_ROWS = 5
 
-_CLEAR = 3.0  # standard errors, before a firm is taken to keep other hours than the market
-_SIZEABLE = 0.2  # and the share of its slope on the same row that the other row must reach
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _SEARCH_STEPS = 36
 
@@ -21,22 +19,6 @@ def mean_firm(returns: Array) -> Array:
     """Each row's mean over the firms that have a return: the market, for want of an index."""
     count = (~np.isnan(returns)).sum(axis=1)
     return np.nansum(returns, axis=1) / np.where(count, count, np.nan)
-
-
-def timing(returns: Array, market: Array) -> np.ndarray:
-    """By firm: 1 if the market's news reaches it a row later, -1 if a row earlier, or else 0."""
-    known = ~np.isnan(returns)
-    own, now = np.nan_to_num(returns), _centred(market[:, None], known)
-    same = _slope(own, now)
-    residuals = _centred(returns - now * same, known)
-    scores = []
-    for rows in (1, -1):
-        other = _centred(_shifted(market, rows)[:, None], known)
-        products = residuals * other
-        score = products.sum(axis=0) / np.sqrt((products**2).sum(axis=0) + 1e-300)
-        scores.append(score * (_slope(residuals, other) > _SIZEABLE * np.abs(same)))
-    later, earlier = scores
-    return np.where(np.maximum(later, earlier) < _CLEAR, 0, np.where(later > earlier, 1, -1))
 
 
 def beta(returns: Array, market: Array, lags: np.ndarray) -> Array:

@@ -1,6 +1,7 @@
 """The standard measures of systemic risk, as of a date and through time. Larger is riskier."""
 
 from collections.abc import Collection, Hashable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.measures import market as against
-from fmqr_core.panel.calendar import GONE, spaced_rows, trading_on
-from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.measures.closing_times import closing_lags
+from fmqr_core.panel.calendar import GONE, spaced_rows
+from fmqr_core.panel.panel import Panel, as_panel, still_trading
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.solver.arrays import Array, check_share
+from fmqr_core.solver.arrays import Array, Indices, check_share
+from fmqr_core.volatility import fresh, standardised, volatility
 
 MEASURES = ("beta", "mes", "delta_covar", "lrmes", "srisk")
 CRASH = 0.4
@@ -21,7 +24,6 @@ SEPARATE_SHARE = 0.4
 
 WINDOW = {"day": 250, "week": 156, "month": 120}
 
-_WINDOWS_FOR_TIMING = 3  # trading hours do not change, so more of the past can tell of them
 _MOST_DATES = 80
 _TIMING = np.array(["", "Follows the market by a row", "Leads the market by a row"])
 
@@ -197,23 +199,31 @@ def _measured(
     """By name, `rows` x `firms`: the `wanted` measures, and what they rest on."""
     # One layout in memory, since the order of a sum decides its last digit.
     every, window = np.asfortranarray(panel.returns), WINDOW[panel.period]
-    returns = every[:, panel.returns.columns.get_indexer(firms)]
+    columns = panel.returns.columns.get_indexer(firms)
+    returns = every[:, columns]
     index, mean = _index(panel), against.mean_firm(every)
     tails: dict[str, Any] = {"mes": against.mes, "delta_covar": against.delta_covar}
     names = ["lag", "beta", *(name for name in tails if name in wanted)]
     figures = {name: np.full((len(rows), len(firms)), np.nan) for name in names}
+
+    @cache
+    def lags_behind(indexed: bool) -> Indices:
+        moves = fresh(np.column_stack([every, index]) if indexed else every)
+        z = standardised(moves, volatility(moves))
+        return (closing_lags(z[:, :-1], z[:, -1]) if indexed else closing_lags(z))[:, columns]
+
     for case, end in enumerate(rows + 1):
-        past, recent = (slice(max(end - n * window, 0), end) for n in (_WINDOWS_FOR_TIMING, 1))
-        market = index if _covers(index[recent]) else mean
-        if np.isnan(market[recent]).all():
+        recent = slice(max(end - window, 0), end)
+        indexed = _covers(index[recent])
+        if np.isnan((market := index if indexed else mean)[recent]).all():
             continue
-        lags = figures["lag"][case] = against.timing(returns[past], market[past])
+        lags = figures["lag"][case] = lags_behind(indexed)[end - 1]
         figures["beta"][case] = against.beta(returns[recent], market[recent], lags)
         for name in names[2:]:
             figures[name][case] = tails[name](returns[recent], market[recent], lags)
 
     dates = panel.returns.index[rows]
-    trading = pd.DataFrame(trading_on(panel, rows), dates, panel.returns.columns)[firms]
+    trading = pd.DataFrame(still_trading(returns, panel.period)[rows], dates, firms)
     found = {
         name: pd.DataFrame(one, dates, firms).where(trading & np.isfinite(figures["beta"]))
         for name, one in figures.items()

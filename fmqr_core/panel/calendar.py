@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel.panel import ROWS_A_YEAR, ROWS_UNTIL_GONE, Panel
+from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 
 GONE = "No longer trades"
 
@@ -19,11 +19,3 @@ def row_before(panel: Panel, months: int) -> int:
 def spaced_rows(first: int, last: int, most: int) -> np.ndarray:
     """At most `most` evenly spaced rows from `first` on, ending with `last`."""
     return np.arange(last, first - 1, -((last - first) // most + 1))[::-1]
-
-
-def trading_on(panel: Panel, rows: np.ndarray) -> np.ndarray:
-    """`rows` x firms: `Panel.trading` as it stood on each of them."""
-    returns, span = panel.returns.to_numpy(), ROWS_UNTIL_GONE[panel.period]
-    return np.array(
-        [(np.abs(returns[max(row + 1 - span, 0) : row + 1]) > 0).any(axis=0) for row in rows]
-    )

@@ -117,8 +117,8 @@ class Panel:
     @cached_property
     def trading(self) -> pd.Index:
         """The firms that still trade on the last date: their price has moved lately."""
-        recent = self.returns.tail(ROWS_UNTIL_GONE[self.period])
-        return self.returns.columns[(recent.abs() > 0).any()]
+        recent = self.returns.tail(ROWS_UNTIL_GONE[self.period]).to_numpy()
+        return self.returns.columns[still_trading(recent, self.period)[-1:].any(axis=0)]
 
     def label(self, firm: Hashable) -> str:
         """The name under which people see that firm. No two firms share one."""
@@ -327,6 +327,12 @@ def as_panel(data: Panel | pd.DataFrame) -> Panel:
             "of zero gives. Replace it with NaN."
         )
     return panel
+
+
+def still_trading(returns: np.ndarray, period: str) -> np.ndarray:
+    """Marks, T x m, the firms whose price moved in that row or shortly before."""
+    moves = np.cumsum(np.abs(returns) > 0, axis=0)
+    return moves > np.pad(moves, ((ROWS_UNTIL_GONE[period], 0), (0, 0)))[: len(moves)]
 
 
 def period_of(dates: pd.Index) -> str:

@@ -204,8 +204,8 @@ class Answers:
         return self._once("measures", lambda: standard_measures(self._panel))
 
     def _outlook(self) -> Outlook:
-        fitted = self._once("outlook", lambda: Outlook.of(self._panel).fitted, heavy=True)
-        return Outlook(self._panel, fitted)
+        forecast = self._once("outlook", lambda: Outlook.of(self._panel).forecast, heavy=True)
+        return Outlook(self._panel, forecast)
 
     def _held(self, panel: Panel) -> Portfolio:
         return weights_for(panel, self._request.settings.portfolio, self._request.holdings)

@@ -1,68 +1,71 @@
-"""A portfolio's width: those of its holdings, added up under their changing correlation."""
+"""The one correlation: of capped standardised returns, with the latest rows weighing most."""
 
 import numpy as np
 
 from fmqr_core.risk.shape import summed
 from fmqr_core.solver.arrays import Array
-from fmqr_core.volatility import ewma
+from fmqr_core.volatility import capped
 
-_HALF_LIVES, _WEIGHTS = np.array([200, 15]), np.array([0.7, 0.3])
-_FLOOR = 1e-6
-_SPAN = 5
-_RECENT, _USUAL, _FEEDBACK = 20, 500, 0.35
+MEMORY = {"day": {15: 0.3, 200: 0.7}, "year": {60: 0.3, 500: 0.7}}
+"""By horizon: half-lives in trading days, each with its share of the weight."""
+
+_REACH = 1500  # older rows would have under a hundredth of the next day's weight
+_SPAN = 5  # rows, within which news has reached every market
+
+
+def row_weights(ends: np.ndarray, rows: int, memory: dict[int, float], pace: float = 1) -> Array:
+    """`ends` x `rows`: each row's weight as seen from that end. They sum to 1, and later rows to 0.
+
+    `pace` multiplies the half-lives of `memory`.
+    """
+    ages = ends[:, None] - np.arange(rows)
+    weights = np.zeros(ages.shape)
+    for half_life, share in memory.items():
+        decay = np.exp2(-np.arange(rows) / (half_life * pace))
+        weights += decay[ages] * (share / decay.cumsum()[ends, None])
+    return weights * (ages >= 0)
 
 
 class Correlation:
-    """That of the firms' `moves`, as known before each row from `first` on.
+    """That of the columns of `z` (T x m, NaN where missing), after each of its last `rows` rows.
 
-    `moves` is T x m: returns over their widths, NaN where missing. For a `horizon` of several
-    rows they are summed over a few, so that markets which close at other hours count in full.
+    For a `horizon` of several rows the moves are summed over a few, so that markets which close at
+    other hours count in full.
     """
 
-    def __init__(self, moves: Array, first: int, horizon: int = 1) -> None:
-        known, capped = ~np.isnan(moves), np.nan_to_num(moves).clip(-1, 1)
+    def __init__(self, z: Array, rows: int = 1, horizon: int = 1) -> None:
+        z = z[-rows - _REACH :]
+        known, moves = ~np.isnan(z), capped(z)
         # A firm with no return, as before its listing, is taken to have moved with the others, and
         # to have strayed from them as far as they did.
         count = known.sum(axis=1, keepdims=True).clip(1)
-        others = capped.sum(axis=1, keepdims=True) / count
-        strayed = np.sum((capped - others) ** 2 * known, axis=1, keepdims=True) / count
+        others = moves.sum(axis=1, keepdims=True) / count
+        strayed = np.sum((moves - others) ** 2 * known, axis=1, keepdims=True) / count
         span = min(horizon, _SPAN)
-        filled = np.pad(np.where(known, capped, others), ((span - 1, 0), (0, 0)))
-        self._moves = summed(filled, span)[: len(moves)]
+        filled = np.pad(np.where(known, moves, others), ((span - 1, 0), (0, 0)))
+        self._moves = summed(filled, span)[: len(z)]
+        self._weights = row_weights(np.arange(len(z) - rows, len(z)), len(z), MEMORY["day"])
+        self._unseen = 1e-9 + span * self._weights @ (strayed * ~known)
+        self._spread = np.sqrt(self._weights @ self._moves**2 + self._unseen)
 
-        ages = np.arange(len(moves))
-        by_age = 0.5 ** (ages[:, None] / _HALF_LIVES) @ (_WEIGHTS / _HALF_LIVES)
-        age = ages[first:, None] - 1 - ages
-        self._memory = np.where(age >= 0, by_age[age], 0)
-        self._unseen = _FLOOR + span * self._memory @ (strayed * ~known)
-        self._spread = np.sqrt(self._memory @ self._moves**2 + self._unseen)
+    @property
+    def effective_rows(self) -> float:
+        """How many equally weighted rows would estimate `matrix` as precisely."""
+        return float(1 / np.sum(self._weights[-1] ** 2))
 
-    def widths(self, exposures: Array) -> Array:
-        """sqrt(a' C a) for each row's `exposures` a: every firm's weight times its width."""
-        held = exposures.any(axis=0)
-        loads = (exposures / self._spread)[:, held]
-        past = loads @ self._moves[:, held].T
-        unseen = np.sum(self._unseen[:, held] * loads**2, axis=1)
-        return np.sqrt(np.sum(self._memory * past**2, axis=1) + unseen)
+    def matrix(self) -> Array:
+        """C, m x m, after the last row."""
+        products = (self._moves.T * self._weights[-1]) @ self._moves + np.diag(self._unseen[-1])
+        return products / np.outer(self._spread[-1], self._spread[-1])
 
-    def shares(self, exposures: Array) -> Array:
-        """Each firm's share of the last row's width, by Euler's rule. They sum to 1."""
-        loads = exposures / self._spread[-1]
-        shared = (self._memory[-1] * (self._moves @ loads)) @ self._moves
-        parts = loads * (shared + self._unseen[-1] * loads)
-        return parts / parts.sum()
+    def with_sum(self, exposures: Array, columns: np.ndarray) -> Array:
+        """Ca / sqrt(a'Ca): each one's correlation with the sum, for each row a of `exposures`.
 
-
-def diversity(weights: Array) -> Array:
-    """One less the Herfindahl index of each row of `weights`: 0 for one holding, 1 for many."""
-    return 1 - np.sum(weights**2, axis=-1) / np.abs(weights).sum(axis=-1) ** 2
-
-
-def feedback(moves: Array, weights: Array) -> Array:
-    """A multiple for each row's width, from the portfolio's own earlier `moves` over theirs.
-
-    It is 1 for a single holding, whose own width has taken them in already.
-    """
-    sizes = np.abs(moves).clip(0.01, 2)[:, None]
-    excess = np.nan_to_num(ewma(sizes, _RECENT) / ewma(sizes, _USUAL), nan=1)[:-1, 0]
-    return np.r_[1, excess] ** (_FEEDBACK * diversity(weights))
+        They are those of the last rows, and of `columns` alone. C itself is never formed.
+        """
+        rows, moves = slice(-len(exposures), None), self._moves[:, columns]
+        spread = self._spread[rows, columns]
+        loads = exposures / spread
+        shared = (self._weights[rows] * (loads @ moves.T)) @ moves
+        products = (shared + self._unseen[rows, columns] * loads) / spread
+        return products / np.sqrt(np.sum(exposures * products, axis=1, keepdims=True) + 1e-300)

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.calendar import GONE, row_before, spaced_rows, trading_on
+from fmqr_core.panel.calendar import GONE, row_before, spaced_rows
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.risk.comovement import FEWEST_MOVES, Estimates, estimate
+from fmqr_core.risk.state import RiskState
 from fmqr_core.solver.arrays import Array, check_share
 
 LEVEL = 0.05
@@ -153,7 +154,7 @@ def _estimates(panel: Panel, tau: float, rows: np.ndarray) -> Estimates:
     """A case for each of `rows`, blank where the row is too early or the firm has gone."""
     ends = rows.clip(0)
     found = estimate(panel.returns.to_numpy(), panel.period, tau, ends)
-    blank = ~trading_on(panel, ends) | (rows + 1 < FEWEST_ROWS[panel.period])[:, None]
+    blank = ~RiskState.of(panel).trading[ends] | (rows + 1 < FEWEST_ROWS[panel.period])[:, None]
     found.own_risk[blank], found.link[blank], found.linked[blank] = np.nan, np.nan, False
     return found
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
-from fmqr_core.risk.fitted import Fitted, can_fit
-from fmqr_core.risk.model import State
-from fmqr_core.risk.portfolio import checked_weights, lined_up, refuse_gone
-from fmqr_core.risk.predictors import trading
+from fmqr_core.panel.wording import listed
+from fmqr_core.risk.forecast import Forecast, as_log_return
+from fmqr_core.risk.model import Features
+from fmqr_core.risk.portfolio import RUIN, checked_weights, lined_up, refuse_gone
 from fmqr_core.risk.shape import widths_ahead
-from fmqr_core.risk.windows import USUAL_WINDOW, Window
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.solver.arrays import Array, check_share
-from fmqr_core.tails import Tail, share_of, tail_of
+from fmqr_core.tails import OUTWARD, Tail, level_of, share_of, tail_of
 from fmqr_core.volatility import FEWEST_MOVES, WARM_UP
 
 MEASURES = ("quantile", "shortfall")
@@ -49,7 +49,8 @@ def forecast_tails(
     -------
     DataFrame
         By firm or portfolio, `quantile` and `shortfall` (the mean beyond it), as signed log
-        returns in percent. NaN for a firm that no longer trades.
+        returns in percent. NaN for a firm that no longer trades. A loss of the whole value or
+        more has no log return: it is given as 99.99%, with a warning.
 
     Examples
     --------
@@ -62,70 +63,118 @@ def forecast_tails(
     panel, tau = as_panel(data), check_share(tau, "tau")
     if weights is not None:
         weights = checked_weights(weights, panel.returns.columns)
-    return _warned(Outlook.of(panel, tail_of(tau))).tails(share_of(tau), weights, horizon)
+    outlook = Outlook.of(panel, tail_of(tau))
+    tails = outlook.tails(share_of(tau), weights, horizon)
+    _warned(outlook)
+    if weights is not None and (ruined := tails["shortfall"] <= as_log_return(RUIN)).any():
+        message = f"More than the whole value can be lost by: {listed(tails.index[ruined])}."
+        warnings.warn(f"{message} That is given as a loss of {-RUIN}%.", stacklevel=2)
+    return tails
+
+
+def risk_contributions(
+    data: Panel | pd.DataFrame, weights: pd.DataFrame, tau: float = 0.01, *, horizon: int = 1
+) -> pd.DataFrame:
+    """Each holding's share of a portfolio's value at risk, by Euler's rule.
+
+    Parameters
+    ----------
+    data, weights, tau, horizon
+        As for `forecast_tails`.
+
+    Returns
+    -------
+    DataFrame
+        Portfolios x firms, as `weights` is. Each row sums to 1, and a hedge's share is negative.
+
+    Examples
+    --------
+    >>> returns = fq.load_dataset("demo").returns.iloc[:, :4]
+    >>> shares = fq.risk_contributions(returns, pd.Series(0.25, returns.columns))
+    >>> shares.shape, round(float(shares.sum(axis=None)), 6)
+    ((1, 4), 1.0)
+    """
+    panel, tau = as_panel(data), check_share(tau, "tau")
+    weights, outlook = (
+        checked_weights(weights, panel.returns.columns),
+        Outlook.of(panel, tail_of(tau)),
+    )
+    shares = weights.apply(outlook.shares, axis="columns", args=(horizon, share_of(tau)))
+    _warned(outlook)
+    return shares
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """One tail's fit on the last rows of `panel`. It answers for any level and portfolio."""
+    """One `side` of the row after the last of `panel`, for any level and portfolio."""
 
     panel: Panel
-    fitted: Fitted
+    forecast: Forecast
+    side: Tail = "lower"
 
     @classmethod
-    def of(cls, panel: Panel, tail: Tail = "lower") -> "Outlook":
+    def of(cls, panel: Panel, side: Tail = "lower") -> "Outlook":
         """Fit the model as a walk forward would for the row after the last."""
-        rows = len(panel.returns)
-        returns = np.pad(panel.returns.to_numpy(), ((0, 1), (0, 0)), constant_values=np.nan)
-        dates = _dates(panel)
-        later = None if dates is None else dates.append(dates[-1:] + _usual_gap(dates))
-        window = Window(returns, max(rows - USUAL_WINDOW, 0), rows, later)
-        if not can_fit(window):
+        window = RiskState.of(panel).latest
+        if not window.can_fit:
             raise InputError(
                 f"A forecast needs a firm whose price has changed at least {FEWEST_MOVES} times.",
                 "Widen the dates, or load a longer history.",
             )
-        return cls(panel, Fitted(window, tail))
+        window.tail(side)
+        return cls(panel, Forecast(window), side)
 
     @property
     def cautions(self) -> list[str]:
         """What the user must be told about the fit."""
-        return [] if self.fitted.model.converged else [NOT_CONVERGED]
+        return [] if self.forecast.converged else [NOT_CONVERGED]
 
     def tails(
         self, share: float, weights: pd.DataFrame | None = None, horizon: int = 1
     ) -> pd.DataFrame:
         """As `forecast_tails`, for the level that leaves `share` beyond it."""
-        firms, horizon = self.panel.returns.columns, _checked(horizon)
-        if weights is None:
-            table = pd.DataFrame(self.fitted.firms(share, horizon)[:, -1].T, firms, MEASURES)
-            return table.loc[self.panel.trading].reindex(firms)
-        held = lined_up(weights, firms)
-        refuse_gone(self.panel, firms[held.any(axis=0)])
-        values = self.fitted.portfolios(held, share, horizon)
+        if weights is not None:
+            return as_log_return(self.percent(share, weights, horizon))
+        values = self.forecast.firms(self._level(share), _checked(horizon))[:, -1]
+        table = pd.DataFrame(values.T, self.panel.returns.columns, MEASURES)
+        return table.loc[self.panel.trading].reindex(table.index)
+
+    def percent(self, share: float, weights: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
+        """The portfolios' `tails` in ordinary percent, where a loss may pass 100."""
+        values = self.forecast.portfolios(
+            self._held(weights), self._level(share), _checked(horizon)
+        )
         return pd.DataFrame(values[:, -1].T, weights.index, MEASURES)
 
-    def shares(self, weights: pd.Series, horizon: int = 1) -> pd.Series:
-        """Each holding's share of the portfolio's risk. They sum to 1, and a hedge's is below 0."""
-        firms = self.panel.returns.columns
-        values = self.fitted.shares(weights.reindex(firms, fill_value=0.0).to_numpy(), horizon)
-        return pd.Series(values, firms)[weights.index]
+    def shares(self, weights: pd.Series, horizon: int = 1, share: float = 0.01) -> pd.Series:
+        """Each holding's share of the portfolio's quantile. They sum to 1; a hedge's is below 0."""
+        held = -OUTWARD[self.side] * self._held(weights.to_frame().T)[0]
+        parts = self.forecast.parts(held, share, _checked(horizon))[0, -1]
+        shares = pd.Series(parts / parts.sum(), self.panel.returns.columns[held != 0])
+        return shares.reindex(weights.index, fill_value=0.0)
 
     def history(self, share: float) -> pd.DataFrame:
         """Each evening's quantiles for the next row, dates x firms, ending with those of `tails`.
 
         They come from the latest coefficients, so this is a picture and no test.
         """
-        fitted, table, returns = self.fitted, self.panel.returns, self.panel.returns.to_numpy()
-        widths, _ = fitted.model.widths(State.of(returns, _dates(self.panel)))
-        known = trading(returns) & (np.cumsum(~np.isnan(returns), axis=0) >= WARM_UP)
-        quantiles = np.where(known, fitted.multiples(share)[0] * widths, np.nan)
-        quantiles[-1] = self.tails(share)["quantile"]
-        return pd.DataFrame(quantiles, table.index, table.columns)
+        state, tail = self.forecast.window.state, self.forecast.window.tail(self.side)
+        known = state.trading & (np.cumsum(~np.isnan(state.observed), axis=0) >= WARM_UP)
+        known[-1] = state.trading[-1]
+        quantiles = np.where(known, tail.multiples(share)[0] * tail.width, np.nan)
+        return pd.DataFrame(quantiles, state.table.index, state.table.columns)
 
     def band(self, share: float) -> pd.DataFrame:
         """`history`, with each quantile on the date of the return that it is for."""
         return self.history(share).shift().where(self.panel.returns.notna())
+
+    def _level(self, share: float) -> float:
+        return level_of(self.side, share)
+
+    def _held(self, weights: pd.DataFrame) -> Array:
+        held = lined_up(weights, self.panel.returns.columns)
+        refuse_gone(self.panel, self.panel.returns.columns[held.any(axis=0)])
+        return held
 
 
 def typical_tail(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.Series:
@@ -164,12 +213,20 @@ def carry_shock(
     firms, share = panel.returns.columns, share_of(tau)
     if not shock.index.isin(firms).all() or not np.isfinite(shock).all():
         raise InputError("Each shock needs a firm of the panel, and a finite return.")
-    fitted = _warned(Outlook.of(panel, tail_of(tau))).fitted
+    tail = _warned(Outlook.of(panel, tail_of(tau))).forecast.window.tail(tail_of(tau))
+    dates = (past := panel.returns.tail(USUAL_WINDOW)).index
+    if isinstance(dates, pd.DatetimeIndex):
+        dates = dates.append(dates[-1:] + dates.diff().median())
     alive = np.where(firms.isin(panel.trading), 1, np.nan)
-    size = alive * pd.DataFrame(fitted.returns[:-1]).abs().ewm(halflife=20).mean().to_numpy()[-1]
+    size = alive * past.abs().ewm(halflife=20).mean().to_numpy()[-1]
+
+    def after(row: Array) -> Array:
+        """Rows ahead x firms, had the row after the last been `row`."""
+        features = Features.of(np.vstack([past, row]), dates, panel.period)
+        return np.array([one[-1] for one in widths_ahead(*tail.model.widths(features), horizon)])
 
     def widths(centre: Array, spread: Array) -> pd.DataFrame:
-        up, down = (_widths_after(fitted, centre + way * spread, horizon) for way in (1, -1))
+        up, down = after(centre + spread), after(centre - spread)
         ahead = pd.RangeIndex(1, horizon + 1, name="ahead")
         return pd.DataFrame(np.sqrt(up * down), ahead, firms)[panel.trading]
 
@@ -178,23 +235,9 @@ def carry_shock(
         "calm": widths(np.zeros(len(firms)), size),
         "after": widths(centre, np.where(firms.isin(shock.index), 0, size)),
     }
-    daily, whole = (fitted.multiples(share, rows)[0] for rows in (1, horizon))
+    daily, whole = (tail.multiples(share, rows)[0] for rows in (1, horizon))
     total = pd.DataFrame({name: whole * np.sqrt((one**2).sum()) for name, one in paths.items()})
     return Aftermath(daily * paths["after"], daily * paths["calm"], total)
-
-
-def _widths_after(fitted: Fitted, row: Array, horizon: int) -> Array:
-    """Rows ahead x firms, had the row after the last been `row`."""
-    state = State.of(np.vstack([fitted.returns[:-1], row]), fitted.dates)
-    return np.array([one[-1] for one in widths_ahead(*fitted.model.widths(state), horizon)])
-
-
-def _dates(panel: Panel) -> pd.DatetimeIndex | None:
-    return panel.returns.index if isinstance(panel.returns.index, pd.DatetimeIndex) else None
-
-
-def _usual_gap(dates: pd.DatetimeIndex) -> pd.Timedelta:
-    return dates.diff().median() if len(dates) > 1 else pd.Timedelta(days=1)
 
 
 def _checked(horizon: int) -> int:

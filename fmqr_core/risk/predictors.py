@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fmqr_core.panel.panel import ROWS_UNTIL_GONE
 from fmqr_core.solver.arrays import Array
 from fmqr_core.volatility import ewma, winsorised
 
@@ -33,33 +32,24 @@ PRIOR = {
 }
 """Each one's usual coefficient in the lower and the upper tail, from benchmarks/prior.py."""
 
-_CAP = 6.0
-_JUMP = 2.0
-_ROWS_A_QUARTER = 63
+_JUMP = 2.0  # volatilities: a smaller move is no news
 # Results come out on the same weekday each quarter, and most regularly each year. These are the
 # weights of a jump so many quarters ago, and of one so many rows off that day.
 _QUARTERS = {1: 0.6, 2: 0.6, 3: 0.6, 4: 1.0, 5: 0.25, 6: 0.25, 7: 0.25, 8: 0.45, 12: 0.45}
 _NEARBY = {0: 1.0, -1: 0.3, 1: 0.3, -5: 0.15, 5: 0.15}
 
 
-def trading(returns: Array) -> np.ndarray:
-    """Marks, T x m, the firms whose price moved in that row or shortly before."""
-    moves = np.cumsum(np.abs(returns) > 0, axis=0)
-    return moves > np.pad(moves, ((ROWS_UNTIL_GONE["day"], 0), (0, 0)))[: len(moves)]
-
-
 def predictors(
-    returns: Array, volatility: Array, dates: pd.DatetimeIndex | None
+    returns: Array, volatility: Array, live: np.ndarray, dates: pd.Index
 ) -> Iterator[tuple[str, Array]]:
     """Each predictor's name and values: T x m for a firm's own, and T x 1 for the system's.
 
-    `returns` is NaN where missing or stale. Row t of `volatility`, and of each predictor, is known
-    after row t.
+    `returns` is NaN where missing or stale, and `live` marks the firms that still trade. Row t of
+    `volatility`, and of each predictor, is known after row t.
     """
-    live = trading(returns)
     yield from _of_sizes(returns, volatility, live)
     z = np.zeros_like(returns)
-    z[1:] = np.nan_to_num(returns[1:] / volatility[:-1]).clip(-_CAP, _CAP)
+    z[1:] = np.nan_to_num(returns[1:] / volatility[:-1]).clip(-6, 6)
     yield from _of_directions(z, live)
     yield "season", _season(_jumps(z, live), dates)
 
@@ -114,7 +104,7 @@ def _jumps(z: Array, live: np.ndarray) -> Array:
     return np.sqrt((own - _JUMP).clip(0, 4))
 
 
-def _season(jumps: Array, dates: pd.DatetimeIndex | None) -> Array:
+def _season(jumps: Array, dates: pd.Index) -> Array:
     """How much more than usual a firm jumped whole quarters before the next row."""
     rows = np.arange(len(jumps))
     padded = np.pad(jumps.astype(np.float32), ((max(_NEARBY),) * 2, (0, 0)))
@@ -122,9 +112,8 @@ def _season(jumps: Array, dates: pd.DatetimeIndex | None) -> Array:
     for off, weight in _NEARBY.items():
         nearby += weight * padded[rows + max(_NEARBY) + off]
     for quarters, weight in _QUARTERS.items():
-        if dates is None:
-            then = rows + 1 - quarters * _ROWS_A_QUARTER
-        else:
+        then = rows + 1 - quarters * 63  # trading days, where the rows have no dates
+        if isinstance(dates, pd.DatetimeIndex):
             then = dates.searchsorted(dates - pd.Timedelta(weeks=13 * quarters), side="right")
         # With few rows in a quarter, those near the day would reach into the future.
         known = (then > 0) & (then + max(_NEARBY) <= rows)

@@ -1,71 +1,22 @@
-"""How a back-test cuts the rows into training windows and the rows that each one forecasts."""
+"""The one walk through time: a reading is fitted on past rows, and made for the rows after."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import ceil
 from numbers import Integral
-
-import pandas as pd
+from typing import TypeVar
 
 from fmqr_core.errors import InputError
-from fmqr_core.solver.arrays import Array
+from fmqr_core.parallel import parallel_map
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.model import FEWEST_ROWS
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState, Window
 
-UNCONVERGED = "did not converge"
-TOO_FEW_MOVES = "had too few price changes to fit on"
+T = TypeVar("T")
 
-FEWEST_ROWS = 20
-USUAL_WINDOW, USUAL_STEP = 1250, 250
+USUAL_STEP = 250
 
-_FIRMS_TIMES_FITS = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class Window:
-    """Fit on rows `first` to `start` - 1 of `returns`, and forecast each later row from its past.
-
-    `returns` (rows x firms, NaN where missing) begins with the panel's first row, so that a
-    volatility can run in before the training rows. `dates` are those of its rows, if it has any.
-    With `weights` (portfolios x firms), the portfolios are forecast in place of the firms.
-    """
-
-    returns: Array
-    first: int
-    start: int
-    dates: pd.DatetimeIndex | None = None
-    weights: Array | None = None
-
-    @property
-    def training(self) -> Array:
-        """The returns to fit on."""
-        return self.returns[self.first : self.start]
-
-
-@dataclass(frozen=True, eq=False)
-class WindowForecast:
-    """`quantiles` is levels x forecast rows x firms, NaN where there is none. So is `shortfalls`.
-
-    `troubles` pairs a firm's column, or None for the whole fit, with what went wrong, worded to
-    follow the forecaster's name.
-    """
-
-    quantiles: Array
-    troubles: tuple[tuple[int | None, str], ...] = ()
-    shortfalls: Array | None = None
-
-
-@dataclass(frozen=True)
-class Forecaster:
-    """A model or a baseline. `forecast` takes a window and quantile levels, and can be pickled.
-
-    One that is not `joint` sees a portfolio as one more series of returns, and gets no weights.
-    """
-
-    name: str
-    title: str
-    forecast: Callable[[Window, Sequence[float]], WindowForecast]
-    slow: bool = False
-    joint: bool = False
-    gives_shortfall: bool = True
+_FIRMS_TIMES_FITS = 2000  # about a second's work
 
 
 @dataclass(frozen=True)
@@ -108,19 +59,45 @@ class Schedule:
         fits = ceil((rows - usual.start) / usual.step)
         return replace(usual, step=usual.step * min(ceil(fits * firms / _FIRMS_TIMES_FITS), fits))
 
-    def windows(
-        self, returns: Array, index: pd.Index | None = None, weights: Array | None = None
-    ) -> list[Window]:
-        """The windows that together forecast every row of `returns` from `start` on."""
-        if self.start >= len(returns):
+    def windows(self, state: RiskState) -> list[Window]:
+        """The windows that together forecast every row of the state from `start` on."""
+        rows = len(state.table)
+        if self.start >= rows:
             raise InputError(
                 f"The first forecast is for row {self.start:,}, but the returns have only "
-                f"{len(returns):,} rows. Start earlier."
+                f"{rows:,} rows.",
+                "Start earlier.",
             )
-        length = self.window or len(returns)
-        windows = []
-        for start in range(self.start, len(returns), self.step):
-            rows = slice(start + self.step)
-            dates = index[rows] if isinstance(index, pd.DatetimeIndex) else None
-            windows.append(Window(returns[rows], max(start - length, 0), start, dates, weights))
-        return windows
+        return [
+            Window(
+                state, max(start - (self.window or rows), 0), start, min(start + self.step, rows)
+            )
+            for start in range(self.start, rows, self.step)
+        ]
+
+    def walk(
+        self,
+        state: RiskState,
+        reading: Callable[[Window], T],
+        activity: str = "",
+        progress: Progress = silent,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+    ) -> list[T]:
+        """The `reading` of each window in turn. They are shared out as in `parallel_map`."""
+        tasks = [(reading, window) for window in self.windows(state)]
+        return list(
+            parallel_map(
+                _read,
+                tasks,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+                activity=activity,
+            )
+        )
+
+
+def _read(reading: Callable[[Window], T], window: Window) -> T:
+    """On a copy of the window, so that its fits are dropped at once."""
+    return reading(replace(window, fits={}))

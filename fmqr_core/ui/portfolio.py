@@ -16,4 +16,6 @@ def current() -> Portfolio:
 def outlook(panel: Panel, tail: Tail = "lower") -> Outlook:
     """The forecast model's fit after the last date. It needs no page."""
     key = "outlook", panel.digest, tail
-    return Outlook(panel, cached(key, lambda: Outlook.of(panel, tail).fitted, panel.returns.size))
+    return Outlook(
+        panel, cached(key, lambda: Outlook.of(panel, tail).forecast, panel.returns.size), tail
+    )

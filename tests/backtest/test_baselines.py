@@ -1,16 +1,21 @@
 import numpy as np
+import pandas as pd
 import pytest
 from arch import arch_model
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from fmqr_core.backtest import baselines
-from fmqr_core.risk.windows import Window
+from fmqr_core.risk.state import RiskState, Window
+
+
+def window_of(values):
+    return Window(RiskState(pd.DataFrame(values)), first=50, start=300, stop=400)
 
 
 @pytest.fixture
 def window(returns):
-    return Window(returns.to_numpy(), first=50, start=300)
+    return window_of(returns)
 
 
 def ewma_volatility(series, row):
@@ -44,7 +49,7 @@ def test_garch_agrees_with_the_forecast_of_arch_and_skips_holes(window):
     fit = arch_model(known, p=1, o=1, q=1, dist="t").fit(last_obs=249, disp="off")
     freedom, variance = fit.params["nu"], fit.forecast(start=248).variance.to_numpy()[:-1, 0]
     expected = fit.params["mu"] + stats.t.ppf(0.01, freedom) * np.sqrt(variance * (1 - 2 / freedom))
-    found = baselines.garch(Window(series, 50, 300), [0.01])
+    found = baselines.garch(window_of(series), [0.01])
     assert_allclose(found.quantiles[0][~np.isnan(series[300:])], expected, rtol=2e-3)
     t, mean = stats.t(freedom), fit.params["mu"]
     deeper = t.expect(ub=t.ppf(0.01), conditional=True) / t.ppf(0.01)
@@ -54,6 +59,6 @@ def test_garch_agrees_with_the_forecast_of_arch_and_skips_holes(window):
 def test_a_garch_fit_that_fails_costs_only_that_firm(window):
     values = window.returns.copy()
     values[:, 1] = 0.5
-    found = baselines.garch(Window(values, 50, 300), [0.01])
+    found = baselines.garch(window_of(values), [0.01])
     assert found.troubles == ((1, "could not be fitted"),)
     assert np.isnan(found.quantiles[0]).any(axis=0).tolist() == [False, True, *[False] * 4]

@@ -116,7 +116,7 @@ def test_shorts_may_cancel_the_rest_where_cash_stands_behind_them(returns, outlo
     assert_allclose(
         risk.tails.loc[1], fq.forecast_tails(returns, 0.01, pd.Series(positions)).iloc[0]
     )
-    assert 0 < risk.losses["quantile"][1] < -ordinary(risk.own["quantile"]).sum()
+    assert 0 < risk.losses["quantile"][1] < ordinary(risk.own["quantile"]).abs().sum()
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.8])
