@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
@@ -42,8 +42,9 @@ def year_before(panel: Panel) -> date:
 
 
 def selection_notes(panel: Panel, selected: Panel) -> tuple[str, ...]:
-    """The notes that `select` added to those of `panel`."""
-    return tuple(note for note in selected.notes if note not in panel.notes)
+    """The notes that `select` added to those of `panel`. One with a key is only brought to date."""
+    added = (note for note in selected.notes if note not in panel.notes)
+    return tuple(note for note in added if not Message.of(note).key)
 
 
 def unknown_names(panel: Panel, settings: Settings) -> dict[str, list[str]]:

@@ -1,5 +1,7 @@
 """What a table must be before it is taken for returns."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,17 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
 
 _FEWEST_TO_JUDGE = 20
+
+
+class Screening(NamedTuple):
+    """What `quality.screened` did, which an earlier as-of date must undo and do again.
+
+    `set_aside` is dates x firms: the returns that it made missing. `errors_out` says that these
+    include the likely errors.
+    """
+
+    set_aside: pd.DataFrame
+    errors_out: bool = False
 
 
 def checked_returns(returns: pd.DataFrame) -> pd.DataFrame:

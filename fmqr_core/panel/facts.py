@@ -35,6 +35,7 @@ class Facts:
     under the end of their period. `published` is those dates x firms: when each became public,
     NaT where unknown. Money is in one `unit`, such as "USD million"; empty if unknown. `aliases`
     maps other names of firms to those in use, and `names` those in use to names for display.
+    `prices` is by firm: its last share price, as the source quotes it, for valuing share counts.
     """
 
     snapshot: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -43,6 +44,7 @@ class Facts:
     aliases: Mapping[str, str] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
     published: pd.DataFrame = field(default_factory=pd.DataFrame)
+    prices: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
 
     def averaged(self, observed: pd.DataFrame) -> pd.DataFrame:
         """Facts by firm, each series averaged over the days that `observed` (dates x firms) marks.
@@ -93,6 +95,19 @@ class Facts:
         published = self.published.where(self.published <= day).dropna(how="all")
         labels = self.snapshot.filter(LABELS, axis="columns")
         return replace(self, snapshot=labels, history=history, published=published)
+
+    def without(self, earlier: pd.DataFrame, later: pd.DataFrame) -> "Facts":
+        """The facts of a panel that loses these first and last returns, in log percent.
+
+        Those returns carried market values forward, and prices back, so they are applied here.
+        """
+        history = dict(self.history)
+        if len(earlier) and (values := history.get("market_value")) is not None:
+            path = earlier.reindex(columns=values.columns).fillna(0).cumsum() / 100
+            rest = path.iloc[-1] - path.reindex(values.index, method="ffill", fill_value=0.0)
+            history["market_value"] = values * np.exp(rest.clip(-300, 300))
+        since = later.sum().reindex(self.prices.index, fill_value=0.0) / 100
+        return replace(self, history=history, prices=self.prices / np.exp(since.clip(-300, 300)))
 
     def _public_from(self, series: pd.DataFrame) -> pd.DataFrame:
         usual = (series.index + REPORTING_LAG).as_unit("s").to_numpy()[:, None]

@@ -1,7 +1,6 @@
 """The one shape that every source of data ends in."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
-from fmqr_core.panel.checks import checked_returns
+from fmqr_core.panel.checks import Screening, checked_returns
 from fmqr_core.panel.drivers import Driver, checked_table, on_rows, unit_by_name
 from fmqr_core.panel.facts import AMOUNTS, LABELS, Facts
-from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.panel.wording import counted, known_on, listed, quoted
 
 ROWS_A_YEAR = {"day": 250, "week": 52, "month": 12}
 
@@ -44,6 +43,8 @@ class Panel:
         Whether the data are invented. Every result then says so.
     market, vix : Series, optional
         By date: a market index's log returns in percent, and the level of the VIX.
+    screening : Screening, optional
+        Set by the readers: what their checks took out, for `as_of` to judge afresh.
     drivers : DataFrame, optional
         Dates x drivers: moves in basis points for a yield or spread, and in log percent for an
         index or price. They are summed into the rows of `returns`.
@@ -65,6 +66,7 @@ class Panel:
     simulated: bool = False
     market: pd.Series | None = None
     vix: pd.Series | None = None
+    screening: Screening | None = None
     drivers: pd.DataFrame | None = None
     driver_levels: Mapping[str, Driver] = field(default_factory=dict)
 
@@ -225,8 +227,11 @@ class Panel:
         """The panel as it was known on the evening of `day`, or of its last date before that.
 
         Later returns, firms not yet listed, accounts not yet public and notes on later days are
-        gone. So are amounts that have no date, since they speak of the panel's last day.
+        gone. So are amounts that have no date, since they speak of the panel's last day. Prices
+        that look wrong are judged afresh, by the days up to `day` alone.
         """
+        from fmqr_core.panel import quality  # which is built on this class
+
         try:
             evening = pd.Timestamp(day).tz_localize(None).normalize() + pd.Timedelta(days=1)
             returns = self.returns[self.returns.index < evening]
@@ -237,7 +242,8 @@ class Panel:
         if len(returns) == len(self.returns):
             known = self.facts.as_of(returns.index[-1])
             return replace(self, facts=replace(known, snapshot=self.facts.snapshot))
-        returns = returns.dropna(axis="columns", how="all")
+        whole = quality.unscreened(self)
+        returns = whole[whole.index < evening].dropna(axis="columns", how="all")
         if returns.empty:
             raise InputError(
                 f"These data begin on {self.returns.index[0]:%Y-%m-%d}, so nothing was known on "
@@ -245,7 +251,7 @@ class Panel:
                 "Choose a later date.",
             )
         last = returns.index[-1]
-        notes = tuple(note for note in self.notes if not _is_about_later(note, last))
+        notes = tuple(filter(None, (known_on(note, last) for note in self.notes)))
         undated = self.facts.snapshot.filter(AMOUNTS, axis="columns").dropna(
             axis="columns", how="all"
         )
@@ -261,7 +267,7 @@ class Panel:
         market, vix = (
             None if one is None else one[one.index <= last] for one in (self.market, self.vix)
         )
-        facts = self.facts.as_of(last)
+        facts = self.facts.as_of(last).without(whole[:0], whole[whole.index >= evening])
         return self._cut_to(returns, facts=facts, notes=notes, market=market, vix=vix)
 
     def select(
@@ -307,12 +313,7 @@ class Panel:
             )
         note = f"{name} is taken as the market index, not as a firm."
         market = self.returns[name].reindex(returns.index)
-        return replace(self, returns=returns, market=market, notes=(*self.notes, note))
-
-
-def _is_about_later(note: str, day: pd.Timestamp) -> bool:
-    """Whether the note names dates, and all of them lie after `day`."""
-    return min(re.findall(r"\b\d{4}-\d\d-\d\d\b", note), default="") > f"{day:%Y-%m-%d}"
+        return replace(self.select(exclude=[name]), market=market, notes=(*self.notes, note))
 
 
 def as_panel(data: Panel | pd.DataFrame) -> Panel:

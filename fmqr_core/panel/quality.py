@@ -1,4 +1,4 @@
-"""What looks wrong in a table of returns. Nothing is changed unless `leave_out` is called."""
+"""What looks wrong in a table of returns. No flagged return goes unless that is asked for."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
+from fmqr_core.panel.checks import Screening
 from fmqr_core.panel.jumps import jumps
 from fmqr_core.panel.panel import Panel, period_of
+from fmqr_core.panel.returns import without_padding
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.units import ordinary
 
@@ -36,6 +38,7 @@ _ADVICE = {
     "Duplicate series": ("Each copy counts as one more firm.", "Exclude all but one."),
     "Short history": ("A tail estimated from so few returns is unreliable.", ""),
 }
+_SCREENED = "screened"
 _FOUND: "WeakKeyDictionary[Panel, list[Finding]]" = WeakKeyDictionary()
 
 
@@ -118,7 +121,7 @@ def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
     An extreme move counts only while it is fresh: later prices have confirmed an old one. In a
     credited data set whose notes flag none, it is known to be real.
     """
-    vouched = panel.credit and not any(note.startswith(_JUMPS["extreme"]) for note in panel.notes)
+    vouched = panel.credit and _JUMPS["extreme"] not in map(_problem, panel.notes)
     firms, fresh = set(firms), () if vouched else panel.returns.index[-10:]
     cases = [
         f"{panel.label(one.firm)}, {one.problem.lower()} ({one.words})"
@@ -134,30 +137,103 @@ def caution(panel: Panel, firms: Iterable[Hashable]) -> str:
     return Message(cause, f"Check {them} against the source.", key="flagged")
 
 
+def screened(panel: Panel, errors_out: bool = False) -> Panel:
+    """The panel after every check that weighs a day against later ones, with their notes.
+
+    Padded tails go, and with `errors_out` the likely errors. `Panel.as_of` does this again.
+    """
+    whole = panel.returns
+    returns, ended = without_padding(whole)
+    said = [*ended, *_holidays(returns)]
+    found = [one for one in findings(returns) if one.is_error] if errors_out else []
+    if found:
+        returns = _without(returns, found)
+        said += _left_out(found)
+    changed = whole.where(returns.reindex_like(whole).isna()) if ended or found else whole[:0]
+    aside = changed.dropna(axis="columns", how="all").dropna(how="all")
+    returns = returns.dropna(how="all") if ended else returns
+    notes = [note for note in panel.notes if not _problem(note)]
+    notes += [*(Message(note, key=_SCREENED) for note in said), *quality_notes(returns)]
+    screening = Screening(aside, errors_out)
+    return replace(panel, returns=returns, notes=tuple(notes), screening=screening)
+
+
+def unscreened(panel: Panel) -> pd.DataFrame:
+    """The panel's returns, with those that `screened` set aside."""
+    if panel.screening is None or panel.screening.set_aside.empty:
+        return panel.returns
+    aside, returns = panel.screening.set_aside, panel.returns
+    firms = returns.columns.union(aside.columns, sort=False)
+    returns = returns.reindex(returns.index.union(aside.index), columns=firms)
+    return returns.where(returns.notna(), aside.reindex_like(returns))
+
+
+def screened_as(cut: Panel, whole: Panel) -> Panel:
+    """The first days of `whole`, checked as that was. A data set keeps to the kinds it names."""
+    if whole.screening:
+        return screened(cut, whole.screening.errors_out)
+    return _noted_anew(cut, {*map(_problem, whole.notes)} - {"", _SCREENED})
+
+
 def leave_out(panel: Panel, found: Iterable[Finding] | None = None) -> Panel:
     """The panel with the returns of these findings missing; by default, of the likely errors.
 
-    A note says what went, and a firm with nothing left goes too. `panel` stays as it is.
+    A note says what went, and a firm with nothing left goes too. Findings that are named stay out
+    at any as-of date; the likely errors are those of that date.
     """
-    found = [one for one in findings_of(panel) if one.is_error] if found is None else list(found)
-    if not found:
+    if found is None:
+        return screened(replace(panel, returns=unscreened(panel)), errors_out=True)
+    if not (found := [one._replace(firm=panel.firm_named(one.firm)) for one in found]):
         return panel
-    returns = panel.returns.copy()
+    returns = _without(panel.returns, found)
+    left = replace(
+        panel,
+        returns=returns,
+        market=None if panel.market is None else panel.market.reindex(returns.index),
+        notes=(*_left_out(found), *panel.notes),
+    )
+    return _noted_anew(left, {*map(_problem, panel.notes)} - {"", _SCREENED})
+
+
+def _without(returns: pd.DataFrame, found: list[Finding]) -> pd.DataFrame:
+    returns = returns.copy()
     for one in found:
-        returns.loc[one.date : one.last, panel.firm_named(one.firm)] = np.nan
+        returns.loc[one.date : one.last, one.firm] = np.nan
     emptied = [firm for firm in {one.firm for one in found} if not returns[firm].count()]
     returns = returns.drop(columns=emptied).dropna(how="all")
     if returns.empty:
         raise InputError("No return would be left.", "Leave out fewer of the flagged stretches.")
+    return returns
+
+
+def _left_out(found: list[Finding]) -> list[str]:
     named = (f"{one.firm} ({one.problem.lower()}, {one.words})" for one in found)
-    notes = [note for note in panel.notes if not note.startswith(tuple(_ADVICE))]
-    remaining = quality_notes(returns) if len(notes) < len(panel.notes) else []
-    return replace(
-        panel,
-        returns=returns,
-        market=None if panel.market is None else panel.market.reindex(returns.index),
-        notes=(f"Left out as asked: {listed(named, 6)}.", *notes, *remaining),
-    )
+    return [f"Left out as asked: {listed(named, 6)}."]
+
+
+def _noted_anew(panel: Panel, problems: set[str]) -> Panel:
+    if not problems:
+        return panel
+    fresh = (note for note in quality_notes(panel.returns) if _problem(note) in problems)
+    kept = (note for note in panel.notes if _problem(note) not in problems)
+    return replace(panel, notes=(*kept, *fresh))
+
+
+def _problem(note: str) -> str:
+    """What a note of this module is about; or "". Projects of version 1 hold no keys."""
+    key = Message.of(note).key or note.partition(" in ")[0]
+    return key if key in (*_ADVICE, _SCREENED) else ""
+
+
+def _holidays(returns: pd.DataFrame) -> list[str]:
+    values = returns.to_numpy()
+    resting = returns.index[~((values > 0) | (values < 0)).any(axis=1) & (values == 0).any(axis=1)]
+    if resting.empty or returns.shape[1] < 5 or period_of(returns.index) != "day":
+        return []
+    return [
+        f"No price moves on {counted(resting.size, 'day')}, from {_day(resting[0])}, as when a "
+        "vendor fills in holidays. These returns of zero are kept."
+    ]
 
 
 def _day(label: Any) -> str:

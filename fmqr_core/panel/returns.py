@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.panel import period_of
-from fmqr_core.panel.wording import counted, listed
+from fmqr_core.panel.wording import dated
 
 # Calendar days that one return may span. Twelve covers the longest exchange holidays.
 _LONGEST_SPAN = {"day": 12, "week": 18, "month": 45}
@@ -18,6 +18,13 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     A closed day has no return, and the next one runs from the last price, unless the gap is long.
     Prices of zero or less, and a padded tail of repeated prices, count as missing.
     """
+    returns, notes = padded_returns(prices)
+    returns, padding = without_padding(returns)
+    return returns, notes + padding
+
+
+def padded_returns(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """As `returns_from_prices`, but a tail of repeated prices stays, as returns of zero."""
     dates = prices.index
     period = period_of(dates)
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
@@ -35,29 +42,22 @@ def returns_from_prices(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         out[rows[1:] - 1] = 100 * np.diff(np.log(price[rows]))
         after_gap = rows[1:][np.diff(days[rows]) > _LONGEST_SPAN[period]]
         out[after_gap - 1] = np.nan
-        if after_gap.size:
-            gaps.append(f"{firm} ({_first_of(dates[after_gap])})")
-        if (worthless := price <= 0).any():
-            unpriced.append(f"{firm} ({_first_of(dates[worthless])})")
-        if np.count_nonzero(price < 0) > 2:
-            signed.append(firm)
-
-    notes = []
-    if unpriced:
-        notes.append(f"Prices of zero or less count as missing: {listed(unpriced)}.")
-    if signed:
-        notes.append(
-            f"A price that goes below zero has had dividends subtracted, or is no share's. Its "
-            f"remaining returns are unusable, so use other prices or exclude it: {listed(signed)}."
-        )
-    if gaps:
-        notes.append(
+        gaps += [(f"{firm} ({{}})", dates[row]) for row in after_gap]
+        unpriced += [(f"{firm} ({{}})", day) for day in dates[price <= 0][:1]]
+        signed += [(f"{firm} ({{}})", day) for day in dates[price < 0][2:3]]
+    return pd.DataFrame(returns.T, dates[1:], prices.columns, copy=False), [
+        *dated("Prices of zero or less count as missing, first for", unpriced),
+        *dated(
+            "A price that stays below zero has had dividends subtracted, or is no share's, and its "
+            "remaining returns are unusable",
+            signed,
+        ),
+        *dated(
             f"No return is formed across a gap of more than {_LONGEST_SPAN[period]} days. "
-            f"Prices resume after one for {listed(gaps)}."
-        )
-    table = pd.DataFrame(returns.T, dates[1:], prices.columns, copy=False)
-    table, padding_notes = without_padding(table)
-    return table, notes + padding_notes
+            "Prices resume after one for",
+            gaps,
+        ),
+    ]
 
 
 def without_padding(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -75,17 +75,12 @@ def without_padding(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     values = values.copy(order="F")
     for column, row in last_moves.items():
         values[row + 1 :, column] = np.nan
-    ended = (
-        f"{returns.columns[column]} after {returns.index[row]:%Y-%m-%d}"
-        for column, row in last_moves.items()
+    notes = dated(
+        "The price never moves again, as after a failure or delisting, so the rest counts as "
+        "missing",
+        (
+            (f"{returns.columns[at]} after {{}}", returns.index[row])
+            for at, row in last_moves.items()
+        ),
     )
-    note = (
-        f"The price never moves again for {counted(len(last_moves), 'firm')}, as after a failure "
-        f"or delisting, so the rest counts as missing: {listed(ended)}."
-    )
-    return pd.DataFrame(values, returns.index, returns.columns, copy=False), [note]
-
-
-def _first_of(dates: pd.DatetimeIndex) -> str:
-    later = f" and {counted(len(dates) - 1, 'later date')}" if len(dates) > 1 else ""
-    return f"{dates[0]:%Y-%m-%d}{later}"
+    return pd.DataFrame(values, returns.index, returns.columns, copy=False), notes

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
+from fmqr_core.panel.checks import Screening, checked_returns
 from fmqr_core.panel.drivers import Driver
 from fmqr_core.panel.facts import AMOUNTS, Facts
 from fmqr_core.panel.panel import Panel, as_panel
@@ -48,7 +49,9 @@ def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
             name: {"levels": table(one.levels), "quote": one.quote, "guessed": one.guessed}
             for name, one in panel.driver_levels.items()
         },
+        "screening": panel.screening and [table(panel.screening[0]), panel.screening[1]],
         "facts": {
+            "prices": table(facts.prices),
             "unit": facts.unit,
             "aliases": [[alias, label(firm)] for alias, firm in facts.aliases.items()],
             "names": [[label(firm), name] for firm, name in facts.names.items()],
@@ -79,6 +82,11 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
         {firm: _text(name) for firm, name in known["names"]},
         _unpack_table(known["published"], block),
     )
+    if (prices := series(known.get("prices"))) is not None:
+        facts = replace(facts, prices=prices)
+    if screening := packed.get("screening"):
+        aside = checked_returns(_unpack_table(screening[0], block))
+        screening = Screening(aside, bool(screening[1]))
     panel = Panel(
         _unpack_table(packed["returns"], block),
         facts,
@@ -88,6 +96,7 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
         bool(packed["simulated"]),
         series(packed["market"]),
         series(packed["vix"]),
+        screening=screening,
         drivers=_unpack_table(packed["drivers"], block) if packed.get("drivers") else None,
         driver_levels={name: driver(one) for name, one in packed.get("driver_levels", {}).items()},
     )

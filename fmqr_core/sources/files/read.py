@@ -123,7 +123,7 @@ def read(
     name = listed([name or "Your data", *sources[1:]], 1)
     panel = _run(sources, firms, name, options, log, progress)
     pa.default_memory_pool().release_unused()  # Arrow would keep all that the cells took
-    return quality.leave_out(panel) if options.leave_out_flagged else panel
+    return panel
 
 
 def project_in(sources: Sequence[Source]) -> "Project | None":

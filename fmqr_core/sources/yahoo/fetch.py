@@ -11,7 +11,7 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.quality import quality_notes
+from fmqr_core.panel.quality import screened
 from fmqr_core.panel.returns import returns_from_prices
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress, silent
@@ -20,7 +20,7 @@ from fmqr_core.sources.files import limits
 from fmqr_core.sources.yahoo.cache import Record
 from fmqr_core.sources.yahoo.client import Client, Problem, today
 from fmqr_core.sources.yahoo.facts import fetch_facts
-from fmqr_core.sources.yahoo.prices import by_date, slips, whole_unit
+from fmqr_core.sources.yahoo.prices import by_date, share_prices, slips, whole_unit
 from fmqr_core.sources.yahoo.service import NO_PRICES
 from fmqr_core.sources.yahoo.tickers import is_ticker, ready_lists, split_tickers
 
@@ -105,7 +105,7 @@ def fetch_yahoo(
         priced = {ticker: records[ticker] for ticker in returns.columns}
         facts, fact_notes = fetch_facts(priced, returns.index, client, prices_share)
     listed_names = {t: n for one in ready_lists().values() for t, n in one.items() if t in returns}
-    notes = [*_summary(client.problems, 50), *notes, *quality_notes(returns), *fact_notes]
+    notes = [*_summary(client.problems, 50), *notes, *fact_notes]
     if not client.all_saved:
         notes.append(
             f"Yahoo's answers could not be saved in {cache_dir()}, so they will not be there "
@@ -114,14 +114,17 @@ def fetch_yahoo(
     if problems is not None:
         problems += client.problems
     progress(1, "Done")
-    return Panel(
+    closes = {one: share_prices(records[one])[: returns.index[-1]] for one in returns.columns}
+    prices = pd.Series({t: one.iloc[-1] for t, one in closes.items() if len(one)}, dtype=float)
+    panel = Panel(
         returns,
-        replace(facts, names={**listed_names, **facts.names}),
+        replace(facts, names={**listed_names, **facts.names}, prices=prices),
         tuple(notes),
         name="Yahoo Finance",
         credit=CREDIT,
         market=None if index_returns is None else index_returns.reindex(returns.index),
     )
+    return screened(panel)
 
 
 def _day(given: date | str) -> date:

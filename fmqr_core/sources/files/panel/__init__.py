@@ -30,7 +30,8 @@ def assemble(series: Series, onto: Panel | str, options: Options, log: ReadLog) 
     panel = onto if isinstance(onto, Panel) else _new_panel(series, onto, options, log)
     panel = with_facts(panel, series.facts, log, required=series.facts_given)
     log.note_unused()
-    return replace(panel, notes=(*panel.notes, *log.notes))
+    panel = replace(panel, notes=(*panel.notes, *log.notes))
+    return panel if isinstance(onto, Panel) else quality.screened(panel, options.leave_out_flagged)
 
 
 def with_told_index(panel: Panel, told: str) -> Panel:
@@ -49,7 +50,8 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
     aliases = unambiguous(pair for table in tables for pair in table.aliases.items())
     returns = returns_of(series, options, log)
     shown = {firm: bare for firm in returns.columns.tolist() if (bare := names.bare(firm)) != firm}
-    panel = Panel(returns, Facts(aliases=aliases, names=shown), (), name, vix=series.vix)
+    facts = Facts(aliases=aliases, names=shown, prices=series.prices.filter(returns.columns))
+    panel = Panel(returns, facts, (), name, vix=series.vix)
     indexes = [index for index in series.indexes if index in panel.returns.columns]
     if market := options.market or next(iter(indexes), None):
         panel = with_told_index(panel, market)
@@ -62,7 +64,6 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
         log.left_out += spare
         panel = panel.select(exclude=spare)
     limits.check_firms(panel.returns.shape[1])
-    log.note(*quality.quality_notes(panel.returns))
     return replace(panel, notes=())
 
 

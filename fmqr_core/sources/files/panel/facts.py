@@ -65,9 +65,8 @@ def merged(
         days = days.where(days.ge((days.index - pd.Timestamp(0)).days, axis="index"))
         published = days.apply(pd.to_datetime, unit="D").astype("datetime64[us]")
         log.note("Accounts count from their dates of publication, where the file gives them.")
-    return Facts(
-        snapshot, history, unit, known.aliases, {**known.names, **labels}, published
-    ), named
+    parts = {"snapshot": snapshot, "history": history, "published": published}
+    return replace(known, unit=unit, names={**known.names, **labels}, **parts), named
 
 
 def _display_names(tables: list[Table]) -> dict[str, str]:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError, Message
-from fmqr_core.panel.returns import returns_from_prices, without_padding
-from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.panel.returns import padded_returns
+from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.series import Meaning, Series, aligned, joined
@@ -19,7 +19,7 @@ def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
     parts = []
     for sense, (values, tables) in series.quotes.items():
         if sense.kind == "prices":
-            (returns, notes), words = returns_from_prices(values), "prices"
+            (returns, notes), words = padded_returns(values), "prices"
         else:
             returns, words, notes = _log_returns(values, sense, options)
         for table in tables:
@@ -61,7 +61,7 @@ def _log_returns(
         fractions -= 1
     elif sense.kind == "cumulative":
         growth = np.exp(fractions.clip(max=700)) if options.compounding == "log" else 1 + fractions
-        returns, notes = returns_from_prices(pd.DataFrame(growth, values.index, values.columns))
+        returns, notes = padded_returns(pd.DataFrame(growth, values.index, values.columns))
         if not options.compounding:
             notes.append(
                 Message(
@@ -93,12 +93,11 @@ def _log_returns(
             )
         fractions = np.log1p(fractions)
     returns = pd.DataFrame(100 * fractions, values.index, values.columns, copy=False)
-    returns, padding = without_padding(returns)
-    return returns, f"{compounding} returns{_UNITS[sense.unit]}", notes + padding
+    return returns, f"{compounding} returns{_UNITS[sense.unit]}", notes
 
 
 def _without_closed_days(returns: pd.DataFrame, log: ReadLog) -> pd.DataFrame:
-    """Daily returns less the weekends on which nothing moves, and a note on such weekdays."""
+    """Daily returns less the weekends on which nothing moves."""
     values = returns.to_numpy()
     resting = ~((values > 0) | (values < 0)).any(axis=1)
     if not resting.any():
@@ -110,10 +109,5 @@ def _without_closed_days(returns: pd.DataFrame, log: ReadLog) -> pd.DataFrame:
         if these.sum() >= fewest and resting[these].all() and not resting.all():
             closed |= these
     if closed.any():
-        log.note(f"Left out: {counted(int(closed.sum()), 'weekend day')} on which no price moves.")
-    if returns.shape[1] >= 5 and (holidays := returns.index[resting & ~closed]).size:
-        log.note(
-            f"No price moves on {counted(holidays.size, 'day')}, from {holidays[0]:%Y-%m-%d}, as "
-            "when a vendor fills in holidays. These returns of zero are kept."
-        )
+        log.note("Left out: weekend days on which no price moves.")
     return returns[~closed] if closed.any() else returns

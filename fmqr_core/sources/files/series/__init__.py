@@ -9,6 +9,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.series.choice import offered, selected
+from fmqr_core.sources.files.series.conventions import last_prices
 from fmqr_core.sources.files.series.facts import check_told, fact_files, fact_tables
 from fmqr_core.sources.files.series.fields import one_field
 from fmqr_core.sources.files.series.frequency import aligned, common_period, without_live_row
@@ -42,6 +43,7 @@ class Series:
     order: Sequence[str] = ()
     indexes: Sequence[str] = ()
     vix: pd.Series | None = None
+    prices: pd.Series = field(default_factory=pd.Series)
 
 
 def identify(tables: list[Table], of_facts: list[Table], options: Options, log: ReadLog) -> Series:
@@ -78,4 +80,4 @@ def identify(tables: list[Table], of_facts: list[Table], options: Options, log: 
         frame = aligned(without_live_row(frame, period, log), period, log)
         gone = by_values(frame, sense.kind == "prices", told, indexes, log)
         kept[sense] = frame.drop(columns=gone) if gone else frame, groups[sense]
-    return Series(facts, bool(more), kept, period, order, indexes, vix)
+    return Series(facts, bool(more), kept, period, order, indexes, vix, last_prices(groups, tables))
