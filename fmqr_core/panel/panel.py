@@ -268,7 +268,8 @@ class Panel:
             None if one is None else one[one.index <= last] for one in (self.market, self.vix)
         )
         facts = self.facts.as_of(last).without(whole[:0], whole[whole.index >= evening])
-        return self._cut_to(returns, facts=facts, notes=notes, market=market, vix=vix)
+        cut = self._cut_to(returns, facts=facts, notes=notes, market=market, vix=vix)
+        return quality.screened_as(cut, self)
 
     def select(
         self,
@@ -293,7 +294,15 @@ class Panel:
                 "These firms have no returns between those dates.", "Widen the window."
             )
         market = None if self.market is None else self.market.reindex(returns.index)
-        return self._cut_to(returns, market=market)
+        dates, screening = self.returns.index, self.screening
+        facts = self.facts.without(
+            self.returns[dates < returns.index[0]], self.returns[dates > returns.index[-1]]
+        )
+        facts = replace(facts, prices=facts.prices.filter(returns.columns))
+        if screening:
+            aside = screening.set_aside.loc[first:last].filter(returns.columns)
+            screening = screening._replace(set_aside=aside)
+        return self._cut_to(returns, market=market, facts=facts, screening=screening)
 
     def _cut_to(self, returns: pd.DataFrame, **changes: Any) -> "Panel":
         last = returns.index[-1]

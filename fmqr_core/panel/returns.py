@@ -64,23 +64,20 @@ def without_padding(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The returns with each long tail of zeros made missing, and a note naming those firms."""
     shortest = _PADDING[period_of(returns.index)]
     values = returns.to_numpy(float)
-    last_moves = {}
+    ends = {}
     for column in np.flatnonzero(~(np.abs(values[-1:]) > 0).any(axis=0)):
         moves = np.flatnonzero(np.abs(series := values[:, column]) > 0)
         if moves.size and np.count_nonzero(series[moves[-1] :] == 0) >= shortest:
-            last_moves[column] = moves[-1]
-    if not last_moves:
+            ends[column] = moves[-1]
+    if not ends:
         return returns, []
 
     values = values.copy(order="F")
-    for column, row in last_moves.items():
+    for column, row in ends.items():
         values[row + 1 :, column] = np.nan
     notes = dated(
         "The price never moves again, as after a failure or delisting, so the rest counts as "
         "missing",
-        (
-            (f"{returns.columns[at]} after {{}}", returns.index[row])
-            for at, row in last_moves.items()
-        ),
+        ((f"{returns.columns[at]} after {{}}", returns.index[row]) for at, row in ends.items()),
     )
     return pd.DataFrame(values, returns.index, returns.columns, copy=False), notes

@@ -67,5 +67,5 @@ def test_an_extreme_move_is_a_caution_only_while_fresh(returns):
     returns.iloc[300, 1] = -85
     panel = Panel(returns)
     assert [one.problem for one in findings(returns)] == ["Extreme move"]
-    assert not caution(panel, ["B"]) and leave_out(panel) is panel
+    assert not caution(panel, ["B"]) and leave_out(panel).returns.equals(returns)
     assert "−57%" in caution(panel.as_of(returns.index[301]), ["B"])

@@ -15,6 +15,7 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.errors import InputError
+from fmqr_core.panel.checks import Screening
 from fmqr_core.panel.drivers import Driver
 from fmqr_core.panel.facts import ACCOUNTS, Facts
 from fmqr_core.panel.holdings import Holdings
@@ -68,7 +69,10 @@ def filled():
     project = as_in_version_1()
     days = project.panel.returns.index
     levels = pd.DataFrame({"UST10Y": 4 + np.arange(40) % 7 / 9, "Oil": np.arange(60.0, 100)}, days)
-    return replace(project, panel=project.panel.with_drivers(levels, {"Oil": "price"}))
+    panel = project.panel.with_drivers(levels, {"Oil": "price"})
+    facts = replace(panel.facts, prices=pd.Series({"ALD": 41.5}))
+    screening = Screening(panel.returns.iloc[:2, :1], True)
+    return replace(project, panel=replace(panel, facts=facts, screening=screening))
 
 
 def assert_same(found, expected):
@@ -76,6 +80,8 @@ def assert_same(found, expected):
     if isinstance(expected, Project | Panel | Facts | Driver):
         for field in fields(expected):
             assert_same(getattr(found, field.name), getattr(expected, field.name))
+    elif isinstance(expected, Screening):
+        assert_same(found._asdict(), expected._asdict())
     elif isinstance(expected, pd.DataFrame):
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
     elif isinstance(expected, pd.Series):

@@ -11,12 +11,17 @@ from fmqr_core.panel.wording import listed
 from fmqr_core.sources.yahoo import service
 from fmqr_core.sources.yahoo.cache import Record
 from fmqr_core.sources.yahoo.client import FACTS_STAY_FRESH, Client
-from fmqr_core.sources.yahoo.prices import by_date, share_prices, whole_unit
+from fmqr_core.sources.yahoo.prices import by_date, share_prices, to_the_unit, whole_unit
 
 _MONEY = ["assets", "liabilities", "equity", "debt"]
 
 # Where no balance sheet reaches further, today's number of shares is trusted this far back.
 _SHARES_HOLD = pd.Timedelta(days=365)
+
+_SEPARATE_ACCOUNTS = (
+    "Yahoo does not show the separate accounts that insurers keep for clients, so SRISK counts "
+    "them in full as liabilities, and may be far too high for"
+)
 
 
 def fetch_facts(
@@ -106,9 +111,23 @@ def _market_values(
     values = profile["marketCap"] * closes / earlier.iloc[-1]
     if (shares := shares[shares > 0]).empty:
         return values
-    shares = _after_splits(shares, by_date(record["splits"]))
+    splits, today = by_date(record["splits"]), earlier.index[-1]
+    shares = _after_splits(shares, splits) * splits[splits.index > shares.index[-1]].prod()
     counted = shares.reindex(closes.index, method="ffill").fillna(shares.iloc[0])
-    return values * counted / counted[earlier.index[-1]]
+    counted[today:] *= _issued_since(profile, counted[today], earlier.iloc[-1])
+    return values * counted / counted[today]
+
+
+def _issued_since(profile: Record, shares: float, price: float) -> float:
+    """Today's number of shares over the last balance sheet's; 1 where they may count other things.
+
+    Yahoo's count leaves out unlisted classes, and its market value may add partners' units, so
+    only a change that both show is believed. A receipt may stand for any number of shares.
+    """
+    implied = profile["marketCap"] * to_the_unit(profile.get("currency", "")) / price
+    ratio = np.median([shares, implied, profile.get("sharesOutstanding", implied)]) / shares
+    abroad = profile.get("currency") == "USD" and profile.get("country") != "United States"
+    return ratio if 0.8 < ratio < (1.6 if abroad else 50) else 1.0
 
 
 def _after_splits(shares: pd.Series, splits: pd.Series) -> pd.Series:
@@ -148,7 +167,8 @@ def _notes(facts: Facts, sheets: Mapping[str, pd.DataFrame], dates: pd.Index) ->
         f"These data hold {reach}, later for some firms. Before that, sizes, leverage and capital "
         "shortfall are unknown.",
         "Past market values are derived from today's, by the change in the price and in the "
-        "number of shares. Money is in US dollars at each date's rate.",
+        "number of shares. Shares issued since the last balance sheet count from the last day "
+        "only. Money is in US dollars at each date's rate.",
         "Leverage is total debt over common equity. A bank's debt does not include its deposits."
         if "debt" in facts.history or "leverage" in facts.history
         else "",
@@ -156,9 +176,11 @@ def _notes(facts: Facts, sheets: Mapping[str, pd.DataFrame], dates: pd.Index) ->
     now = pd.DataFrame({name: table.iloc[-1] for name, table in known.items()})
     preferred = [(s["common"].isna() & s["whole"].notna()).any() for s in sheets.values()]
     uncounted = np.array([not s["shares"].gt(0).any() for s in sheets.values()])
+    insurers = facts.snapshot["sector"].eq("Insurance")
     valued = now["market_value"].notna()
     marks: Sequence[tuple[Sequence[bool], str]] = (
         (valued & uncounted, "The number of shares is taken as unchanged for"),
+        (insurers & now["assets"].notna(), _SEPARATE_ACCOUNTS),
         (preferred, "Equity includes any preferred shares for"),
         (now["equity"] <= 0, f"Equity is negative on {last}, so there is no leverage for"),
         (now["equity"].gt(0) & now["leverage"].isna(), "Debt is unknown, and so is leverage, for"),

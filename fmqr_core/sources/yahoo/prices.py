@@ -25,6 +25,11 @@ def whole_unit(currency: str) -> str:
     return _SMALL_UNITS.get(currency, (currency,))[0]
 
 
+def to_the_unit(currency: str) -> int:
+    """100 for pence; 1 for a currency that is quoted whole."""
+    return _SMALL_UNITS.get(currency, (currency, 1))[1]
+
+
 def slips(returns: pd.Series, currency: str) -> pd.Series:
     """The part of each log return, in percent, that is a slip between the small and whole unit.
 

@@ -75,7 +75,7 @@ def profile(ticker: str) -> Record:
     yfinance's `info` makes two more requests, and loses this one's answer if either fails.
     """
     with _asking(ticker):
-        modules = "financialData,quoteType,assetProfile,summaryDetail"
+        modules = "financialData,quoteType,assetProfile,summaryDetail,defaultKeyStatistics"
         reply = _json(f"v10/finance/quoteSummary/{ticker}", modules=modules)
         parts = [part for one in reply["quoteSummary"]["result"] or () for part in one.values()]
     record = _profile(parts)
@@ -137,7 +137,8 @@ def _profile(parts: Iterable[Any]) -> Record:
     for key, value in (pair for part in parts if isinstance(part, dict) for pair in part.items()):
         value = value.get("raw") if isinstance(value, dict) else value
         worded = key in _PROFILE_TEXTS and isinstance(value, str) and value.strip()
-        if worded or (key == "marketCap" and isinstance(value, int | float) and 0 < value < 1e18):
+        sized = key in ("marketCap", "sharesOutstanding") and isinstance(value, int | float)
+        if worded or (sized and 0 < value < 1e18):
             record[key] = value
     short = record.pop("shortName", None)
     name = record.pop("longName", short)

@@ -26,6 +26,7 @@ def alder(yahoo):
     listing.sheets |= {
         f"annual{row}": dict(zip(YEARS, values, strict=True)) for row, values in rows.items()
     }
+    listing.info["sharesOutstanding"] = 4e8
     return listing
 
 
@@ -56,6 +57,24 @@ def test_a_past_date_has_its_own_market_value_and_the_accounts_then_public(
         assert firm["market_value"] == pytest.approx(true_value(alder, day, shares))
 
 
+@pytest.mark.parametrize("counted", [True, False])
+@pytest.mark.parametrize("today", [3.8e8, 4e8, 1e9])
+def test_shares_issued_since_the_last_sheet_change_no_past_value(alder, today, counted):
+    alder.info |= {"marketCap": today * alder.unadjusted.iloc[-1], "sharesOutstanding": today}
+    if not counted:
+        del alder.info["sharesOutstanding"]
+    panel = fetched()
+    past = panel.as_of("2020-06-30").latest.loc["AAA", "market_value"]
+    assert past == pytest.approx(500 * alder.unadjusted["2020-06-30"])
+    assert panel.latest.loc["AAA", "market_value"] == pytest.approx(alder.info["marketCap"] / 1e6)
+    assert panel.facts.prices["AAA"] == pytest.approx(alder.unadjusted.iloc[-1])
+
+
+def test_an_insurers_separate_accounts_are_said_to_count_in_full(alder):
+    alder.info["industry"] = "Insurance - Life"
+    assert any("separate accounts" in note and "AAA" in note for note in fetched().notes)
+
+
 def test_a_fetch_that_ends_in_the_past_holds_nothing_later(alder):
     facts = fetched("2021-01-29").facts
     assert list(facts.snapshot) == ["sector", "country"]
@@ -69,7 +88,7 @@ def test_before_the_oldest_sheet_nothing_is_known_and_the_notes_say_from_when(al
     early = fetched("2019-10-31")
     for table in (early.firms, early.latest, fetched().as_of("2019-10-31").latest):
         assert table[["market_value", "equity", "leverage"]].isna().all(axis=None)
-    assert "today's are not used for an earlier date" in early.notes[-1]
+    assert "today's are not used for an earlier date" in " ".join(early.notes)
 
 
 def test_an_old_quarter_does_not_win_over_a_newer_annual_sheet(alder):
