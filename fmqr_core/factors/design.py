@@ -1,6 +1,6 @@
 """From returns to the covariates that predict their quantiles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.checks import refuse_prices
-from fmqr_core.solver.arrays import Array, as_matrix
+from fmqr_core.solver.arrays import Array, Mask, as_matrix
 
 
 class Term(NamedTuple):
@@ -26,19 +26,26 @@ class Design:
 
     Row t of `covariates` (T x p, a column for each of `terms`) and of `next_scale` (T x m) is
     what is known after row t, so the quantile of the return in row t + 1 is
-    `fit.predict(covariates[t]) * next_scale[t]`. `Y` ((T - 1) x m) holds the returns from the
-    second row on, divided by their scale, and NaN where they must not count.
+    `unbend(fit.predict(covariates[t])) * next_scale[t]`. `Y` ((T - 1) x m) holds the returns from
+    the second row on, on the fit's scale, and NaN where they must not count. `known` is False
+    where a covariate only stands in for one that is missing.
     """
 
     covariates: Array
     next_scale: Array
     Y: Array
     terms: Sequence[Term]
+    unbend: Callable[[Array], Array] = np.asarray
+    known: Mask | None = None
 
     @property
     def X(self) -> Array:
         """The covariates of the rows of Y: (T - 1) x p."""
         return self.covariates[:-1]
+
+    def in_percent(self, fitted: Array) -> Array:
+        """The quantiles in percent that a fit's values at the last rows of `covariates` mean."""
+        return self.unbend(fitted) * self.next_scale[-len(fitted) :]
 
     def labels(self, firms: pd.Index) -> pd.MultiIndex:
         """The covariates' (firm, kind), given the firms' names. One of no firm has "All firms"."""

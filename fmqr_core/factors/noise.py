@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.pivotal import largest_eigenvalues, random_generator
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, Indices
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import OUTWARD, share_of
@@ -73,20 +73,26 @@ def rotation_test(X: ArrayLike, Y: ArrayLike, tau: float, seed: int = 0) -> Nois
     # A short turn would leave a crisis beside itself, or a return beside its own covariates.
     margin = max(n // 10, 2)
     shifts = np.r_[0, rng.permutation(np.arange(margin, n - margin + 1))[:ROTATIONS]]
-    turn, back = ((np.arange(n) + sign * shifts[:, None]) % n for sign in (1, -1))
-
     unit = max(problem.X.max(), -problem.X.min()) or 1.0
     covariates = np.divide(problem.X, unit, out=np.empty_like(problem.X, np.float32))
     hits = (_centred_hits(problem) * (n / problem.counts)).astype(np.float32)
+    with single_threaded():
+        entry, *rotated = (rotated_norms(covariates, hits, shifts, rng) * unit / (n * m)).tolist()
+    return Noise(max(rotated), entry)
+
+
+def rotated_norms(
+    covariates: Array, hits: Array, shifts: Indices, rng: np.random.Generator, tol: float = 5e-4
+) -> Array:
+    """|covariates' hits|_2, with the hits (n x m) turned round in time by each of `shifts`."""
+    n, m = hits.shape
+    turn, back = ((np.arange(n) + sign * shifts[:, None]) % n for sign in (1, -1))
 
     def gram(vectors: Array) -> Array:
         rows = np.take_along_axis(vectors.astype(np.float32) @ hits.T, turn, axis=1)
         return np.take_along_axis(rows @ covariates @ covariates.T, back, axis=1) @ hits
 
-    with single_threaded():
-        squares = largest_eigenvalues(gram, rng.standard_normal((len(shifts), m)))
-    entry, *rotated = (np.sqrt(squares) * unit / (n * m)).tolist()
-    return Noise(max(rotated), entry)
+    return np.sqrt(largest_eigenvalues(gram, rng.standard_normal((len(shifts), m)), tol))
 
 
 def _centred_hits(problem: Problem) -> Array:

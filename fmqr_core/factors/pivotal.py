@@ -142,8 +142,11 @@ def _bernoulli_cells(size: int, chance: float, rng: np.random.Generator) -> np.n
     return places[1 : np.searchsorted(places, size)]
 
 
-def largest_eigenvalues(apply: Callable[[Array], Array], start: Array) -> Array:
-    """Lanczos on many positive semi-definite operators in step, one for each row of `start`."""
+def largest_eigenvalues(apply: Callable[[Array], Array], start: Array, tol: float = 5e-4) -> Array:
+    """Lanczos on many positive semi-definite operators in step, one for each row of `start`.
+
+    It stops once none grows by the share `tol`. lambda*'s own sampling error is about 1%.
+    """
     vector = start / np.linalg.norm(start, axis=1, keepdims=True)
     steps = min(_LANCZOS_STEPS, start.shape[1])
     tridiagonal = np.zeros((len(start), steps + 1, steps + 1))
@@ -152,8 +155,7 @@ def largest_eigenvalues(apply: Callable[[Array], Array], start: Array) -> Array:
         image = apply(vector) - tridiagonal[:, k, k - 1, None] * before
         tridiagonal[:, k, k] = (image * vector).sum(axis=1)
         previous, largest = largest, np.linalg.eigvalsh(tridiagonal[:, : k + 1, : k + 1])[:, -1]
-        # Far finer than the quantile's own sampling error, which is about 1%.
-        if np.all(largest - previous <= 5e-4 * largest):
+        if np.all(largest - previous <= tol * largest):
             break
         image -= tridiagonal[:, k, k, None] * vector
         length = tridiagonal[:, k + 1, k] = np.linalg.norm(image, axis=1)
