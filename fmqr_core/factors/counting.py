@@ -17,12 +17,12 @@ from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array, Mask
 from fmqr_core.solver.threads import single_threaded
 
-MOST = 12
-"""No more factors than this are sought: a reader could not tell them apart."""
-
 _ROTATIONS = 19
-# Estimated factors leave a trace of themselves, which just beats the rotations one time in four.
-_MARGIN = 1.1
+# By factor, how far it must exceed the rotations to be clear. Estimated factors leave a trace of
+# themselves, which just beats the rotations one time in four. After eight, a large panel goes on
+# yielding faint ones that only split its groups, so those must be as plain as a first.
+_FAINT_FROM = 8
+_MARGINS = (1.08,) * _FAINT_FROM + (1.25,) * 4
 # Two series that correlate more than this are one firm, given twice or in two classes of share.
 _SAME_FIRM = 0.93
 # The covariates move slowly, so a long panel is tested on sums of up to four rows.
@@ -56,15 +56,15 @@ def count(design: Design, tau: float, progress: Progress = silent) -> Found:
         refit = Refit(design.Y.compress(distinct, axis=1), tau)
         factors, kept, score = np.ones((len(covariates), 1), np.float32), 0, 0.0
         # A factor is common to two firms at least.
-        most = min(MOST, distinct.sum() // 2) if len(design.Y) >= _FEWEST_ROWS else 0
+        most = min(len(_MARGINS), distinct.sum() // 2) if len(design.Y) >= _FEWEST_ROWS else 0
         for number in range(1, most + 1):
             progress(number / (most + 1), "Counting the factors")
             factor, strength, noise = _candidate(covariates, known, factors, refit)
-            if not strength > noise:
+            if strength > _MARGINS[number - 1] * noise:
+                kept, score = number, strength / refit.Y.size
+            elif not (strength > noise and 1 < number < _FAINT_FROM):
                 break
             factors = np.column_stack([factors, factor])
-            if strength > _MARGIN * noise:
-                kept, score = number, strength / refit.Y.size
     return Found(factors[:, 1 : kept + 1].astype(float), distinct, score)
 
 
