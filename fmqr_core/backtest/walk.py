@@ -34,7 +34,10 @@ def _forecaster(model: Model) -> Forecaster:
 
 
 FORECASTERS: Mapping[str, Forecaster] = MappingProxyType(
-    {one.name: one for one in (*map(_forecaster, MODELS.values()), *BASELINES)}
+    {
+        one.name: one
+        for one in (*(_forecaster(one) for one in MODELS.values() if not one.named), *BASELINES)
+    }
 )
 
 

@@ -13,14 +13,16 @@ from fmqr_core.factors import summary
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.holdout import HeldOut, hold_out
 from fmqr_core.factors.intervals import RESAMPLES, Intervals, bootstrap
+from fmqr_core.factors.named import Factor
 from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.pivotal import CONSTANT, ETA
 from fmqr_core.factors.selection import select
-from fmqr_core.factors.settings import MULTIPLES, Settings
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.result import Fit, warn_unless_converged
-from fmqr_core.tails import TAILS, Tail, beyond
+from fmqr_core.tails import OUTWARD, TAILS, Tail, beyond
 
 if TYPE_CHECKING:
     from fmqr_core.factors.rolling import Rolling
@@ -60,9 +62,14 @@ class Analysis:
         path: LambdaPath | None = None,
         progress: Progress = silent,
     ) -> "Analysis":
-        """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved."""
+        """Fit both tails of `panel`, which `select` has cut. `path` lends what it has solved.
+
+        A named model's own lambda depends on the data, so it is written into the settings.
+        """
         if path is None:
             path, progress = LambdaPath(panel, settings, part(progress, 0, 2)), part(progress, 1, 2)
+        if settings.multiple is None and settings.spec.named:
+            settings = replace(settings, multiple=path.own_multiple(progress))
         multiple = settings.lam_multiple
         path.solve([multiple], progress)
         return cls(panel, settings, path, path.lower.fits[multiple], path.upper.fits[multiple])
@@ -100,6 +107,55 @@ class Analysis:
         """How many of that tail's factors enter beyond noise. They are its first."""
         fit = self.fit(tail)
         return self.solved.tail(tail).found(fit)
+
+    def all_named(self, tail: Tail) -> list[Factor]:
+        """That tail's factors beyond chance, in order of entry. Only "common" has any."""
+        self.fit(tail)
+        return self.solved.named(self.panel)[tail]
+
+    def named(self, tail: Tail) -> list[Factor]:
+        """Those of `all_named` that this lambda holds."""
+        return self.all_named(tail)[: self.fit(tail).rank]
+
+    def entries(self, tail: Tail) -> dict[str, float]:
+        """By name, the largest multiple of lambda* that holds the factor, of those solved yet."""
+        rising = reversed(self.solved.tail(tail).fits.items())
+        return {one.name: at for at, fit in rising for one in self.all_named(tail)[: fit.rank]}
+
+    def named_loadings(self, tail: Tail) -> pd.DataFrame:
+        """Firms x the `found` factors, rotated and named. Larger means a wider tail.
+
+        The average member of a factor has 1. Models other than "common" only number theirs.
+        """
+        if self.settings.spec.named:
+            columns = {one.name: one.loadings for one in self.named(tail)}
+        else:
+            columns = self._numbered(self.fit(tail).loadings, tail)
+        return pd.DataFrame(columns, self.returns.columns)
+
+    def named_factors(self, tail: Tail) -> pd.DataFrame:
+        """Dates x the same factors, dated by the return that they predict. Larger is wider.
+
+        In "common", exp(loading x factor) multiplies a firm's usual tail.
+        """
+        if self.settings.spec.named:
+            columns = {one.name: one.series.to_numpy()[:-1] for one in self.named(tail)}
+        else:
+            columns = self._numbered(OUTWARD[tail] * self.fit(tail).factors(self.design.X), tail)
+        return pd.DataFrame(columns, self.returns.index)
+
+    def _numbered(self, values: Array, tail: Tail) -> dict[str, Array]:
+        return {f"Factor {k + 1}": values[:, k] for k in range(self.found(tail))}
+
+    def extrapolates(self) -> list[pd.Timestamp]:
+        """The dates on which most firms' fitted tail is twice any move that they ever made.
+
+        A model that is linear in yesterday's moves does so after one firm's collapse.
+        """
+        largest = 2 * self.returns.abs().max()
+        beyond_all = (self.quantiles("lower") < -largest) | (self.quantiles("upper") > largest)
+        most = beyond_all.sum(axis="columns") > self.returns.count(axis="columns") / 2
+        return list(self.returns.index[most])
 
     def fit(self, tail: Tail) -> Fit:
         """That tail's fit."""
@@ -159,7 +215,7 @@ class Analysis:
 
         NaN for a firm that no longer trades.
         """
-        values = self.fit(tail).predict(self.design.covariates[-1])[0] * self.design.next_scale[-1]
+        values = self.design.in_percent(self.fit(tail).predict(self.design.covariates[-1]))[0]
         return pd.Series(values, self.returns.columns).where(
             self.returns.columns.isin(self.panel.trading)
         )
@@ -173,10 +229,10 @@ class Analysis:
         return self.of(self.panel, replace(self.settings, multiple=multiple), self.solved, progress)
 
     def path(
-        self, multiples: Sequence[float] = MULTIPLES, progress: Progress = silent
+        self, multiples: Sequence[float] | None = None, progress: Progress = silent
     ) -> pd.DataFrame:
         """The singular values: multiples of lambda* x (tail, factor), 0 before a factor enters."""
-        falling = sorted(set(multiples), reverse=True)
+        falling = sorted(set(self.solved.stops if multiples is None else multiples), reverse=True)
         self.solved.solve(falling, progress)
         rows = {
             (multiple, tail, number): value
@@ -238,7 +294,7 @@ class Analysis:
     @cached_property
     def _quantiles(self) -> dict[Tail, pd.DataFrame]:
         scale = np.where(self.returns.isna(), np.nan, self.design.next_scale[:-1])
-        values = {tail: self.fit(tail).predict(self.design.X) for tail in TAILS}
+        values = {tail: self.design.unbend(self.fit(tail).predict(self.design.X)) for tail in TAILS}
         for quantiles in values.values():
             quantiles *= scale
         labels = self.returns.index, self.returns.columns
@@ -265,12 +321,14 @@ def analyse(
         Dates x firms: log returns in percent. A firm with under 20 is left out, in a note.
     tau : float
         The levels `tau` and 1 - `tau` are fitted.
-    model : {"paper", "forecast", "published"}
-        The paper's model, the same on volatility-scaled returns, or the paper's own algorithm.
+    model : {"paper", "common", "forecast", "published"}
+        The paper's model; its estimator on the last weeks' moves, which finds and names groups of
+        firms; the same on volatility-scaled returns; or the paper's own algorithm.
     intercept : bool, optional
-        Whether each firm has a level of its own. By default only in the model "forecast".
+        Whether each firm has a level of its own. By default only in "common" and "forecast".
     multiple : float, optional
-        The penalty, as a multiple of lambda*. By default the model's own.
+        The penalty, as a multiple of lambda*. By default the model's own: in "common", the largest
+        that holds every factor found.
     eta, constant, seed
         Those of `pivotal_lambda`. The seed also serves the noise level and the intervals.
     progress : callable, optional
@@ -281,7 +339,8 @@ def analyse(
     Analysis
         `loadings(1)` is firms x tails, and each column has length 1. `factor(1)` is dates x tails,
         in log percent (in volatilities for "forecast"). `found(tail)` counts the factors beyond
-        noise. See also `summary`, `quantiles`, `path`, `held_out`, `intervals` and `rolling`.
+        noise, which `named_loadings` and `named_factors` give. See also `summary`, `quantiles`,
+        `path`, `held_out`, `intervals` and `rolling`.
 
     Examples
     --------

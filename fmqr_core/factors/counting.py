@@ -113,9 +113,8 @@ def _candidate(X: Array, known: Array, factors: Array, refit: Refit) -> tuple[Ar
     # A short turn would leave a crisis beside itself.
     shifts = np.unique(np.linspace(0.1 * len(hits), 0.9 * len(hits), _ROTATIONS).astype(int))
     noise = rotated_norms(before, hits, shifts, np.random.default_rng(0), tol=0.01).max()
-    LOG.append(round(float(strength / noise), 2))
     return factor, strength, float(noise)
-LOG = []
+
 
 def _between_firms(score: Array, U: Array, V: Array) -> Array:
     """The score (2m x m) less what each firm's covariates foretell of its own hits.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from fmqr_core.errors import InputError
+from fmqr_core.factors.common import common_design
 from fmqr_core.factors.design import Design, paper_design
 from fmqr_core.factors.standardised import forecast_design
 from fmqr_core.solver.arrays import Array
@@ -18,6 +19,7 @@ class Model:
     `design` takes T x m returns in percent, NaN where missing. `intercept` is None where the user
     chooses. `multiple` is the model's own lambda, as a multiple of lambda*. `published` is set for
     Algorithm A.1. `meaning` says what its factors and loadings are, and `factor_unit` their unit.
+    A `named` model counts, rotates and names its factors, and its own lambda depends on the data.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Model:
     intercept: bool | None = None
     multiple: float = 1.0
     published: Published | None = None
+    named: bool = False
 
     @property
     def exact(self) -> bool:
@@ -42,6 +45,18 @@ _PAPER_MEANING = (
 )
 
 _MODELS = (
+    Model(
+        name="common",
+        title="Common factors",
+        summary="The paper's estimator on the last weeks' moves, each firm measured against its "
+        "own usual size. It finds the groups of firms whose tails widen together, and names them.",
+        meaning="A factor is a weighted sum of how large the firms' moves have been for some "
+        "weeks. A firm's loading says how much its own tail widens when the factor does.",
+        factor_unit="log of tail width",
+        design=common_design,
+        intercept=True,
+        named=True,
+    ),
     Model(
         name="paper",
         title="Paper's model",

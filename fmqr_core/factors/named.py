@@ -40,6 +40,8 @@ class Factor:
         The log of `width`. A firm's tail is multiplied by exp(loading x series).
     share : float
         Of the movement that the firms' tails have in common.
+    usual : Series
+        By firm, its quantile in percent when all of this tail's factors are at their usual level.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Factor:
     loadings: pd.Series = field(repr=False)
     series: pd.Series = field(repr=False)
     share: float
+    usual: pd.Series = field(repr=False)
 
     @property
     def width(self) -> pd.Series:
@@ -91,6 +94,21 @@ def common_factors(panel: Panel, tau: float) -> list[Factor]:
     return named(Groups.of(design, share_of(tau)), panel, "lower")
 
 
+def tail_parts(
+    factors: Sequence[Factor], panel: Panel, today: pd.Series, tau: float
+) -> pd.DataFrame:
+    """Why each firm's `tau` quantile is `today`'s: firms x "usual", each factor's name, and "own".
+
+    The first is a quantile in log percent, as `today` is, and the others multiply it to give that.
+    So "own" is whatever the factors leave unexplained. A last column repeats "today".
+    """
+    usual = factors[0].usual if factors else panel.returns.quantile(tau)
+    widths = {one.name: np.exp(one.loadings * one.series.iloc[-1]) for one in factors}
+    parts = pd.DataFrame({"usual": usual, **widths}).reindex(today.index)
+    explained = parts.prod(axis="columns", skipna=False)
+    return parts.assign(own=today / explained.where(explained * today > 0), today=today)
+
+
 def named(groups: Groups, panel: Panel, tail: Tail, other: Sequence[Factor] = ()) -> list[Factor]:
     """`groups` with names. One that the `other` tail has too takes its name and number there."""
     dates, firms = panel.returns.index, panel.returns.columns
@@ -98,7 +116,8 @@ def named(groups: Groups, panel: Panel, tail: Tail, other: Sequence[Factor] = ()
     for k, members in enumerate(groups.members):
         series = pd.Series(groups.series[:, k], dates)
         loadings, leading = pd.Series(groups.loadings[:, k], firms), list(firms[members])
-        factor = Factor("", "", len(taken), tail, leading, loadings, series, groups.shares[k])
+        share, usual = float(groups.shares[k]), pd.Series(groups.usual, firms)
+        factor = Factor("", "", len(taken), tail, leading, loadings, series, share, usual)
         if k in same:
             factor = replace(factor, name=same[k].name, group=same[k].group, number=same[k].number)
         else:

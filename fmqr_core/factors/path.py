@@ -1,12 +1,19 @@
 """The fits of one panel at any lambda: each is solved once, and threads may share them."""
 
 import threading
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from fmqr_core.factors.common import common_design
 from fmqr_core.factors.design import Design
+from fmqr_core.factors.groups import Groups
+from fmqr_core.factors.named import Factor, named
 from fmqr_core.factors.noise import Noise, rotation_test
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.settings import MULTIPLES, Settings
@@ -18,8 +25,8 @@ from fmqr_core.solver.result import Fit, aligned
 from fmqr_core.solver.solvers import solver_for
 from fmqr_core.tails import Tail
 
-# Each fit starts from the one before: down from lambda*, and then the easy ones above it.
-_SOLVING_ORDER = sorted(MULTIPLES, key=lambda multiple: (multiple > 1, max(multiple, 1 / multiple)))
+# Further stops, for a panel whose last named factor enters below the usual ones.
+_LOWER_STOPS = (0.01, 0.0125, 0.016, 0.02, 0.025, 0.03, 0.035, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09)
 
 
 class Abandoned(Exception):
@@ -40,6 +47,7 @@ class TailPath:
         self._design, self._tau, self._settings, self._lam_star = design, tau, settings, lam_star
         self._fits: dict[float, Fit] = {}
         self._solver: Callable[..., Fit] | None = None
+        self._groups: Groups | None = None
         self._lock = threading.Lock()
 
     @property
@@ -55,11 +63,19 @@ class TailPath:
         """Where chance alone gives factors in this tail."""
         return rotation_test(self._design.X, self._design.Y, self._tau, self._settings.seed)
 
+    def groups(self, progress: Progress = silent) -> Groups:
+        """A named model's factors beyond chance. They do not depend on lambda."""
+        if self._groups is None:
+            self._groups = Groups.of(self._design, self._tau, progress)
+        return self._groups
+
     def found(self, fit: Fit) -> int:
         """How many of the factors of `fit`, one of this path's, enter above the noise.
 
         A factor that only supplies the firms' levels, for want of an intercept, is not found.
         """
+        if self._settings.spec.named:
+            return min(fit.rank, len(self.groups().members))
         if self.noise.entry <= self.noise.lam:
             return 0
         if fit.rank <= 1 or fit.lam >= self.noise.lam:
@@ -91,6 +107,11 @@ class TailPath:
         if not self.missing(MULTIPLES):
             self.drop_solver()
 
+    def holds_all(self, multiple: float, progress: Progress) -> bool:
+        """Whether the fit at `multiple`, which this solves, has room for all of `groups`."""
+        self.solve([multiple], progress)
+        return self._fits[multiple].rank >= len(self.groups().members)
+
     def drop_solver(self) -> None:
         """Free the several copies of the panel that it holds. A later fit then starts cold."""
         with self._lock:
@@ -98,15 +119,30 @@ class TailPath:
 
 
 class LambdaPath:
-    """The design, lambda* and both tails' fits. It holds numbers only: no name, note or fact."""
+    """The design, lambda*, the slider's `stops` (ascending) and both tails' fits.
+
+    It serves every panel with the same returns, whatever its names, notes and facts.
+    """
 
     def __init__(self, panel: Panel, settings: Settings, progress: Progress = silent) -> None:
-        self.design = settings.spec.design(panel.returns.to_numpy(dtype=float))
-        self.lam_star = lambda_star(self.design.X, self.design.Y, settings, progress)
+        returns, self._spec = panel.returns.to_numpy(dtype=float), settings.spec
+        is_named = self._spec.named
+        self.design = (
+            common_design(returns, panel.period) if is_named else self._spec.design(returns)
+        )
+        report = part(progress, 0, 1 + is_named)
+        self.lam_star = lambda_star(self.design.X, self.design.Y, settings, report)
         self.lower, self.upper = (
             TailPath(self.design, tau, settings, self.lam_star)
             for tau in (settings.tail_share, 1 - settings.tail_share)
         )
+        self.stops: tuple[float, ...] = MULTIPLES
+        self._names: WeakKeyDictionary[Panel, dict[Tail, list[Factor]]] = WeakKeyDictionary()
+        if is_named:
+            self._in_both(TailPath.groups, "Counting the factors", part(progress, 1, 2))
+            # A factor enters at its score, or somewhat above or below.
+            lowest = 0.7 * min(map(self._score, (self.lower, self.upper)))
+            self.stops = (*(stop for stop in _LOWER_STOPS if stop >= lowest), *MULTIPLES)
 
     @staticmethod
     def key(panel: Panel, settings: Settings) -> tuple[object, ...]:
@@ -118,16 +154,82 @@ class LambdaPath:
         """That tail's fits."""
         return self.lower if tail == "lower" else self.upper
 
-    def has(self, multiples: Sequence[float] = MULTIPLES) -> bool:
-        """Whether both tails are solved at all of `multiples`."""
+    def named(self, panel: Panel) -> dict[Tail, list[Factor]]:
+        """By tail, all the factors beyond chance, in the words of `panel`. Not every model has."""
+        if not self._spec.named:
+            return {"lower": [], "upper": []}
+        if panel not in self._names:
+            lower = named(self.lower.groups(), panel, "lower")
+            upper = named(self.upper.groups(), panel, "upper", lower)
+            self._names[panel] = {"lower": lower, "upper": upper}
+        return self._names[panel]
+
+    def own_multiple(self, progress: Progress = silent) -> float:
+        """The model's own. If it is named, the largest stop that holds all of both tails' factors.
+
+        Where there are none, it is the smallest stop that lets in no false one.
+        """
+        if not self._spec.named:
+            return self._spec.multiple
+        stops, both = self.stops, (self.lower, self.upper)
+        # The tail that needs the smallest lambda decides, so the other is asked only afterwards.
+        tails = sorted((tail for tail in both if tail.groups().members), key=self._score)
+        if not tails:
+            entry = max(tail.noise.entry for tail in both) / self.lam_star
+            return stops[min(bisect(stops, entry), len(stops) - 1)]
+
+        def holds(index: int) -> bool:
+            return all(tail.holds_all(stops[index], progress) for tail in tails)
+
+        index = min(bisect(stops, self._score(tails[0])), len(stops) - 1)
+        self.solve([stops[index]], progress)
+        if holds(index):
+            while index + 1 < len(stops) and holds(index + 1):
+                index += 1
+        else:
+            while index and not holds(index):
+                index -= 1
+        return stops[index]
+
+    def has(self, multiples: Sequence[float] | None = None) -> bool:
+        """Whether both tails are solved at all of `multiples`, by default the `stops`."""
+        multiples = self.stops if multiples is None else multiples
         return not (self.lower.missing(multiples) or self.upper.missing(multiples))
 
     def solve(self, multiples: Sequence[float], progress: Progress = silent) -> None:
         """Solve both tails, each in a thread. `progress` is called in the caller's thread."""
-        if self.has(multiples):
-            return
+        if not self.has(multiples):
+            activity = "Fitting both tails" + (" along the λ path" if len(multiples) > 1 else "")
+            self._in_both(lambda tail, report: tail.solve(multiples, report), activity, progress)
+
+    def complete(self, progress: Progress = silent) -> None:
+        """Solve both tails at every stop of the slider."""
+        self.solve(self._solving_order(progress), progress)
+
+    def complete_gently(self, progress: Progress) -> None:
+        """`complete` on one core, for work that nobody is waiting for yet."""
+        for multiple in self._solving_order(progress):
+            for tail in (self.lower, self.upper):
+                tail.solve([multiple], progress)
+
+    def _solving_order(self, progress: Progress) -> list[float]:
+        """Each fit starts from the one before, so they go outwards from the model's own lambda.
+
+        Down first from lambda*; but named factors leave on the way up, so there that comes first.
+        """
+        start = self.own_multiple(progress) if self._spec.named else 1.0
+        down = [stop for stop in reversed(self.stops) if stop <= start]
+        up = [stop for stop in self.stops if stop > start]
+        return up + down if self._spec.named else down + up
+
+    def _score(self, tail: TailPath) -> float:
+        """About the multiple at which that tail's last named factor enters."""
+        return tail.groups().score / self.lam_star or np.inf
+
+    def _in_both(
+        self, task: Callable[[TailPath, Progress], object], activity: str, progress: Progress
+    ) -> None:
         shares, abandoned = {self.lower: 0.0, self.upper: 0.0}, threading.Event()
-        activity = "Fitting both tails" + (" along the λ path" if len(multiples) > 1 else "")
 
         def work(tail: TailPath) -> None:
             def report(share: float, _: str) -> None:
@@ -135,7 +237,7 @@ class LambdaPath:
                     raise Abandoned
                 shares[tail] = share
 
-            tail.solve(multiples, report)
+            task(tail, report)
 
         with ThreadPoolExecutor(len(shares)) as pool:
             jobs = [pool.submit(work, tail) for tail in shares]
@@ -146,13 +248,3 @@ class LambdaPath:
                 abandoned.set()
         for job in jobs:
             job.result()
-
-    def complete(self, progress: Progress = silent) -> None:
-        """Solve both tails at every stop of the slider."""
-        self.solve(_SOLVING_ORDER, progress)
-
-    def complete_gently(self, progress: Progress) -> None:
-        """`complete` on one core, for work that nobody is waiting for yet."""
-        for multiple in _SOLVING_ORDER:
-            for tail in (self.lower, self.upper):
-                tail.solve([multiple], progress)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.named import Factor
 from fmqr_core.factors.selection import FEWEST_RETURNS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
@@ -27,7 +28,7 @@ _USUAL_ROWS = 500
 class Window:
     """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1.
 
-    Of its `factors`, `found` lie beyond noise.
+    Of its `factors`, `found` lie beyond noise, and a named model has them in `named`.
     `trading` are those of its firms that still traded on its last date.
     """
 
@@ -41,6 +42,7 @@ class Window:
     gap: float
     converged: bool
     trading: pd.Index = field(repr=False)
+    named: Mapping[Tail, list[Factor]] = field(default_factory=dict, repr=False)
 
     def firms(self, panel: Panel) -> pd.DataFrame:
         """The facts of its firms, each series averaged over its dates."""
@@ -117,7 +119,7 @@ def roll(
     for index, end in enumerate(ends):
         report = part(progress, index, len(ends), f"Fitting window {index + 1} of {len(ends)}")
         try:
-            windows.append(_fit(panel.returns.iloc[end + 1 - length : end + 1], settings, report))
+            windows.append(_fit(panel, slice(end + 1 - length, end + 1), settings, report))
         except InputError as error:
             unfitted[panel.returns.index[end]] = str(error)
     if not windows:
@@ -140,13 +142,14 @@ def _evenly(first: int, last: int, count: int) -> tuple[int, ...]:
     return tuple(np.unique(np.linspace(last, first, count).round().astype(int)).tolist())
 
 
-def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Window:
+def _fit(panel: Panel, rows: slice, settings: Settings, progress: Progress) -> Window:
+    returns = panel.returns.iloc[rows]
     # A firm that is there for a few rows only could top the ranking by chance.
     counts = returns.count()
     present = counts >= max(counts.max() / 2, FEWEST_RETURNS)
     if not present.any():
         raise InputError(f"No firm has the {FEWEST_RETURNS} returns that a fit needs.")
-    analysis = Analysis.of(Panel(returns.loc[:, present]), settings, progress=progress)
+    analysis = Analysis.of(Panel(returns.loc[:, present], panel.facts), settings, progress=progress)
     return Window(
         returns.index[0],
         returns.index[-1],
@@ -158,4 +161,5 @@ def _fit(returns: pd.DataFrame, settings: Settings, progress: Progress) -> Windo
         analysis.gap,
         analysis.converged,
         analysis.panel.trading,
+        {tail: analysis.named(tail) for tail in TAILS},
     )
