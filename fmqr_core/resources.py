@@ -9,6 +9,8 @@ from typing import IO
 
 from platformdirs import user_cache_path, user_data_path
 
+from fmqr_core.errors import InputError
+
 _PACKAGE = Path(__file__).resolve().parent
 
 ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
@@ -43,3 +45,16 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file that the user asked for. A failure says why, and spares an earlier file."""
+    try:
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            path.write_bytes(content)  # a pipe cannot be replaced, and a read-only file must not be
+        else:
+            with replacing(Path(os.path.realpath(path))) as file:
+                file.write(content)
+    except OSError as error:
+        cause = f"Cannot write {path}: {error.strerror}."
+        raise InputError(cause, "Choose another place.") from error

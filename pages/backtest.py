@@ -5,20 +5,18 @@ from dataclasses import replace
 import streamlit as st
 
 from fmqr_core.backtest.forecasts import Backtest, compare_forecasts
-from fmqr_core.backtest.ranking import backtest_ranking
-from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.backtest.walk import FORECASTERS
 from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.backtest.findings import backtest_section
-from fmqr_core.questions.contagion.backtest import stress_backtest_section
-from fmqr_core.questions.ranking.backtest import ranking_backtest_section
+from fmqr_core.questions.contagion.question import STRESS_TEST
+from fmqr_core.questions.ranking.question import RANKING_TEST
 from fmqr_core.risk.model import FEWEST_ROWS
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.tails import level_of
 from fmqr_core.ui import choices, parts, state
+from fmqr_core.ui.asking import ask, call
 from fmqr_core.ui.tail import tail_choice
-from fmqr_core.ui.work import computed
 
 
 def training_choice(panel: Panel) -> tuple[int, int, bool]:
@@ -73,14 +71,9 @@ def forecasts(panel: Panel) -> None:
         tau = level_of(tail_choice(), state.settings().tail_share)
         shown = st.container(width="content")
         start, step, expanding = training = training_choice(panel)
-        names = forecaster_choice(request := (panel.digest, tau, training))
-    result = computed(
-        ("backtest", request, names),
-        lambda progress: compare_forecasts(
-            panel, tau, names, start=start, window=None if expanding else start, step=step,
-            expanding=expanding, progress=progress,
-        ),
-    )  # fmt: skip
+        names = forecaster_choice((panel.digest, tau, training))
+    schedule = {"start": start, "window": None if expanding else start, "step": step}
+    result = call(compare_forecasts, panel, tau, names, **schedule, expanding=expanding)
     with shown:
         section = backtest_section(panel, result, shown_choice(result))
     with sentence:
@@ -90,16 +83,12 @@ def forecasts(panel: Panel) -> None:
 
 def ranking(panel: Panel) -> None:
     """Did the ranking foretell who would lose most?"""
-    key = "foresight", panel.digest
-    result = computed(key, lambda progress: backtest_ranking(panel, progress=progress))
-    parts.show(ranking_backtest_section(panel, result))
+    parts.show(ask(RANKING_TEST.section))
 
 
 def stress(panel: Panel) -> None:
     """Did the stressed tails hold on past shock days?"""
-    key = "stress-backtest", panel.digest
-    result = computed(key, lambda progress: backtest_stress(panel, progress=progress))
-    parts.show(stress_backtest_section(panel, result))
+    parts.show(ask(STRESS_TEST.section))
     parts.note("These are the tails that Contagion shows, whatever the sidebar's probability.")
 
 

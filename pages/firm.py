@@ -11,7 +11,7 @@ from fmqr_core.questions.ranking import firm as view
 from fmqr_core.questions.ranking.history import firm_lines
 from fmqr_core.questions.ranking.measures import NAMES
 from fmqr_core.tails import TAILS
-from fmqr_core.ui import address, parts, portfolio, ranked, results
+from fmqr_core.ui import address, parts, portfolio, ranked, results, state
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
 from fmqr_core.views.section import Section
@@ -40,7 +40,12 @@ def choose_firm(panel: Panel, first: Hashable) -> Hashable:
 def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
     """The firm in the ranking, beside the history of one standard measure."""
     section = view.firm_section(
-        panel, firm, ranked.ranking(panel), ranked.history(panel), ranked.measures(panel)
+        panel,
+        firm,
+        ranked.ranking(panel),
+        ranked.history(panel),
+        ranked.measures(panel),
+        state.settings().crash,
     )
     past = ranked.past_measure(panel, measure, [firm])
     more = [firm_lines(panel, measure, past, [firm])] if past[firm].count() > 1 else []

@@ -14,7 +14,7 @@ from fmqr_core.questions.factors import cautions
 from fmqr_core.questions.factors.sections import first_factor
 from fmqr_core.questions.ranking import exposure
 from fmqr_core.questions.ranking.standing import standing_section
-from fmqr_core.ui import parts, ranked, results
+from fmqr_core.ui import parts, ranked, results, state
 from fmqr_core.ui.work import progress_bar
 from fmqr_core.views.section import Chart, Section
 
@@ -38,7 +38,9 @@ def standing(panel: Panel, places: Iterator[DeltaGenerator]) -> Section:
     with next(places):
         draw(exposure.top_chart(panel, ranking))
     measures = ranked.measures(panel) if has_accounts(panel) else None
-    section = standing_section(panel, ranking, measures, ranked.history(panel))
+    section = standing_section(
+        panel, ranking, measures, ranked.history(panel), **state.settings().crisis
+    )
     with figures:
         parts.show(Section("", section.cautions, section.headlines))
     for chart in section.charts[1:]:

@@ -12,7 +12,7 @@ from fmqr_core.risk.portfolio import CASH, TITLES, Portfolio, weights_for
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.holdings import as_typed, read_holdings, typed_holdings
 from fmqr_core.ui import address, choices, parts, portfolio, results, state
-from fmqr_core.ui.work import computed
+from fmqr_core.ui.asking import call
 
 LEVELS = {"95%": 0.05, "97.5%": 0.025, "99%": 0.01}
 KINDS: dict[Kind, str] = {"amounts": "Amounts of money", "shares": "Percent of the whole"}
@@ -142,9 +142,7 @@ def risk(panel: Panel, held: Portfolio, tau: float) -> None:
 
 def record(panel: Panel, held: Portfolio, tau: float) -> None:
     """The portfolio's own back-test."""
-    key = "portfolio test", panel.digest, held.name, tuple(held.weights.items()), tau
-    test = computed(key, lambda progress: backtest_portfolio(panel, held, tau, progress))
-    parts.show(record_section(panel, test))
+    parts.show(record_section(panel, call(backtest_portfolio, panel, held, tau)))
 
 
 panel = results.panel()

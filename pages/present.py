@@ -5,19 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from fmqr_core.report import wording
-from fmqr_core.report.answers import Request
-from fmqr_core.report.brief import brief, verdicts
-from fmqr_core.report.contents import STANDING, TESTS, Part, answered
-from fmqr_core.ui import parts, results, state
+from fmqr_core.report.brief import summary
+from fmqr_core.report.contents import Part, gather
+from fmqr_core.ui import parts
+from fmqr_core.ui.asking import asking
 from fmqr_core.ui.text import plain
-from fmqr_core.ui.work import cached, progress_bar
 from fmqr_core.views.section import Section
-
-
-def answers(request: Request, names: tuple[str, ...]) -> dict[str, Part]:
-    """Through the cache, under a progress bar."""
-    with progress_bar() as progress:
-        return answered(request, names, cached, progress)
 
 
 def opening(section: Section) -> None:
@@ -28,7 +21,7 @@ def opening(section: Section) -> None:
         with left, parts.card(table.title, table.caption):
             rows = table.rows.fillna("–").reset_index()
             st.table(rows.map(plain), border="horizontal", hide_index=True)
-    for chart in section.charts:
+    for chart in section.charts[:1]:
         with right:
             parts.chart(chart.figure, chart.title, chart.caption)
 
@@ -42,15 +35,13 @@ def point(part: Part) -> None:
             parts.headlines(*part.section.headlines)
 
 
-panel = results.panel()
-request = Request(panel, state.settings(), state.holdings())
-parts.note(f"{panel.name}: {wording.scope(panel)}.")
-page = brief(answers(request, STANDING))
+with asking() as request:
+    contents = gather(request, brief=True)
+page = summary(contents.parts)
+parts.note(f"{request.panel.name}: {wording.scope(request.panel)}.")
 opening(page.opening.section)
-for pair in (page.points[:2], page.points[2:]):
-    for column, one in zip(st.columns(2), pair, strict=True):
-        with column:
-            point(one)
+for one in page.points:
+    point(one)
 with parts.card(wording.TESTED):
-    for test in verdicts(answers(request, TESTS)):
+    for test in page.verdicts:
         st.markdown(f"**{test.title}.** {plain(test.section.lead)}")

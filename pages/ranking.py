@@ -5,35 +5,16 @@ from dataclasses import replace
 import streamlit as st
 
 from fmqr_core.errors import InputError
-from fmqr_core.measures.standard import CAPITAL_RATIO, CRASH, has_accounts
+from fmqr_core.measures.standard import has_accounts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.gauges import gauges_section
 from fmqr_core.questions.ranking import exposure, history
 from fmqr_core.questions.ranking import measures as standard
 from fmqr_core.risk.gauges import system_gauges
-from fmqr_core.ui import choices, parts, ranked
-from fmqr_core.ui.work import computed
+from fmqr_core.ui import choices, parts, ranked, sidebar, state
+from fmqr_core.ui.asking import call
 
 MOST_LINES = 6
-
-
-def share(label: str, default: float, step: float, meaning: str) -> float:
-    """A share that is typed in percent."""
-    percent = st.number_input(
-        label, 0.5, 99.0, 100 * default, step, "%g", label, meaning,
-        width=150, persist_state="session",
-    )  # fmt: skip
-    return percent / 100
-
-
-def crisis() -> dict[str, float]:
-    """What LRMES and SRISK suppose."""
-    return {
-        "crash": share("Market crash (%)", CRASH, 5.0, "The market's fall behind LRMES and SRISK."),
-        "capital_ratio": share(
-            "Capital ratio (%)", CAPITAL_RATIO, 0.5, "For SRISK: capital needed, against assets."
-        ),
-    }
 
 
 def through_time(panel: Panel) -> None:
@@ -43,9 +24,10 @@ def through_time(panel: Panel) -> None:
     names = history.OWN | standard.NAMES
     offered = [name for name in names if name != "srisk" or has_accounts(panel)]
     parts.lead(section.lead)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Measure", offered, format_func=names.__getitem__, width=160)
-        supposed = crisis() if name in ("srisk", "lrmes") else {}
+        if name in ("srisk", "lrmes"):
+            sidebar.crisis_choice()
         firms = st.multiselect(
             "Firms",
             sorted(panel.returns.columns, key=lambda firm: panel.label(firm).casefold()),
@@ -56,7 +38,7 @@ def through_time(panel: Panel) -> None:
     lines = []
     if firms:
         own = name in history.OWN
-        table = getattr(past, name) if own else ranked.past_measure(panel, name, firms, **supposed)
+        table = getattr(past, name) if own else ranked.past_measure(panel, name, firms)
         lines = [history.firm_lines(panel, name, table, firms, wide=True)]
     else:
         parts.explain("Choose a firm to see its history.")
@@ -70,21 +52,23 @@ def standard_measures(panel: Panel) -> None:
     except InputError:
         ranking = None
     sentence, against, group = st.container(), None, None
-    with st.container(horizontal=True):
-        supposed = crisis()
-        measures = ranked.measures(panel, **supposed)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sidebar.crisis_choice()
+        measures = ranked.measures(panel)
         if ranking is not None and len(rivals := standard.comparable(measures, ranking)):
             against = st.selectbox("Set the ranking against", rivals.index, width=180)
         groups = [label for label in ("sector", "country") if panel.latest[label].nunique() > 1]
         if groups and has_accounts(panel):
             group = st.selectbox("Sum SRISK by", groups, format_func=str.capitalize, width=140)
-    section = standard.measures_section(panel, measures, ranking, against, **supposed)
+    section = standard.measures_section(
+        panel, measures, ranking, against, **state.settings().crisis
+    )
     with sentence:
         parts.lead(section.lead)
     charts = list(section.charts)
     if measures["srisk"].notna().any():
         with st.spinner("Going through the dates"):
-            past = ranked.past_measure(panel, "srisk", None, **supposed)
+            past = ranked.past_measure(panel, "srisk")
         if past.notna().any(axis="columns").sum() > 1:
             charts.insert(1, history.shortfall_lines(panel, past, group))
     parts.show(replace(section, lead="", charts=charts))
@@ -97,9 +81,7 @@ def now(panel: Panel) -> None:
 
 def gauges(panel: Panel) -> None:
     """How tightly the whole system is bound together."""
-    key = "gauges", panel.full_digest
-    found = computed(key, lambda progress: system_gauges(panel, progress=progress))
-    parts.show(gauges_section(panel, found))
+    parts.show(gauges_section(panel, call(system_gauges, panel)))
 
 
 VIEWS = {

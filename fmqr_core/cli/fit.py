@@ -5,68 +5,56 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from fmqr_core.cli import common
-from fmqr_core.cli.sources import source_flags
+from fmqr_core.cli.command import Output, command
 from fmqr_core.errors import InputError
 from fmqr_core.factors.holdout import hold_out
 from fmqr_core.factors.path import LambdaPath
-from fmqr_core.factors.settings import Settings
+from fmqr_core.factors.settings import MODEL
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.progress import part
 from fmqr_core.questions.factors import cautions, findings
+from fmqr_core.questions.request import Request
 from fmqr_core.solver.arrays import check_positive
 from fmqr_core.solver.result import Fit
 from fmqr_core.tails import tail_of
 from fmqr_core.views import formats
+from fmqr_core.views.section import Section
 
 _OF_THE_FIT = ("rank", "singular_values", "objective", "gap", "converged", "hit_rate")
 
 
-@common.shared(choices=common.model_flags, filters=common.filter_flags, panel=source_flags)
+@command(*MODEL)
 def fit(
-    panel: Panel,
-    choices: dict[str, Any],
+    request: Request,
     lam: Annotated[
         str | None, typer.Option(help="λ itself, or holdout to choose it on held-out days.")
     ] = None,
-    *,
-    filters: dict[str, Any],
-    as_json: common.JsonFlag = False,
-) -> None:
+) -> Output:
     """Fit one quantile level, and rank the firms by their loading."""
-    settings = Settings(**choices, **filters)
+    panel, settings, progress = request.panel, request.settings, request.progress
     if lam is not None and settings.multiple is not None:
         raise InputError("--lam and --multiple both set λ.", "Give one of them.")
     given = None if lam in (None, "holdout") else _number(str(lam))
-    panel = common.chosen_part(panel, settings)
-    with common.progress_bar() as progress:
-        path = LambdaPath(panel, settings, part(progress, 0, 3))
-        tail, multiple = path.tail(tail_of(settings.tau)), settings.lam_multiple
-        if lam == "holdout":
-            test = hold_out(panel, path.design, settings, [settings.tau], part(progress, 1, 3))
-            multiple = test.best()
-        result = tail.solver()(given or multiple * path.lam_star, progress=part(progress, 2, 3))
-        about = {
-            "model": settings.model,
-            "intercept": settings.has_intercept,
-            "tau": settings.tau,
-            "lambda": result.lam,
-            "lambda_star": path.lam_star,
-            "noise_lambda": tail.noise.lam,
-            "factors_found": tail.found(result),
-            **{name: getattr(result, name) for name in _OF_THE_FIT},
-            "loadings": dict(zip(panel.returns.columns, result.loadings, strict=True)),
-            "simulated": panel.simulated,
-            "notes": panel.notes,
-            "warnings": (warnings := cautions.of_fit(result, settings, panel)),
-        }
-    if as_json:
-        common.print_json(about)
-    else:
-        common.tell(f"Note: {note}" for note in panel.notes)
-        typer.echo("\n".join(_lines(result, panel, about)))
-    common.tell(f"Warning: {warning}" for warning in warnings)
+    path = LambdaPath(panel, settings, part(progress, 0, 3))
+    tail, multiple = path.tail(tail_of(settings.tau)), settings.lam_multiple
+    if lam == "holdout":
+        test = hold_out(panel, path.design, settings, [settings.tau], part(progress, 1, 3))
+        multiple = test.best()
+    result = tail.solver()(given or multiple * path.lam_star, progress=part(progress, 2, 3))
+    about = {
+        "model": settings.model,
+        "intercept": settings.has_intercept,
+        "tau": settings.tau,
+        "lambda": result.lam,
+        "lambda_star": path.lam_star,
+        "noise_lambda": tail.noise.lam,
+        "factors_found": tail.found(result),
+        **{name: getattr(result, name) for name in _OF_THE_FIT},
+        "loadings": dict(zip(panel.returns.columns, result.loadings, strict=True)),
+    }
+    text = "\n".join(_lines(result, panel, about))
+    return Output([Section(text, cautions.of_fit(result, settings, panel))], about)
 
 
 def _number(text: str) -> float:

@@ -6,7 +6,7 @@ import pandas as pd
 import typer
 
 from fmqr_core.cli import common
-from fmqr_core.cli.sources import Request, request_flags
+from fmqr_core.cli.sources import source_flags
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
@@ -19,12 +19,11 @@ from fmqr_core.views.data import tables
 _MOST_FIRMS, _MOST_SHEETS = 20, 10
 
 
-@common.shared(request=request_flags)
-def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
+def inspect(as_json: bool, **flags: Any) -> None:
     """Show how files are read, what they hold and what looks wrong, without fitting."""
     log = ReadLog()
     try:
-        panel = request.load(log)
+        panel = source_flags(**flags).load(log)
     except OnlyFacts as only:
         table, summary, notes = _latest(only.facts), _facts_summary(only.facts), log.notes
         headline = f"Facts about {counted(len(table), 'firm')}, with no prices or returns"
@@ -47,6 +46,9 @@ def inspect(request: Request, as_json: common.JsonFlag = False) -> None:
     if len(table) > _MOST_FIRMS or len(log.sheets) > _MOST_SHEETS:
         lines.append("These are the first; --json gives all.")
     typer.echo("\n".join([*lines, *(["", "Notes"] if notes else []), *(f"- {n}" for n in notes)]))
+
+
+common.taking(inspect, common.JSON, *common.flags_of(source_flags))
 
 
 def _panel_summary(panel: Panel) -> dict[str, Any]:

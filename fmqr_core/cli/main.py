@@ -1,28 +1,35 @@
 """`fmqr` and its subcommands."""
 
+import codecs
 import os
 import sys
-from typing import Annotated
+import unicodedata
+from typing import Annotated, Any
 
 import typer
 
 from fmqr_core import __version__
 from fmqr_core.cli.backtest import backtest
+from fmqr_core.cli.command import command_of
 from fmqr_core.cli.dashboard import open_dashboard
 from fmqr_core.cli.fit import fit
 from fmqr_core.cli.forecast import forecast
 from fmqr_core.cli.inspect import inspect
 from fmqr_core.cli.network import network
-from fmqr_core.cli.project import saved_flags
 from fmqr_core.cli.rank import rank
 from fmqr_core.cli.report import report
 from fmqr_core.cli.stress import stress
 from fmqr_core.cli.study import study
 from fmqr_core.errors import InputError
+from fmqr_core.questions.registry import every_question
+
+_SIGNS = dict(zip("−–—“”‘’×≤≥→", [*"---\"\"''x", "<=", ">=", "->"], strict=True))
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (rank, forecast, stress, network, fit, inspect, backtest, report, study):
-    app.command()(command)
+_DECLARED = [command_of(one, one.figures) for one in every_question().values() if one.figures]
+for command in (rank, forecast, stress, network, *_DECLARED, fit, inspect, backtest, report, study):
+    # Left to itself, --help cuts each summary at one line.
+    app.command(short_help=str(command.__doc__).partition("\n")[0])(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -40,15 +47,13 @@ def dashboard(
         raise typer.Exit
     if context.invoked_subcommand is None:
         open_dashboard(port, browser=not no_browser)
-    else:
-        context.default_map = {context.invoked_subcommand: saved_flags(context.invoked_subcommand)}
 
 
 def main() -> None:
     """Run the command line. Bad input exits 2 with one line."""
+    codecs.register_error("spelled", _spelled)
     for stream in (sys.stdout, sys.stderr):
-        # A Windows pipe may have no λ.
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        getattr(stream, "reconfigure", lambda **_: None)(errors="spelled")
     try:
         sys.exit(app(prog_name="fmqr", standalone_mode=False))
     except InputError as error:
@@ -58,6 +63,17 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+
+
+def _spelled(error: Any) -> tuple[str, int]:
+    """In ASCII, a character that a stream lacks: a Windows pipe has no minus sign and no λ."""
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        word = name.split()[-1].replace("LAMDA", "LAMBDA")
+        return word.title() if character.isupper() else word.lower(), error.start + 1
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SIGNS.get(character) or bare or "?", error.start + 1
 
 
 def _refuse(message: str) -> None:

@@ -5,24 +5,23 @@ from typing import Annotated, Any
 import typer
 
 from fmqr_core.cli import common
-from fmqr_core.cli.sources import source_flags
-from fmqr_core.cli.stress import MultipleFlag, SchedulerFlag, TauFlag, WorkersFlag
+from fmqr_core.cli.command import Output, command
+from fmqr_core.cli.stress import MultipleFlag, TauFlag
 from fmqr_core.errors import InputError
-from fmqr_core.factors.settings import Settings
 from fmqr_core.measures.firm_spillovers import FirmSpillovers, firm_spillovers
 from fmqr_core.measures.spillovers import HORIZON, LAGS, spillover_summary
-from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.gauges import gauges_section
 from fmqr_core.questions.contagion.network import network_section
 from fmqr_core.questions.contagion.spillovers import spillover_section
+from fmqr_core.questions.request import Request
 from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.risk.network import Network, tail_network
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 
 
-@common.shared(filters=common.filter_flags, panel=source_flags)
+@command()
 def network(
-    panel: Panel,
+    request: Request,
     tau: TauFlag = LEVEL,
     multiple: MultipleFlag = MULTIPLE,
     lags: Annotated[int, typer.Option(min=1, help="Of the spillovers' VAR.")] = LAGS,
@@ -30,14 +29,11 @@ def network(
     gauges: Annotated[
         bool, typer.Option("--gauges", help="Also give the system's gauges through time.")
     ] = False,
-    *,
-    filters: dict[str, Any],
-    workers: WorkersFlag = 1,
-    scheduler: SchedulerFlag = None,
-    as_json: common.JsonFlag = False,
-) -> None:
+    workers: common.WorkersFlag = 1,
+    scheduler: common.SchedulerFlag = None,
+) -> Output:
     """Shock each firm in turn, and rank the senders of tail risk, beside volatility spillovers."""
-    panel = common.chosen_part(panel, Settings(**filters))
+    panel = request.panel
     links = tail_network(panel, tau, multiple=multiple)
     sections, summary = [network_section(panel, links)], _links(links) | {"spillovers": None}
     warnings = []
@@ -49,22 +45,13 @@ def network(
         sections.append(spillover_section(panel, table))
         summary["spillovers"] = _spillovers(table)
     if gauges:
-        with common.progress_bar() as progress:
-            past = system_gauges(panel, workers, scheduler, progress)
+        past = request.call(system_gauges, panel, workers, scheduler)
         sections.append(gauges_section(panel, past))
         summary["gauges"] = {
             name: dict(zip(one.index.strftime("%Y-%m-%d"), one, strict=True))
             for name, one in past.series.items()
         }
-    if as_json:
-        warnings += [words for section in sections for words in section.cautions]
-        facts = {"simulated": panel.simulated, "notes": panel.notes, "warnings": warnings}
-        common.print_json({"as_of": f"{panel.returns.index[-1]:%Y-%m-%d}"} | summary | facts)
-        return
-    common.tell([*(f"Note: {note}" for note in panel.notes), *(f"Warning: {w}" for w in warnings)])
-    for section in sections:
-        common.print_section(section, panel)
-        typer.echo()
+    return Output(sections, summary, warnings)
 
 
 def _links(links: Network) -> dict[str, Any]:

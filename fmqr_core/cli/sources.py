@@ -1,6 +1,6 @@
 """SOURCE, and the flags that say how to read it."""
 
-import functools
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,17 +15,31 @@ from fmqr_core.sources.datasets.catalogue import DATASETS, load_dataset
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, Options, Question
 from fmqr_core.sources.files.read import amended, read
+from fmqr_core.sources.project import Project, is_project, open_project
 
 
 @dataclass(frozen=True)
-class Request:
+class Source:
     """A data set's name or some files, files of facts, and how to read them."""
 
     sources: list[str]
     firms: list[str]
     options: Options
 
-    def load(self, log: ReadLog) -> Panel:
+    @property
+    def project(self) -> Project | None:
+        """The project among the files, if there is one."""
+        for name in self.sources:
+            # Of a file that cannot be opened, the reader says what is wrong.
+            with suppress(OSError, UnicodeError):
+                if name not in DATASETS and (path := Path(name)).is_file():
+                    with path.open("rb") as file:
+                        if is_project(file.read(64)):
+                            return open_project(path)
+        return None
+
+    def load(self, log: ReadLog | None = None) -> Panel:
+        log = log or ReadLog()
         try:
             if len(self.sources) == 1 and self.sources[0] in DATASETS:
                 return self._dataset(log)
@@ -48,7 +62,7 @@ def _flag(meaning: str, choices: str = "") -> Any:
     return typer.Option(help=meaning, metavar=" ".join(CHOICES[choices]) if choices else "NAME")
 
 
-def request_flags(
+def source_flags(
     source: Annotated[
         list[str], typer.Argument(help="demo, paper, us20, a project, or files or folders.")
     ],
@@ -77,7 +91,7 @@ def request_flags(
     leave_out_flagged: Annotated[
         bool, typer.Option("--leave-out-flagged", help="Count likely wrong prices as missing.")
     ] = False,
-) -> Request:
+) -> Source:
     """What the arguments ask for. Each flag overrides a choice that the reader makes by itself."""
     told = dict(pair.rpartition("=")[::2] for pair in facts_as or ())
     if "" in told:
@@ -86,10 +100,4 @@ def request_flags(
         sheet, date_column, firm_column, value_column, kind, unit, compounding, date_order,
         decimal, separator, encoding, market, (), told, tuple(keep or ()), leave_out_flagged,
     )  # fmt: skip
-    return Request(source, firms or [], options)
-
-
-@functools.wraps(request_flags)
-def source_flags(**flags: Any) -> Panel:
-    """The same flags, for a command that needs only the panel."""
-    return request_flags(**flags).load(ReadLog())
+    return Source(source, firms or [], options)

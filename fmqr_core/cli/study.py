@@ -8,7 +8,7 @@ import typer
 from fmqr_core.cli import common
 from fmqr_core.cli.sources import source_flags
 from fmqr_core.errors import InputError
-from fmqr_core.resources import cache_dir
+from fmqr_core.resources import cache_dir, write_whole
 from fmqr_core.study import tables
 from fmqr_core.study.covariates import DesignName, covariates_of
 from fmqr_core.study.coverage import coverage
@@ -51,9 +51,7 @@ def study(
     repetitions: Annotated[int | None, typer.Option(min=1, help="Of each case.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="Of all random draws.")] = 0,
     workers: Annotated[int | None, typer.Option(min=1, help="Without it, one a core.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: common.SchedulerFlag = None,
     out: Annotated[Path | None, typer.Option(help="Also write the table to this CSV file.")] = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -76,7 +74,7 @@ def study(
     if multiple and name in ("errors", "coverage"):
         raise InputError(f"The {name} study fits at λ* alone.", "Leave out --multiple.")
 
-    panel = source_flags(source=source or ["paper"]) if uses_panel else None
+    panel = source_flags(source=source or ["paper"]).load() if uses_panel else None
     if design == "var" and panel is not None:
         common.tell([f"Fitting a sparse VAR(1) to the covariates of: {panel.name}"])
     usual_rows, usual_firms = (500, 300) if panel is None else panel.returns.shape
@@ -111,7 +109,7 @@ def study(
             table = simulate(plan, runner)
 
     if out:
-        common.write_file(out, to_csv(table.set_index(table.columns[0])))
+        write_whole(out, to_csv(table.set_index(table.columns[0])))
     if as_json:
         common.print_json(about | {"table": table.to_dict("records")})
     else:

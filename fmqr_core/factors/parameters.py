@@ -1,43 +1,55 @@
-"""Settings as text. A setting has one name, in an address and as a flag."""
+"""Settings as text. A setting has one name, in an address, in a project and as a flag."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from datetime import date
-from typing import Any
+from typing import Any, get_args, get_origin
 
-from fmqr_core.factors.settings import Settings
+from fmqr_core.factors.settings import Parameter, Settings
+
+PARAMETERS: dict[str, Parameter] = {one.name: one.metadata["as"] for one in fields(Settings)}
+"""By field of Settings."""
+
+KINDS: dict[str, Any] = {
+    one.name: tuple if get_origin(one.type) is tuple else (*get_args(one.type), one.type)[0]
+    for one in fields(Settings)
+}
+"""By field, what it holds if not None: bool, int, float, str, date, or a tuple of words."""
+
+NAMES = tuple(name for one in PARAMETERS.values() for name in one.names)
 
 _YES_NO = {"true": True, "1": True, "false": False, "0": False}
 
-# Name: the field of Settings, and how its text is read. A list repeats its name.
-_SINGLE: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "data": ("source", str),
-    "from": ("start", date.fromisoformat),
-    "as-of": ("end", date.fromisoformat),
-    "tau": ("tau", float),
-    "model": ("model", str),
-    "intercept": ("intercept", lambda text: _YES_NO[text.lower()]),
-    "multiple": ("multiple", float),
-    "eta": ("eta", float),
-    "constant": ("constant", float),
-    "seed": ("seed", int),
-    "replay": ("replay", date.fromisoformat),
-    "portfolio": ("portfolio", str),
-}
-_LISTS = {"sector": "sectors", "country": "countries", "exclude": "exclude", "shock": "shocks"}
-_SYNONYMS = {"to": "as-of"}
 
-NAMES = (*_SINGLE, *_LISTS, *_SYNONYMS)
+def written(field: str, value: Any) -> list[str]:
+    """The words of that value. A tuple repeats its name, so it may have several."""
+    if isinstance(value, tuple):
+        return list(value)
+    if PARAMETERS[field].percent:
+        return [f"{100 * value:.10g}"]
+    return [str(value).lower() if isinstance(value, bool) else str(value)]
+
+
+def read(field: str, words: Sequence[str]) -> Any:
+    """The reverse of `written`. It raises KeyError or ValueError."""
+    kind, text = KINDS[field], words[-1]
+    if kind is tuple:
+        return tuple(dict.fromkeys(words))
+    if kind is bool:
+        return _YES_NO[text.lower()]
+    if PARAMETERS[field].percent:
+        return round(float(text) / 100, 12)
+    return date.fromisoformat(text) if kind is date else kind(text)
 
 
 def to_parameters(settings: Settings) -> dict[str, list[str]]:
     """The source, and every other setting that differs from its default, by name."""
-    default, words = Settings(source=""), {}
-    for name, (field, _) in _SINGLE.items():
-        if (value := getattr(settings, field)) != getattr(default, field):
-            words[name] = ["true" if value is True else str(value)]
-    lists = {name: list(getattr(settings, field)) for name, field in _LISTS.items()}
-    return words | {name: values for name, values in lists.items() if values}
+    default = Settings(source="")
+    return {
+        one.names[0]: written(field, value)
+        for field, one in PARAMETERS.items()
+        if (value := getattr(settings, field)) != getattr(default, field)
+    }
 
 
 def from_parameters(words: Mapping[str, Sequence[str]], source: str) -> tuple[Settings, list[str]]:
@@ -45,17 +57,13 @@ def from_parameters(words: Mapping[str, Sequence[str]], source: str) -> tuple[Se
 
     These keep their defaults. `source` serves where `words` name none.
     """
-    lists: dict[str, Any] = {
-        field: tuple(dict.fromkeys(words.get(name, ()))) for name, field in _LISTS.items()
-    }
-    settings, nonsense = Settings(source, **lists), []
-    for name in (*_SYNONYMS, *_SINGLE):
-        field, read = _SINGLE[_SYNONYMS.get(name, name)]
-        try:
-            if words.get(name):
-                settings = replace(settings, **{field: read(words[name][-1])})
-        except (KeyError, ValueError):
-            nonsense.append(name)
+    settings, nonsense = Settings(source), []
+    for field, one in PARAMETERS.items():
+        for name in filter(words.get, reversed(one.names)):
+            try:
+                settings = replace(settings, **{field: read(field, words[name])})
+            except (KeyError, ValueError):
+                nonsense.append(name)
     return settings, nonsense
 
 
@@ -63,8 +71,9 @@ def to_flags(settings: Settings) -> list[str]:
     """The command-line flags that give these settings, without the source."""
     # The sidebar remembers an intercept even while the model has none, which the command refuses.
     usable = replace(settings, intercept=settings.intercept and settings.has_intercept)
+    switches = {PARAMETERS[field].names[0] for field, kind in KINDS.items() if kind is bool}
     return [
-        f"--{name}" if name == "intercept" else f"--{name}={value}"
+        f"--{name}" if name in switches else f"--{name}={value}"
         for name, values in to_parameters(usable).items()
         for value in values
         if name != "data"

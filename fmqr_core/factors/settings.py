@@ -1,10 +1,12 @@
 """Every choice that decides a result: one object for sidebar, address, command line and report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
+from typing import Any, NamedTuple
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.models import Model, model_named
+from fmqr_core.factors.models import MODELS, Model, model_named
 from fmqr_core.factors.pivotal import CONSTANT, ETA
 from fmqr_core.solver.arrays import check_positive, check_share
 from fmqr_core.tails import share_of
@@ -22,32 +24,66 @@ MULTIPLES = (
 """The stops of the slider, as multiples of lambda*. The last leaves no factor on usual panels."""
 
 
+EUROPEAN_RATIO = 0.055
+"""V-Lab's capital ratio for European firms: IFRS nets fewer derivatives, so assets look larger."""
+
+FILTERS = "start", "end", "sectors", "countries", "exclude"
+MODEL = "tau", "model", "intercept", "multiple", "eta", "constant", "seed"
+"""The fields that choose dates and firms, and those that choose the factor model."""
+
+
+class Parameter(NamedTuple):
+    """A setting's `names` in an address, in a project and as a flag, and its line of --help."""
+
+    names: list[str]
+    meaning: str
+    metavar: str | None = None
+    percent: bool = False  # held as a share, and written in percent
+    of_data: bool = False  # it names dates or firms, so other data start without it
+
+
+def setting(default: Any, names: str, meaning: str, **more: Any) -> Any:
+    """A field that the address, projects and commands all know. See `Parameter`."""
+    return field(default=default, metadata={"as": Parameter(names.split(), meaning, **more)})
+
+
+_of_data = partial(setting, of_data=True)
+_share = partial(setting, percent=True, metavar="PERCENT")
+
+
 @dataclass(frozen=True)
 class Settings:
-    """`source` is a data set's name or OWN_DATA. No date, sector or country means all of them.
+    """No date, sector or country means all of them. `tau` is fitted together with 1 - tau."""
 
-    `tau` is fitted together with 1 - tau. `multiple` is lambda over lambda*, or None for the
-    model's own. `eta`, `constant` and `seed` are those of lambda*. `end` is the as-of date.
-    `shocks` is the scenario as typed, such as ("JPM=-30",), in ordinary percent, and `replay` a
-    past day to stress with instead. `portfolio` is one of PORTFOLIOS, or None for the usual one.
-    """
-
-    source: str = OWN_DATA
-    start: date | None = None
-    end: date | None = None
-    sectors: tuple[str, ...] = ()
-    countries: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
-    tau: float = 0.01
-    model: str = "paper"
-    intercept: bool = False
-    multiple: float | None = None
-    eta: float = ETA
-    constant: float = CONSTANT
-    seed: int = 0
-    shocks: tuple[str, ...] = ()
-    replay: date | None = None
-    portfolio: str | None = None
+    source: str = setting(OWN_DATA, "data", "A data set's name, or own.")
+    start: date | None = _of_data(None, "from", "The first date to use.")
+    end: date | None = _of_data(None, "as-of to", "Use only what was known that evening.")
+    sectors: tuple[str, ...] = _of_data((), "sector", "Only this sector; may repeat.")
+    countries: tuple[str, ...] = _of_data((), "country", "Only this country; may repeat.")
+    exclude: tuple[str, ...] = _of_data((), "exclude", "A firm to omit; may repeat.")
+    tau: float = setting(0.01, "tau", "The quantile level; 0.99 is an upper tail.")
+    model: str = setting("paper", "model", f"One of: {', '.join(MODELS)}.")
+    intercept: bool = setting(False, "intercept", "A level for each firm.")
+    multiple: float | None = setting(None, "multiple", "λ over λ*. Without it, the model's own.")
+    eta: float = setting(ETA, "eta", "λ* rests on the 1 - eta quantile.")
+    constant: float = setting(CONSTANT, "constant", "λ* over that quantile.")
+    seed: int = setting(0, "seed", "Of the draws behind λ*.")
+    shocks: tuple[str, ...] = _of_data(
+        (),
+        "shock",
+        "A firm, sector, country or market, and its return: JPM=-30. May repeat.",
+        metavar="NAME=PERCENT",
+    )
+    replay: date | None = _of_data(None, "replay", "Give those the returns of this date.")
+    portfolio: str | None = setting(
+        None, "portfolio", f"One of: {', '.join(PORTFOLIOS)}. Without it, the holdings or equal."
+    )
+    # Brownlees and Engle's crash and ratio, which are also those of `standard_measures`.
+    crash: float = _share(0.4, "crash", "The market's fall behind LRMES and SRISK.")
+    capital_ratio: float = _share(
+        0.08, "capital-ratio", "Capital needed, against assets. V-Lab takes 5.5 for Europe."
+    )
+    parts: tuple[str, ...] = setting((), "part", "A further part for the brief; may repeat.")
 
     def __post_init__(self) -> None:
         check_share(self.tau, "tau")
@@ -59,6 +95,20 @@ class Settings:
             raise InputError(f"The portfolio must be one of: {', '.join(PORTFOLIOS)}.")
         if not 0 <= self.seed < 2**32:
             raise InputError(f"The seed must lie between 0 and {2**32 - 1}; got {self.seed}.")
+        for name, share in self.crisis.items():
+            # Under 1% is surely a share that was typed where percent is meant.
+            if not 0.01 <= share <= 0.99:
+                cause = f"The {name.replace('_', ' ')} must lie between 1% and 99%"
+                raise InputError(f"{cause}; got {100 * share:g}%.")
+
+    def only(self, *fields: str) -> "Settings":
+        """With the defaults in all but those `fields`."""
+        return Settings(**{name: getattr(self, name) for name in fields})
+
+    @property
+    def crisis(self) -> dict[str, float]:
+        """What LRMES and SRISK suppose, as `standard_measures` takes it."""
+        return {"crash": self.crash, "capital_ratio": self.capital_ratio}
 
     @property
     def spec(self) -> Model:

@@ -1,57 +1,42 @@
-"""The one page for a committee. The report, the slides and the Present page all lay this out."""
+"""The first page, for a committee. The report, the slides and the Brief page all lay it out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from fmqr_core.report.contents import Contents, Part
-from fmqr_core.views.section import Section, keyed, without
-
-_FIGURES = {"portfolio": 2, "scenario": 3}
+from fmqr_core.views.section import Section, without
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
-    """`opening` has the answer, one table and one chart. `points` follow it."""
+class Summary:
+    """`opening` has the answer and a table, and `points` follow. `verdicts` are their tests'."""
 
     opening: Part
     points: list[Part]
+    verdicts: list[Part]
 
 
-def brief(parts: Mapping[str, Part]) -> Brief:
-    """From the parts named in STANDING."""
-    standing, points = parts["standing"].section, []
-    said = [*standing.cautions]
-    for name in ("changes", "shortfall", "scenario", "portfolio"):
-        whole = parts[name].section
-        # Beside the shortfall in a crash, that after the scenario would read as a contradiction.
-        figures = without(whole.headlines, "shortfall after", "alike")
-        said += (cautions := [one for one in whole.cautions if one not in said])
-        section = Section(whole.lead, cautions, figures[: _FIGURES.get(name, 0)])
-        points.append(replace(parts[name], section=section))
-    over_time = keyed(standing.charts, "over time")
-    opening = replace(
-        standing,
-        charts=over_time or standing.charts[:1],
-        tables=parts["changes"].section.tables,
-        notes=(),
-    )
-    return Brief(replace(parts["standing"], section=opening), points)
-
-
-def verdicts(parts: Mapping[str, Part]) -> list[Part]:
-    """From the parts named in TESTS: how each method fared. The lead holds the cautions."""
-    risk = parts["portfolio_test"] if parts["portfolio_test"].found else parts["firms_test"]
-    tests = {"Ranking": parts["ranking_test"], "Value at risk": risk}
-    tests["Scenario"] = parts["stress_test"]
-    return [replace(test, title=name, section=_short(test.section)) for name, test in tests.items()]
+def summary(parts: Mapping[str, Part]) -> Summary:
+    """Of the questions that have a `summary`. Each caution stands once, by its first figure."""
+    points, verdicts, said = list[Part](), [], set[str]()
+    for key, part in parts.items():
+        question, whole = part.question, part.section
+        if question.summary is None or key != question.key:
+            continue
+        test = parts.get(question.test.key) if question.test and part.found else None
+        doubts = [*whole.cautions, *(test.section.cautions if test else ())]
+        said.update(cautions := [one for one in dict.fromkeys(doubts) if one not in said])
+        figures = without(whole.headlines, *question.not_in_summary)[: question.summary]
+        section = Section(whole.lead, cautions, figures, whole.charts, whole.tables[:1])
+        points.append(replace(part, section=section))
+        if test:
+            verdict = Section(test.section.lead, headlines=test.section.headlines[:1])
+            verdicts.append(replace(test, section=verdict))
+    return Summary(points[0], points[1:], verdicts)
 
 
 def findings(contents: Contents) -> list[str]:
-    """The brief's sentences, and the factor analysis's first."""
-    page = brief(contents.parts)
-    said = page.opening, *page.points, *verdicts(contents.parts), contents.parts["factors"]
-    return [*dict.fromkeys(one.section.lead for one in said)]
-
-
-def _short(test: Section) -> Section:
-    return Section(" ".join([test.lead, *test.cautions]), headlines=test.headlines[:1])
+    """The summary's sentences, and the factor analysis's first."""
+    page = summary(contents.parts)
+    said = page.opening, *page.points, *page.verdicts, contents.parts.get("factors")
+    return [*dict.fromkeys(one.section.lead for one in said if one)]

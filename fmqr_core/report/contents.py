@@ -1,74 +1,67 @@
-"""What a report, its slides and its workbook hold: the parts, and the brief that opens them."""
+"""What a report, its slides and its workbook hold: the answers to the declared questions."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from typing import Any
 
 import fmqr_core
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.parameters import to_flags
 from fmqr_core.factors.path import Abandoned
-from fmqr_core.progress import Progress, part, silent
-from fmqr_core.report import factors, wording
-from fmqr_core.report.answers import Answers, Keep, Request
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.questions.registry import Question, every_question
+from fmqr_core.questions.request import Keep, Request
+from fmqr_core.report import wording
+from fmqr_core.report.command import Command
 from fmqr_core.solver.threads import single_threaded
-from fmqr_core.tails import TAILS
-from fmqr_core.views import formats, methods, style
-from fmqr_core.views.section import Section, keyed
+from fmqr_core.views import formats, style
+from fmqr_core.views.section import Section
 
-# By the name of its method of Answers, each part's title and method.
-_PARTS = {
-    "standing": ("Where risk stands", methods.RANKING),
-    "changes": ("What has changed", methods.RANKING),
-    "shortfall": ("Capital shortfall", methods.MEASURES),
-    "ranking": ("Who is most at risk", methods.RANKING),
-    "measures": ("Capital shortfall and the standard measures", methods.MEASURES),
-    "bounds": ("Value at risk", methods.FORECAST),
-    "firms": ("Each firm's value at risk", methods.FORECAST),
-    "portfolio": ("The portfolio", methods.FORECAST),
-    "scenario": ("The scenario", methods.STRESS),
-    "ranking_test": ("Test of the ranking", methods.BACKTEST),
-    "firms_test": ("Test of the firms' values at risk", methods.BACKTEST),
-    "portfolio_test": ("Test of the portfolio's value at risk", methods.BACKTEST),
-    "stress_test": ("Test of the scenario's method", methods.BACKTEST),
-}
-STANDING = ("standing", "changes", "shortfall", "portfolio", "scenario")
-TESTS = ("ranking_test", "firms_test", "portfolio_test", "stress_test")
-_ONLY_IN_BRIEF = ("standing", "changes", "shortfall", "bounds")
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
     """One answer. `source` gives its data, date and method. One not `found` leads with why."""
 
+    question: Question
     title: str
     section: Section
     source: str
     found: bool = True
+    result: Any = None
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """The `parts` by name, in order. `analysis` is None if it could not be fitted."""
+    """The `parts` by key, in order, of a `brief` or of a full report. `command` makes it again."""
 
     request: Request
     parts: Mapping[str, Part]
-    analysis: Analysis | None
-    made: date
+    brief: bool = False
+    command: Command | None = None
 
     @property
     def detail(self) -> dict[str, Part]:
-        """The parts that follow the brief. The month's changes are charted with the ranking."""
-        parts = {name: one for name, one in self.parts.items() if name not in _ONLY_IN_BRIEF}
-        ranking = parts["ranking"].section
-        changes = keyed(self.parts["standing"].section.charts, "changes")
-        charts = [*ranking.charts[:1], *changes, *ranking.charts[1:]]
-        return parts | {
-            "ranking": replace(parts["ranking"], section=replace(ranking, charts=charts))
+        """The parts that follow the summary. In a brief, they are those that were ticked."""
+        ticked = self.request.settings.parts
+        return {
+            key: one
+            for key, one in self.parts.items()
+            if one.question.detail and (one.question.key in ticked or not self.brief)
         }
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """The factor model's fit, if it was asked for and could be made."""
+        part = self.parts.get("factors")
+        return part.result[0] if part and part.found else None
 
     @property
     def cautions(self) -> list[str]:
@@ -91,103 +84,124 @@ class Contents:
             "Countries": ", ".join(chosen.countries) or "All",
             "Firms left out": ", ".join(chosen.exclude) or "None",
             "Shocks (%)": ", ".join(chosen.shocks) or "None chosen",
+            "Market crash": formats.level(chosen.crash),
+            "Capital ratio": formats.level(chosen.capital_ratio),
             "Fingerprint of the returns": panel.digest[:12],
             "Model": chosen.spec.title,
             "Intercept": "Yes" if chosen.has_intercept else "No",
             "Tail probability τ": chosen.tail_share,
             "Penalty λ": analysis.lower.lam if analysis else "–",
-            "λ as a multiple of λ*": chosen.lam_multiple,
+            "λ as a multiple of λ*": (analysis.settings if analysis else chosen).lam_multiple,
             "λ*": analysis.lam_star if analysis else "–",
             "η of λ*": chosen.eta,
             "Constant of λ*": chosen.constant,
             "Seed of λ*": chosen.seed,
-            "Made": f"{formats.day(self.made)}, by FMQR {fmqr_core.__version__}",
+            "All that differs from the defaults": " ".join(to_flags(chosen)) or "Nothing",
+            "Made": f"{formats.day(date.today())}, by FMQR {fmqr_core.__version__}",
         }
 
 
-def gather(
-    request: Request, sheets: bool = False, keep: Keep | None = None, progress: Progress = silent
-) -> Contents:
-    """Everything for a report or slides; or for `sheets`, which need no path but both tails."""
-    later = "scenario", *TESTS
-    names = [name for name in _PARTS if name not in later and (sheets or name != "bounds")]
-    abandoned = threading.Event()
+def offered(request: Request) -> dict[str, str]:
+    """By key, the title of each part that can be ticked for a brief."""
+    return {
+        key: title
+        for key, (one, title, _) in _full(request).items()
+        if key == one.key and one.detail
+    }
+
+
+def planned(request: Request, brief: bool) -> dict[str, tuple[Question, str, Request]]:
+    """By key, each part's question, title and request. A brief holds only what the user chose."""
+    parts, ticked = _full(request), request.settings.parts
+    if not brief:
+        return parts
+    if unknown := [key for key in ticked if key not in every_question()]:
+        remedy = f"Choose from: {', '.join(offered(request))}."
+        raise InputError(f"A report has no part {listed(map(quoted, unknown))}.", remedy)
+    first = [one for one in every_question().values() if one.summary is not None]
+    first = [one for one in first if one.chosen(request)]
+    keys = {*(one.key for one in first), *(one.test.key for one in first if one.test)}
+    return {key: part for key, part in parts.items() if key in keys or part[0].key in ticked}
+
+
+def answered(question: Question, title: str, request: Request) -> Part:
+    """With the causes of its cautions and notes, but no advice: its reader has no settings."""
+    method = question.method_under(request.settings)
+    source = style.source_line(request.panel, method, request.settings)
+    try:
+        section = question.view(request, result := question.function(request))
+    except InputError as failure:
+        return Part(question, title, Section(failure.message.cause), source, found=False)
+    cautions, notes = map(wording.causes, (section.cautions, section.notes))
+    section = replace(section, cautions=cautions, notes=notes)
+    return Part(question, title, section, source, result=result)
+
+
+def gather(request: Request, brief: bool = False, command: Command | None = None) -> Contents:
+    """Answer every part, on two cores: one works from the first, and one from the last."""
+    abandoned, progress = threading.Event(), request.progress
 
     def watch(_share: float, _activity: str) -> None:
         if abandoned.is_set():
             raise Abandoned
 
-    # Two halves, a core each. Only this thread may tell of progress, which can raise to stop both.
-    with single_threaded(), ThreadPoolExecutor(1) as pool:
-        answers = pool.submit(answered, request, names, keep, watch)
+    plan = planned(replace(request, keep=_once(request.keep), progress=watch, hurried=True), brief)
+    waiting, parts, begun = deque(plan), dict[str, Part](), [""]
+
+    def work(take: Callable[[], str]) -> None:
+        while not abandoned.is_set() and (key := _next(take)):
+            begun.append(plan[key][1])
+            parts[key] = answered(*plan[key])
+
+    with single_threaded(), ThreadPoolExecutor(2) as pool:
         try:
-            analysis, of_factors = _factor_parts(request, not sheets, part(progress, 0, 2))
-            rest = answered(request, later, keep, part(progress, 1, 2), saved=True)
-            tests = {name: rest.pop(name) for name in TESTS}
-            parts = answers.result() | rest | of_factors | tests
-            return Contents(request, parts, analysis, date.today())
+            workers = [pool.submit(work, take) for take in (waiting.popleft, waiting.pop)]
+            # Only this thread tells of progress, which can raise to stop both.
+            while workers:
+                progress(len(parts) / len(plan), begun[-1])
+                for done in wait(workers, _SECONDS_BETWEEN_UPDATES).done:
+                    done.result()
+                    workers.remove(done)
         finally:
             abandoned.set()
+    return Contents(request, said({key: parts[key] for key in plan}), brief, command)
 
 
-def answered(
-    request: Request,
-    names: Sequence[str],
-    keep: Keep | None = None,
-    progress: Progress = silent,
-    saved: bool = False,
-) -> dict[str, Part]:
-    """The parts of those `names`. With `saved`, the saved scenarios follow the chosen one."""
-    answers, parts = Answers(request, keep), {}
-    for index, name in enumerate(names):
-        title, method = _PARTS[name]
-        report = part(progress, index, len(names), title)
-        report(0, title)
-        parts[name] = _attempt(request, title, method, partial(getattr(answers, name), report))
-        for number, label in enumerate(request.scenarios if saved and name == "scenario" else ()):
-            work = partial(answers.scenario, silent, label)
-            parts[f"scenario_{number + 2}"] = _attempt(request, f"Scenario: {label}", method, work)
+def said(parts: Mapping[str, Part]) -> dict[str, Part]:
+    """Those that have something to say. Parts of one function give its failure once."""
+    kept: dict[Hashable, tuple[str, Part]] = {}
+    for key, one in parts.items():
+        alike = key if one.found or one.question.sheet is not None else one.question.function
+        if one.section.lead:
+            kept.setdefault(alike if one.question.detail else key, (key, one))
+    return dict(kept.values())
+
+
+def _full(request: Request) -> dict[str, tuple[Question, str, Request]]:
+    parts = {}
+    for key, one in every_question().items():
+        if title := one.title if one.chosen(request) else one.unchosen:
+            parts[key] = one, title, request
+        for number, (title, variant) in enumerate(one.variants(request).items(), 2):
+            parts[f"{key}_{number}"] = one, title, variant
     return parts
 
 
-def _factor_parts(
-    request: Request, path: bool, progress: Progress
-) -> tuple[Analysis | None, dict[str, Part]]:
-    """The fit starts afresh: one that started from another could differ in its last digits."""
-    settings, title = request.settings, "The factor analysis: how many factors?"
-    method = methods.factor_model(settings)
-    try:
-        analysis = Analysis.of(request.panel, settings, progress=part(progress, 0, 2))
-    except InputError as failure:
-        return None, {"factors": _missing(request, title, method, failure)}
-    steps = factors.steps_of(analysis, part(progress, 1, 2)) if path and not request.large else []
-    for tail in TAILS:
-        analysis.solved.tail(tail).drop_solver()
-
-    def count() -> Section:
-        section = factors.count_section(analysis, steps)
-        cut = ["For size, the path of other penalties is left out."] * (path and request.large)
-        return replace(section, notes=[*section.notes, *cut])
-
-    parts = {"factors": _attempt(request, title, method, count)}
-    if analysis.rank:
-        first = partial(factors.factor_section, analysis)
-        loadings = partial(factors.loading_section, analysis, steps)
-        parts["factor"] = _attempt(request, "The first factor", method, first)
-        parts["loadings"] = _attempt(request, "Who loads on it", method, loadings)
-    return analysis, parts
+def _next(take: Callable[[], str]) -> str:
+    with suppress(IndexError):
+        return take()
+    return ""
 
 
-def _attempt(request: Request, title: str, method: str, work: Callable[[], Section]) -> Part:
-    try:
-        section = work()
-    except InputError as failure:
-        return _missing(request, title, method, failure)
-    cautions, notes = map(wording.causes, (section.cautions, section.notes))
-    source = style.source_line(request.panel, method, request.settings)
-    return Part(title, replace(section, cautions=cautions, notes=notes), source)
+def _once(keep: Keep) -> Keep:
+    """`keep`, but no result is worked out twice: not by two threads, nor after it is dropped."""
+    results: dict[Hashable, Any] = {}
+    locks: dict[Hashable, threading.Lock] = defaultdict(threading.Lock)
 
+    def kept(key: Hashable, work: Callable[[], Any]) -> Any:
+        with locks[key]:
+            if key not in results:
+                results[key] = keep(key, work)
+            return results[key]
 
-def _missing(request: Request, title: str, method: str, failure: InputError) -> Part:
-    source = style.source_line(request.panel, method, request.settings)
-    return Part(title, Section(failure.message.cause), source, found=False)
+    return kept

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from fmqr_core.report import wording
-from fmqr_core.report.brief import brief, verdicts
+from fmqr_core.report.brief import summary
 from fmqr_core.report.cells import cells, rows_of
 from fmqr_core.report.contents import Contents
 from fmqr_core.views import formats, style
@@ -42,8 +42,7 @@ def html_report(contents: Contents) -> bytes:
     page = templates.get_template("report.html").render(
         contents=contents,
         panel=panel,
-        brief=brief(contents.parts),
-        verdicts=verdicts(contents.parts),
+        brief=summary(contents.parts),
         formats=formats,
         wording=wording,
         plotly=get_plotlyjs(),

@@ -9,9 +9,9 @@ import pandas as pd
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
 from fmqr_core.questions.factors import tables
+from fmqr_core.questions.factors.report import fit_quality
 from fmqr_core.questions.factors.tables import TAIL_NAMES
 from fmqr_core.report.contents import Contents
-from fmqr_core.report.factors import fit_quality
 from fmqr_core.tails import TAILS, Tail
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
@@ -19,19 +19,6 @@ from fmqr_core.views.section import Table
 
 MOST_CELLS = 2_000_000
 """Of one sheet. Beyond that a workbook takes minutes to open."""
-
-# By part, the sheet of its first table.
-_NAMES = {
-    "ranking": "Ranking",
-    "measures": "Standard measures",
-    "firms": "Forecasts",
-    "bounds": "Value at risk",
-    "portfolio": "Portfolio",
-    "ranking_test": "Ranking test",
-    "firms_test": "Forecast test",
-    "portfolio_test": "Portfolio test",
-    "stress_test": "Scenario test",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +34,15 @@ class Sheet:
 def sheets(contents: Contents) -> Iterator[Sheet]:
     """The tables, in the order of their tabs. A part that is not there has one that says why."""
     for key, part in contents.parts.items():
-        name = _NAMES.get(key) or key.replace("_", " ").capitalize()
-        if key not in _NAMES and not key.startswith("scenario"):
+        if (name := part.question.sheet) is None:
             continue
+        # A variant, such as a saved scenario, has a number. Its title is the user's text.
+        name = (name or part.question.title) + key.removeprefix(part.question.key).replace("_", " ")
         section = part.section
         if not section.tables:
             yield Sheet(name, section.lead, pd.DataFrame())
         for place, table in enumerate(section.tables):
-            about = [f"{part.title}." * key.startswith("scenario"), section.lead * (place == 0)]
+            about = [f"{part.title}." * (part.title != name), section.lead * (place == 0)]
             words = " ".join(filter(None, [*about, table.caption, part.source]))
             yield Sheet(table.title if place else name, words, table.named(contents.request.panel))
     if contents.analysis:

@@ -9,9 +9,9 @@ from pptx.enum.text import PP_ALIGN
 from pptx.util import Pt
 
 from fmqr_core.report import native, wording
-from fmqr_core.report.brief import brief, verdicts
+from fmqr_core.report.brief import summary
 from fmqr_core.report.cells import cells, rows_of
-from fmqr_core.report.contents import TESTS, Contents, Part
+from fmqr_core.report.contents import Contents, Part
 from fmqr_core.report.drawing import ACCENT, INK, QUIET, clean, write
 from fmqr_core.report.slide import BOTTOM, HEIGHT, MARGIN, ROW, WIDTH, Column, height_of
 from fmqr_core.views.section import Section, keyed
@@ -19,22 +19,21 @@ from fmqr_core.views.section import Section, keyed
 _TITLE_ONLY = 5
 _LEAST_FOR_A_CHART = 230
 _MOST_ROWS = 12
-# By part, its rows of charts and its tables. Every other part has one row of charts.
-_SHOWN = {"ranking": (1, 1), "measures": (1, 1), "portfolio": (1, 1), "scenario": (2, 1)}
 
 
 def slides(contents: Contents) -> bytes:
     """The whole .pptx file."""
-    deck, page, panel = _Deck(contents), brief(contents.parts), contents.request.panel
+    deck, page, panel = _Deck(contents), summary(contents.parts), contents.request.panel
     deck.cover()
     deck.opening(page.opening)
-    deck.points("In brief", [page.points[:2], page.points[2:]])
-    deck.points(wording.TESTED, [verdicts(contents.parts)])
-    for name, part in contents.detail.items():
-        if part.found or name not in TESTS:  # the brief has said why there is no test
-            deck.part(part, *_SHOWN.get(name, (1, 0)))
+    deck.points("In brief", [page.points[at : at + 2] for at in range(0, len(page.points), 2)])
+    deck.points(wording.TESTED, [page.verdicts] * bool(page.verdicts))
+    tests = [verdict.question for verdict in page.verdicts]
+    for part in contents.detail.values():
+        if part.found or part.question not in tests:  # its verdict has said why there is none
+            deck.part(part, *part.question.slides)
     deck.listing("The method and its limits", wording.METHOD.items(), 14)
-    command = contents.request.command
+    command = contents.command
     about = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
     about += [f"Made by: {command} {command.proviso}"] if command else []
     deck.listing("The data", (("", words) for words in about), 14)
@@ -74,7 +73,7 @@ class _Deck:
             left.text(table.title, 14, bold=True)
             left.table(cells(table, self._panel))
             left.text(table.caption, 10, QUIET)
-        for chart in section.charts:
+        for chart in section.charts[:1]:
             right.chart(chart, part.source)
 
     def points(self, title: str, rows: list[list[Part]]) -> None:

@@ -1,6 +1,7 @@
 """The Excel workbook. Text is only ever written as text, so no name becomes a formula or link."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from io import BytesIO
@@ -9,9 +10,8 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from fmqr_core.progress import Progress, silent
 from fmqr_core.report import grids, wording
-from fmqr_core.report.brief import brief, verdicts
+from fmqr_core.report.brief import summary
 from fmqr_core.report.contents import Contents
 from fmqr_core.report.sheets import Sheet, sheets
 from fmqr_core.solver.arrays import Array
@@ -30,15 +30,15 @@ _HEADING_ROW, _ABOUT_COLUMNS = 3, 9
 _WORDS_WIDTH, _COLUMN_WIDTH, _LINE_HEIGHT = 110, 16, 15
 
 
-def workbook(contents: Contents, progress: Progress = silent) -> bytes:
+def workbook(contents: Contents) -> bytes:
     """The whole .xlsx file."""
-    panel, command = contents.request.panel, contents.request.command
-    page, parts = brief(contents.parts), contents.parts
+    panel, command = contents.request.panel, contents.command
+    page, parts = summary(contents.parts), contents.parts
     overview = {
         "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit],
         **{one.title: _sentences(one.section) for one in (page.opening, *page.points)},
-        "How well it has tested": [one.section.lead for one in verdicts(parts)],
-        "The factor analysis": [parts["factors"].section.lead],
+        "How well it has tested": [one.section.lead for one in page.verdicts],
+        "The factor analysis": [parts["factors"].section.lead] if "factors" in parts else [],
         "Cautions": contents.cautions,
         "Notes on the data": contents.notes,
         "Notes on the method": [
@@ -56,7 +56,7 @@ def workbook(contents: Contents, progress: Progress = silent) -> bytes:
         writer.listing("Settings", "Settings", settings)
         for sheet in sheets(contents):
             writer.table(sheet)
-    return grids.filled(file.getvalue(), writer.grids, progress)
+    return grids.filled(file.getvalue(), writer.grids, contents.request.progress)
 
 
 def _sentences(section: Section) -> list[str]:
@@ -128,6 +128,10 @@ class _Writer:
                 _write(page, row, column, value, styles[numbers[column - 1]])
 
     def _page(self, name: str, title: str) -> Any:
+        # Excel takes 31 characters, none of these signs, and no name twice.
+        name, taken = re.sub(r"[][:*?/\\']", " ", name)[:31].strip(), self._book.worksheets()
+        if name.lower() in (sheet.name.lower() for sheet in taken):
+            name = f"{name[:27]} {len(taken) + 1}"
         page = self._book.add_worksheet(name)
         page.set_landscape()
         page.write_string(0, 0, title + self._mark, self._styles["title"])

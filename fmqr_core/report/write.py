@@ -1,9 +1,10 @@
 """`write_report`, and what it shares with the command and the dashboard's buttons."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,15 +15,21 @@ from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel, as_panel
-from fmqr_core.progress import Progress, part, silent
-from fmqr_core.risk.portfolio import weights_for
+from fmqr_core.progress import Progress, silent
+from fmqr_core.questions.request import Request
+from fmqr_core.report.command import Command
+from fmqr_core.resources import write_whole
 from fmqr_core.risk.shocks import resolved, scenario_of, written
 from fmqr_core.risk.stress import eve_of
 from fmqr_core.units import ordinary
 
 if TYPE_CHECKING:
-    from fmqr_core.report.answers import Keep, Request
     from fmqr_core.report.contents import Contents
+
+_WRITERS = dict.fromkeys((".html", ".htm"), ("document", "html_report")) | {
+    ".pptx": ("slides", "slides"),
+    ".xlsx": ("workbook", "workbook"),
+}
 
 
 def write_report(
@@ -37,6 +44,10 @@ def write_report(
     model: str = "paper",
     intercept: bool = False,
     multiple: float | None = None,
+    crash: float = Settings.crash,
+    capital_ratio: float = Settings.capital_ratio,
+    brief: bool = False,
+    parts: Sequence[str] = (),
     progress: Progress = silent,
 ) -> Path:
     """Write the report, its slides or its workbook, as of the panel's last date.
@@ -51,8 +62,8 @@ def write_report(
     path : str or Path
         Ending in .html for the report, .pptx for slides, or .xlsx for the workbook.
     shocks : mapping, optional
-        The scenario, in log percent, as `stress_test` takes it. By default the largest firm
-        falls 10%.
+        The scenario, in log percent, as `stress_test` takes it. Without one, the full report
+        takes as its example that the largest firm falls 10%.
     replay : date, optional
         Give those that are shocked the returns that they had on this date.
     holdings : Holdings, optional
@@ -62,6 +73,12 @@ def write_report(
         are any, and else equal weights.
     tau, model, intercept, multiple
         Those of `analyse`, for the factor analysis.
+    crash, capital_ratio
+        Those of `standard_measures`, as shares.
+    brief : bool
+        Two pages or at most eight slides, with a scenario or portfolio only if one is given.
+    parts : sequence of str
+        Further parts for the brief, such as "ranking" or "factors". docs/report.md lists them.
     progress : callable, optional
         Called with the share done and a few words.
 
@@ -76,8 +93,6 @@ def write_report(
     >>> fq.write_report(returns, "report.html", shocks={returns.columns[0]: -10.0}).name
     'report.html'
     """
-    from fmqr_core.report.answers import Request
-
     out, panel = checked_path(Path(path)), as_panel(panel)
     if not isinstance(panel.returns.index, pd.DatetimeIndex):
         raise InputError("A report speaks of dates.", "Give the returns an index of dates.")
@@ -90,13 +105,15 @@ def write_report(
         ) from None
     factors = Settings(tau=tau, model=model, intercept=intercept, multiple=multiple)
     settings = replace(factors, shocks=typed, replay=day, portfolio=portfolio)
-    write(Request(select(panel, settings), settings, holdings), out, progress)
+    more = (parts,) if isinstance(parts, str) else tuple(parts)
+    settings = replace(settings, crash=crash, capital_ratio=capital_ratio, parts=more)
+    write(Request(select(panel, settings), settings, holdings, progress=progress), out, brief)
     return out
 
 
 def checked_path(out: Path) -> Path:
     """`out`, if its ending and its folder will do. It is checked before the long work."""
-    if out.suffix.lower() not in (".html", ".htm", ".pptx", ".xlsx"):
+    if out.suffix.lower() not in _WRITERS:
         raise InputError(
             f"Cannot tell what to write to {out}. End the name in .html for the report, which a "
             "browser prints to PDF, in .pptx for slides, or in .xlsx for the workbook."
@@ -106,40 +123,28 @@ def checked_path(out: Path) -> Path:
     return out
 
 
-def write(request: "Request", out: Path, progress: Progress = silent) -> "Contents":
+def write(
+    request: Request, out: Path, brief: bool = False, command: Command | None = None
+) -> "Contents":
     """Write that file. A scenario or portfolio that was asked for and cannot be had is refused."""
     panel, settings = request.panel, request.settings
     if settings.shocks or settings.replay:
         known = eve_of(panel, settings.replay) if settings.replay else panel
         resolved(known, scenario_of(known, settings.shocks))
     if settings.portfolio or request.holdings:
-        weights_for(panel, settings.portfolio, request.holdings)
-    contents, content = make(request, out.suffix, progress=progress)
-    try:
-        out.write_bytes(content)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {out}: {error.strerror}.", "Choose another place."
-        ) from error
+        request.portfolio()
+    contents, content = make(request, out.suffix, brief, command)
+    write_whole(out, content)
     return contents
 
 
 def make(
-    request: "Request", suffix: str, keep: "Keep | None" = None, progress: Progress = silent
+    request: Request, suffix: str, brief: bool = False, command: Command | None = None
 ) -> tuple["Contents", bytes]:
     """What a file of that `suffix` holds, and its bytes."""
+    # These bring Plotly and the writers with them, which `import fmqr_core` must not.
     from fmqr_core.report.contents import gather
 
-    if (suffix := suffix.lower()) == ".xlsx":
-        from fmqr_core.report.workbook import workbook
-
-        contents = gather(request, True, keep, part(progress, 0, 2))
-        return contents, workbook(contents, part(progress, 1, 2))
-    contents = gather(request, False, keep, progress)
-    if suffix == ".pptx":
-        from fmqr_core.report.slides import slides
-
-        return contents, slides(contents)
-    from fmqr_core.report.document import html_report
-
-    return contents, html_report(contents)
+    module, writer = _WRITERS[suffix.lower()]
+    contents = gather(replace(request, tables_only=writer == "workbook"), brief, command)
+    return contents, getattr(import_module(f"fmqr_core.report.{module}"), writer)(contents)

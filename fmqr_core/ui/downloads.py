@@ -2,15 +2,15 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.request import Request
+from fmqr_core.report.command import Command
 from fmqr_core.report.write import make
-from fmqr_core.ui import reproduce, results, state
-from fmqr_core.ui.work import cached
+from fmqr_core.ui import asking, reproduce
 
 _BUTTONS = {
     "fmqr-report.html": ("Report", "One page for a committee, then the detail. It opens offline."),
@@ -23,14 +23,14 @@ _WAIT = "It can take a minute, and the browser waits up to three. Beyond that, u
 def report_buttons(panel: Panel) -> None:
     """The three buttons, for the whole `panel`. They are off while the filters leave nothing."""
     try:
-        chosen = results.panel(), state.settings(), state.holdings(), dict(state.scenarios())
+        chosen = asking.request()
     except InputError:
         chosen = None
     row = st.container(horizontal=True, gap="xsmall")
     for file, (label, meaning) in _BUTTONS.items():
         row.download_button(
             label,
-            partial(_make, file, *chosen, reproduce.command(panel, file)) if chosen else b"",
+            partial(_make, chosen, file, reproduce.command(panel, file)) if chosen else b"",
             file,
             help=f"{meaning} {_WAIT}",
             on_click="ignore",
@@ -39,7 +39,5 @@ def report_buttons(panel: Panel) -> None:
         )
 
 
-def _make(file: str, *request: Any) -> bytes:
-    from fmqr_core.report.answers import Request  # with it come the views of every page
-
-    return make(Request(*request), Path(file).suffix, cached)[1]
+def _make(request: Request, file: str, command: Command) -> bytes:
+    return make(request, Path(file).suffix, command=command)[1]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fmqr_core.factors.settings import Settings
+from fmqr_core.questions.registry import every_question
 from fmqr_core.views import methods
 
 
@@ -56,6 +57,11 @@ MENU = {
         Entry("simulation", "Simulation", "simulation", "none", "simulation", need_data=False),
     ],
 }
+
+for _one in every_question().values():
+    if _one.page:
+        _method = _one.method_under(Settings())
+        MENU[_one.page].append(Entry(_one.key, _one.title, _one.key, method=_method))
 
 ENTRIES = {entry.address: entry for entries in MENU.values() for entry in entries}
 PAGE_OF = {entry.address: page for page, entries in MENU.items() for entry in entries}

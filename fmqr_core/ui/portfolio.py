@@ -5,7 +5,7 @@ from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import Portfolio, weights_for
 from fmqr_core.tails import Tail
 from fmqr_core.ui import results, state
-from fmqr_core.ui.work import cached
+from fmqr_core.ui.asking import call
 
 
 def current() -> Portfolio:
@@ -14,8 +14,5 @@ def current() -> Portfolio:
 
 
 def outlook(panel: Panel, tail: Tail = "lower") -> Outlook:
-    """The forecast model's fit after the last date. It needs no page."""
-    key = "outlook", panel.digest, tail
-    return Outlook(
-        panel, cached(key, lambda: Outlook.of(panel, tail).forecast, panel.returns.size), tail
-    )
+    """The forecast model's fit after the last date."""
+    return call(Outlook.of, panel, tail)

@@ -6,8 +6,9 @@ from typing import Any
 import streamlit as st
 
 from fmqr_core.factors.models import MODELS
+from fmqr_core.factors.parameters import PARAMETERS
 from fmqr_core.factors.selection import filter_options
-from fmqr_core.factors.settings import OWN_DATA, Settings
+from fmqr_core.factors.settings import EUROPEAN_RATIO, OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.ui import state
@@ -89,8 +90,30 @@ def _filters(panel: Panel) -> None:
         )
 
 
+def crisis_choice() -> None:
+    """What LRMES and SRISK suppose, in a row of the page."""
+    crash, ratio = (PARAMETERS[field].meaning for field in ("crash", "capital_ratio"))
+    _number("Market crash (%)", "crash", (1.0, 99.0, 5.0), crash, 100, 150)
+    _number("Capital ratio (%)", "capital_ratio", (1.0, 99.0, 0.5), ratio, 100, 150)
+    european = state.settings().capital_ratio == EUROPEAN_RATIO
+    st.toggle(
+        "European accounts",
+        help="V-Lab's 5.5%, since IFRS nets fewer derivatives. It applies to every firm shown.",
+        **_mirror(
+            "european",
+            european,
+            lambda on: state.change(capital_ratio=EUROPEAN_RATIO if on else Settings.capital_ratio),
+        ),
+    )
+
+
 def _number(
-    label: str, field: str, steps: tuple[float, float, float], meaning: str, scale: int = 1
+    label: str,
+    field: str,
+    steps: tuple[float, float, float],
+    meaning: str,
+    scale: int = 1,
+    width: Any = "stretch",
 ) -> None:
     """An input of `field` times `scale`, with its least, most and step. Emptied, it resets."""
     (low, high, step), default = steps, getattr(Settings(), field)
@@ -109,6 +132,7 @@ def _number(
         step,
         "%d" if isinstance(step, int) else "%g",
         help=meaning,
+        width=width,
         **_mirror(field, shown, apply),
     )
 

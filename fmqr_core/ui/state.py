@@ -10,7 +10,8 @@ from typing import Any
 
 import streamlit as st
 
-from fmqr_core.factors.settings import OWN_DATA, Settings
+from fmqr_core.factors.parameters import PARAMETERS
+from fmqr_core.factors.settings import FILTERS, OWN_DATA, Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import load_dataset
@@ -18,10 +19,8 @@ from fmqr_core.sources.project import pack_holdings, unpack_holdings
 from fmqr_core.ui.browser_store import Item, Origin
 from fmqr_core.ui.user_data import UserData
 
-NO_FILTERS: dict[str, Any] = dict.fromkeys(("start", "end")) | dict.fromkeys(
-    ("sectors", "countries", "exclude"), ()
-)
-_AFRESH: dict[str, Any] = NO_FILTERS | {"shocks": (), "replay": None}
+_AFRESH = {name: getattr(Settings(), name) for name, one in PARAMETERS.items() if one.of_data}
+NO_FILTERS = {name: _AFRESH[name] for name in FILTERS}
 _EDIT = "edit-"
 
 

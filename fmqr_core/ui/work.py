@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -16,8 +17,9 @@ from fmqr_core.ui.text import plain
 
 T = TypeVar("T")
 
-_PLACES = 24
-_CELLS_A_PLACE = 500_000
+# About 12 million cells in all, and three results however large they are.
+_PLACES = 96
+_CELLS_A_PLACE = 125_000
 _SECONDS_BETWEEN_UPDATES = 0.2
 
 
@@ -61,19 +63,28 @@ def computed(key: Hashable, work: Callable[[Progress], T], cells: int = 0) -> T:
 def cached(key: Hashable, work: Callable[[], T], cells: int = 0) -> T:
     """The result kept under `key`, or else that of `work()`, which is kept for a while.
 
-    The key must hold all that the result depends on, a digest of the data included. `cells` is the
-    size of the panel, for a result that holds copies of it: the larger, the fewer are kept.
+    The key must hold all that the result depends on, as that of `asking.call` does. The larger a
+    result's tables, or the `cells` that it will grow to, the fewer are kept.
     """
     if (result := peek(key)) is not None:
         return result
     # Outside a page's run, as in a download, there is no telling whose data these are.
     private = get_script_run_ctx(suppress_warning=True) is None or state.holds_own()
     began = _forgettings
-    entry = _Entry(work(), min(1 + cells // _CELLS_A_PLACE, _PLACES // 3), private)
+    cells = max(cells, _largest_table(result := work()))
+    entry = _Entry(result, min(1 + cells // _CELLS_A_PLACE, _PLACES // 3), private)
     with _lock:
         if private and began != _forgettings:
             return entry.result
         return _results.setdefault(key, entry).result
+
+
+def _largest_table(result: Any, depth: int = 3) -> int:
+    if isinstance(size := getattr(result, "size", None), Integral) or not depth:
+        return int(size) if isinstance(size, Integral) else 0
+    named = result if isinstance(result, dict) else getattr(result, "__dict__", {})
+    members = result if isinstance(result, tuple | list) else [*named.values()]
+    return max((_largest_table(member, depth - 1) for member in members), default=0)
 
 
 def peek(key: Hashable) -> Any:

@@ -4,7 +4,7 @@ import pytest
 
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.holdings import Holdings
-from fmqr_core.report.answers import Request
+from fmqr_core.questions.request import Request
 from fmqr_core.report.command import Command
 from fmqr_core.report.contents import gather
 from tests.linked import one_factor, with_accounts
@@ -21,9 +21,8 @@ def whole():
         Settings(tau=0.1, shocks=("Firm 6=-8",)),
         Holdings({"Firm 1": 300.0, "Firm 5": 900.0, "Firm 2": -200.0}),
         {"Banks fall": ("Banks=-5",)},
-        Command(["my prices.csv"], "Mind this.", windows=False),
     )
-    return gather(request, sheets=False)
+    return gather(request, command=Command(["my prices.csv"], "Mind this.", windows=False))
 
 
 @pytest.fixture(scope="session")

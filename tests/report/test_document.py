@@ -10,8 +10,11 @@ from fmqr_core.errors import Message
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.facts import Facts
-from fmqr_core.report import answers, factors, wording
-from fmqr_core.report.answers import Request
+from fmqr_core.questions import request as requests
+from fmqr_core.questions.backtest import subset
+from fmqr_core.questions.factors import report as factors
+from fmqr_core.questions.request import Request
+from fmqr_core.report import wording
 from fmqr_core.report.brief import findings
 from fmqr_core.report.contents import gather
 from fmqr_core.report.document import html_report
@@ -213,8 +216,8 @@ def test_the_edges_give_files_that_say_why_and_give_no_orders(panel, choices, sa
 
 
 def test_a_large_panel_says_what_it_leaves_out(monkeypatch, whole):
-    monkeypatch.setattr(answers, "LARGE", 100)
-    monkeypatch.setattr(answers, "TESTED_FIRMS", 4)
+    monkeypatch.setattr(requests, "LARGE", 100)
+    monkeypatch.setattr(subset, "TESTED_FIRMS", 4)
     page = Page(html_report(gather(whole.request)))
 
     for words in ("has no intervals", "took 4 of the 6 firms", "path of other penalties"):

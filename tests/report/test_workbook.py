@@ -6,8 +6,8 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.factors.settings import Settings
+from fmqr_core.questions.request import Request
 from fmqr_core.report import sheets
-from fmqr_core.report.answers import Request
 from fmqr_core.report.command import Command
 from fmqr_core.report.contents import gather
 from fmqr_core.report.workbook import workbook
@@ -26,7 +26,7 @@ def panel():
 
 @pytest.fixture(scope="module")
 def contents(panel):
-    return gather(Request(panel, SETTINGS, command=Command(["prices.csv"])), sheets=True)
+    return gather(Request(panel, SETTINGS, tables_only=True), command=Command(["prices.csv"]))
 
 
 @pytest.fixture(scope="module")

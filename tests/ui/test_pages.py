@@ -89,7 +89,7 @@ def test_a_filter_that_leaves_nothing_says_so_and_can_be_undone():
 
 
 def test_the_cache_forgets_old_results_and_large_ones_sooner():
-    for cells, kept in ((0, 24), (20_000_000, 3)):
+    for cells, kept in ((0, 96), (20_000_000, 3)):
         for number in range(200):
             work.cached((cells, number), object, cells)
         assert sum(work.peek((cells, number)) is not None for number in range(200)) == kept

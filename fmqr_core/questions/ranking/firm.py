@@ -23,6 +23,7 @@ def firm_section(
     ranking: pd.DataFrame,
     history: ExposureHistory,
     measures: pd.DataFrame,
+    crash: float = standard.CRASH,
 ) -> Section:
     """The firm's figures among those of `rank_exposure`, `exposure_history` and the measures."""
     table, headlines = exposure.readable(ranking), []
@@ -48,7 +49,7 @@ def firm_section(
             Headline(
                 "Capital shortfall" if lack > 0 else "Capital surplus",
                 formats.money(abs(lack), panel.facts.unit),
-                f"in a {formats.level(standard.CRASH)} crash",
+                f"in a {formats.level(crash)} crash",
                 "SRISK.",
             )
         )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fmqr_core.measures.standard import CAPITAL_RATIO, CRASH
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.questions.ranking import charts, exposure
 from fmqr_core.questions.ranking import measures as standard
@@ -21,6 +22,9 @@ def standing_section(
     ranking: pd.DataFrame,
     measures: pd.DataFrame | None = None,
     history: ExposureHistory | None = None,
+    *,
+    crash: float = CRASH,
+    capital_ratio: float = CAPITAL_RATIO,
 ) -> Section:
     """Who is most at risk, how high risk is against its past, what changed, and capital shortfall.
 
@@ -36,8 +40,8 @@ def standing_section(
         figures += _over_time(panel, typical) if len(typical) > 1 else []
     figures += _changes(panel, table)
     if measures is not None and measures["srisk"].notna().any():
-        headlines.append(standard.shortfall_headline(panel, measures))
-        figures.append(standard.shortfall_chart(panel, measures))
+        headlines.append(standard.shortfall_headline(panel, measures, crash))
+        figures.append(standard.shortfall_chart(panel, measures, crash, capital_ratio))
     return Section(
         exposure.leaders(panel, ranking),
         exposure.cautions(panel, ranking),

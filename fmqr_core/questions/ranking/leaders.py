@@ -13,7 +13,7 @@ SHOWN = 7
 _NOTICEABLE = 0.05  # percentage points
 
 
-def leaders_section(panel: Panel, ranking: pd.DataFrame, measures: pd.DataFrame) -> Section:
+def leaders_section(panel: Panel, ranking: pd.DataFrame, measures: pd.DataFrame | None) -> Section:
     """The table is of text, and indexed by rank and name."""
     table = exposure.readable(ranking)
     top = table.head(SHOWN)
@@ -22,7 +22,7 @@ def leaders_section(panel: Panel, ranking: pd.DataFrame, measures: pd.DataFrame)
         "Month ago": (top["loss_month_ago"], formats.percent),
         "Rank then": (top["rank_month_ago"], "{:,.0f}".format),
         "Capital shortfall": (
-            measures["srisk"][top.index],
+            pd.Series() if measures is None else measures["srisk"][top.index],
             lambda lack: formats.money(lack, panel.facts.unit) if lack > 0 else "none",
         ),
     }

@@ -1,0 +1,77 @@
+"""If these fall, who falls with them?"""
+
+from dataclasses import replace
+
+from fmqr_core.backtest.stress import backtest_stress
+from fmqr_core.errors import InputError
+from fmqr_core.questions.backtest.subset import whole
+from fmqr_core.questions.contagion.backtest import stress_backtest_section
+from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.questions.registry import Question, cut_for_size
+from fmqr_core.questions.request import Request
+from fmqr_core.risk.stress import Scenario, run_scenario
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
+from fmqr_core.views import methods
+from fmqr_core.views.section import Section, without
+
+
+def scenario(request: Request, tau: float = LEVEL, multiple: float = MULTIPLE) -> Scenario:
+    """The chosen shocks or replay, or else the usual shock. One fit serves every scenario."""
+    shocks, day = request.settings.shocks, request.settings.replay
+    return run_scenario(
+        request.panel, shocks, day, lambda known: request.call(fit_stress, known, tau, multiple)
+    )
+
+
+def _view(request: Request, found: Scenario) -> Section:
+    held, cautions = None, []
+    try:
+        # Beside a scenario that the user chose, equal weights would pass for their portfolio.
+        if request.settings.portfolio or request.holdings or not request.hurried:
+            held = request.portfolio(found.panel)
+    except InputError as failure:
+        cautions.append(failure.message.after("The portfolio is left out. "))
+    section = scenario_section(found, held, None if request.large else aftermath_of(found))
+    notes = without(section.notes, "no aftermath") if request.large else section.notes
+    section = replace(section, cautions=[*section.cautions, *cautions], notes=notes)
+    loss = f"the ten {request.panel.period}s after the shock are left out"
+    return cut_for_size(request, section, loss)
+
+
+def _saved(request: Request) -> dict[str, Request]:
+    return {
+        f"Scenario: {name}": replace(
+            request, settings=replace(request.settings, shocks=shocks, replay=None)
+        )
+        for name, shocks in request.scenarios.items()
+    }
+
+
+STRESS_TEST = Question(
+    "stress_test",
+    "Test of the scenario's method",
+    methods.BACKTEST,
+    lambda request: request.call(backtest_stress, whole(request, "the scenario's method")),
+    lambda request, test: stress_backtest_section(request.panel, test),
+    order=940,
+    sheet="Scenario test",
+)
+SCENARIO = Question(
+    "scenario",
+    "The scenario",
+    methods.STRESS,
+    scenario,
+    _view,
+    ("shocks", "replay", "portfolio", "capital_ratio"),
+    order=300,
+    chosen=lambda request: request.settings.shocks or request.settings.replay,
+    unchosen="An example scenario",
+    summary=3,
+    # Beside the shortfall in a crash, that after the scenario would read as a contradiction.
+    not_in_summary=("shortfall after", "alike"),
+    test=STRESS_TEST,
+    slides=(2, 1),
+    sheet="Scenario",
+    variants=_saved,
+)
+QUESTIONS = [SCENARIO, STRESS_TEST]
