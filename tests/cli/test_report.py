@@ -18,7 +18,7 @@ def test_the_printed_command_writes_the_same_report(fmqr, returns, tmp_path):
     first = Page(out.read_bytes())
     out.unlink()
 
-    assert told.keys() == {"out", "findings", "converged", "simulated", "notes", "warnings"}
+    assert [*told] == ["as_of", "out", "findings", "converged", "simulated", "notes", "warnings"]
     assert (told["out"], told["converged"], told["simulated"]) == (str(out), True, False)
     assert told["warnings"]
     assert all(words in first.text for words in ("3 firms", *told["findings"], *told["warnings"]))
