@@ -15,7 +15,7 @@ from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.risk.portfolio import checked_weights, returns_of
+from fmqr_core.risk.portfolio import Weights, as_weights, returns_of
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import OUTWARD, share_of, tail_of
@@ -114,7 +114,7 @@ def compare_forecasts(
     tau: float = 0.01,
     models: Iterable[str] | str | None = None,
     *,
-    weights: pd.DataFrame | None = None,
+    weights: Weights | None = None,
     start: int | None = None,
     window: int | None = None,
     step: int | None = None,
@@ -133,7 +133,7 @@ def compare_forecasts(
         The quantile level; above 0.5 it is an upper tail.
     models : names, optional
         As in `walk_forward`; by default all seven. "garch" and "published" are the slow ones.
-    weights : DataFrame, optional
+    weights : DataFrame, Series or Holdings, optional
         Portfolios x firms, to be tested in place of the firms.
     start, window, step : int, optional
         Rows before the first forecast, to fit on, and between fits: 1,250, 1,250 and 250, or in
@@ -162,7 +162,7 @@ def compare_forecasts(
     names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
     forecasters, returns = [forecaster_named(name) for name in names], as_panel(data).returns
     if weights is not None:
-        weights = checked_weights(weights, returns.columns)
+        weights = as_weights(weights, as_panel(data))
     usual = Schedule.usual(len(returns))
     window = usual.start if window is None else window
     schedule = Schedule(

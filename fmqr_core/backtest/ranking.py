@@ -1,7 +1,8 @@
-"""The ranking's back-test: did it foretell the losses of the year that followed?"""
+"""The ranking's back-test: did it foretell the losses of the next bad day, or of the next year?"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,14 +15,21 @@ from fmqr_core.measures.standard import WINDOW
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.comovement import estimate
-from fmqr_core.risk.exposure import LEVEL
-from fmqr_core.risk.state import RiskState
-from fmqr_core.solver.arrays import Array
+from fmqr_core.risk.exposure import (
+    LEVEL,
+    checked_horizon,
+    exposure_history,
+    exposure_on,
+)
+from fmqr_core.risk.state import RiskState, Window
+from fmqr_core.risk.windows import Schedule
+from fmqr_core.solver.arrays import Array, Mask
 from fmqr_core.solver.exact import fit
 
 Rival = Callable[[Array, str], Array]
 """From a window's returns (rows x firms) and their period, a score by firm. Larger is riskier."""
+
+_Test = tuple[pd.Series, Array, Array]  # scores by method; expected and realised loss by firm
 
 OURS = "Ranking"
 HORIZON = ROWS_A_YEAR | {"month": 36}
@@ -29,8 +37,6 @@ HORIZON = ROWS_A_YEAR | {"month": 36}
 
 HORIZONS_A_WINDOW = 3
 FEWEST_FIRMS = 4
-
-_LOADING_LEVEL = 0.01
 
 
 def beta(returns: Array, period: str, rows: int = 1) -> Array:
@@ -48,9 +54,15 @@ def _volatility(returns: Array, period: str) -> Array:
     return pd.DataFrame(returns[-WINDOW[period] :]).std().to_numpy()
 
 
+def _recent_beta(returns: Array, _: str) -> Array:
+    """RiskMetrics' covariance with the firms' mean, which ranks as its beta does."""
+    recent = np.nan_to_num(returns[-100:])
+    return (0.94 ** np.arange(len(recent))[::-1] * recent.mean(axis=1)) @ recent
+
+
 def _loading(returns: Array, _: str) -> Array:
     X, Y = lagged_design(returns)
-    found = fit(X, Y, _LOADING_LEVEL, pivotal_lambda(X, Y, _LOADING_LEVEL))
+    found = fit(X, Y, 0.01, pivotal_lambda(X, Y, 0.01))
     return found.loadings[:, 0] if found.rank else np.zeros(returns.shape[1])
 
 
@@ -60,6 +72,12 @@ RIVALS: Mapping[str, Rival] = {
     "Own volatility": _volatility,
     "First loading": _loading,
 }
+DAY_RIVALS: Mapping[str, Rival] = {
+    "Beta": beta,
+    "EWMA beta": _recent_beta,
+    "MES": _mes,
+    "Own volatility": _volatility,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,13 +86,15 @@ class RankingBacktest:
 
     `scores` is dates x methods: Spearman's correlation with the losses that followed. `expected`
     is dates x firms of the ranking's `loss`, and `realised` the mean loss on the others' bad rows
-    that followed, both in log percent.
+    that followed, both in log percent. If `next_day`, each of those bad rows is set against the
+    ranking of its own eve, and a row holds the means over them.
     """
 
     scores: pd.DataFrame
     expected: pd.DataFrame
     realised: pd.DataFrame
     horizon: int
+    next_day: bool = False
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {score:.3f}" for name, score in self.scores.mean().items())
@@ -82,7 +102,11 @@ class RankingBacktest:
 
 
 def backtest_ranking(
-    data: Panel | pd.DataFrame, *, rivals: Mapping[str, Rival] = RIVALS, progress: Progress = silent
+    data: Panel | pd.DataFrame,
+    *,
+    rivals: Mapping[str, Rival] = RIVALS,
+    horizon: str = "year",
+    progress: Progress = silent,
 ) -> RankingBacktest:
     """Rank the firms once a year from the three years before, and compare with the year after.
 
@@ -95,6 +119,9 @@ def backtest_ranking(
         Dates x firms of log returns in percent: two years or more, or six of monthly rows.
     rivals : mapping
         By name, functions of a window's returns and period that score each firm.
+    horizon : str
+        "day" tests each evening's ranking on the next row alone, where that row was among the worst
+        5% for the risk then forecast. An EWMA beta then takes the first loading's place.
     progress : callable, optional
         Called with the share done and a few words.
 
@@ -109,53 +136,97 @@ def backtest_ranking(
     >>> list(test.scores.columns)
     ['Ranking', 'Beta', 'MES', 'Own volatility', 'First loading']
     """
-    panel = as_panel(data)
-    returns, period, horizon = panel.returns.to_numpy(), panel.period, HORIZON[panel.period]
-    window, last = HORIZONS_A_WINDOW * horizon, len(returns) - horizon
-    if last < horizon:
+    panel, next_day = as_panel(data), checked_horizon(horizon) == "day"
+    state, rows = RiskState.of(panel), HORIZON[panel.period]
+    if (last := len(panel.returns) - rows) < rows:
         raise InputError(
-            f"Testing the ranking needs {counted(2 * horizon, period)} of returns, half to rank on "
-            f"and half to judge by, and there are {len(returns)}.",
+            f"Testing the ranking needs {counted(2 * rows, panel.period)} of returns, half to rank "
+            f"on and half to judge by, and there are {len(panel.returns)}.",
             "Use a longer history.",
         )
+    reading = partial(_year_after, rivals=rivals)
+    if next_day and panel.returns.shape[1] >= FEWEST_FIRMS:
+        eves = exposure_history(panel, horizon=horizon).loss.reindex(panel.returns.index).shift()
+        # A bad row is one of the worst for its eve's risk, or all of them would lie in one crisis.
+        typical = eves.abs().mean(axis="columns").to_numpy()[:, None]
+        bad = worst_rows(state.observed / typical)
+        system = pd.Series(market.mean_firm(state.observed) / typical[:, 0])
+        days = (system <= system.quantile(LEVEL)).to_numpy()
+        rivals = DAY_RIVALS if rivals is RIVALS else rivals
+        reading = partial(_bad_days, rivals=rivals, eves=eves.to_numpy(), bad=bad, days=days)
     # A short panel starts on a shorter window, so that it has up to three tests.
-    skipped = min(max((last - 2 * horizon) // horizon, 1), HORIZONS_A_WINDOW)
-    starts, firms = np.arange(skipped * horizon, last + 1, horizon), panel.returns.columns
-    scores, expected, realised = {}, {}, {}
-    for number, (start, alive) in enumerate(
-        zip(starts, RiskState.of(panel).trading[starts - 1], strict=True)
-    ):
-        progress(number / len(starts), "Testing the ranking on earlier years")
-        past, future = returns[max(start - window, 0) : start], returns[start : start + horizon]
-        loss = estimate(past, period, LEVEL, np.array([len(past) - 1])).loss[0]
-        ranked, outcome = alive & np.isfinite(loss), tail_loss(_summed(future, 2))
-        if (ranked & np.isfinite(outcome)).sum() < FEWEST_FIRMS:
-            continue
-        table = pd.DataFrame({OURS: loss[ranked]})
-        table = table.assign(**{name: one(past[:, ranked], period) for name, one in rivals.items()})
-        places = table.assign(outcome=outcome[ranked]).dropna()
-        day = panel.returns.index[start - 1]
-        # A method that ties all the firms foretells nothing.
-        scores[day] = places.corr("spearman")["outcome"].drop("outcome").fillna(0.0)
-        followed = np.where(ranked, tail_loss(future), np.nan)
-        expected[day], realised[day] = np.where(np.isnan(followed), np.nan, loss), followed
-    if not scores:
+    skipped = min(max((last - 2 * rows) // rows, 1), HORIZONS_A_WINDOW)
+    schedule = Schedule(skipped * rows, HORIZONS_A_WINDOW * rows, rows)
+    found = schedule.walk(state, reading, "Testing the ranking on earlier years", progress)
+    dates = panel.returns.index[schedule.start - 1 :: rows]
+    if not (tests := {day: one for day, one in zip(dates, found, strict=False) if one}):
         raise InputError(
             f"Testing the ranking needs at least {FEWEST_FIRMS} firms that trade both before and "
             "after a test date.",
             "Add firms, or clear a filter.",
         )
-    by_firm = (pd.DataFrame(losses, firms).T for losses in (expected, realised))
-    return RankingBacktest(pd.DataFrame(scores).T, next(by_firm), next(by_firm), horizon)
+    scores, expected, realised = zip(*tests.values(), strict=True)
+    by_firm = (
+        pd.DataFrame(one, list(tests), panel.returns.columns) for one in (expected, realised)
+    )
+    return RankingBacktest(
+        pd.DataFrame(scores, list(tests)), next(by_firm), next(by_firm), rows, next_day
+    )
 
 
-def tail_loss(returns: Array, tau: float = LEVEL) -> Array:
-    """Each firm's mean loss on those of its rows where the others' mean is in its worst `tau`."""
+def worst_rows(returns: Array) -> Mask:
+    """Marks each firm's rows on which the other firms' mean is in its worst 5%."""
     seen = ~np.isnan(returns)
     own, count = np.nan_to_num(returns), seen.sum(axis=1, keepdims=True) - seen
     others = pd.DataFrame((own.sum(axis=1, keepdims=True) - own) / np.where(count, count, np.nan))
-    bad = (others <= others.quantile(tau)).to_numpy() & seen
-    return -(own * bad).sum(axis=0) / np.where(bad.any(axis=0), bad.sum(axis=0), np.nan)
+    return (others <= others.quantile(LEVEL)).to_numpy() & seen
+
+
+def _year_after(window: Window, rivals: Mapping[str, Rival]) -> _Test | None:
+    """The ranking from the training rows alone, against the whole horizon after them."""
+    state, future = window.state, window.returns[window.start :]
+    past = RiskState(state.table.iloc[window.first : window.start])
+    if len(future) < HORIZON[state.period]:
+        return None
+    loss = np.prod(exposure_on(past, LEVEL, "year", np.array([len(past.table) - 1])), axis=0)[0]
+    totals = _summed(future, 2)
+    outcome, followed = (-_mean(one, worst_rows(one)) for one in (totals, future))
+    scores = _scores(loss, outcome, window.training, state.period, rivals)
+    return None if scores is None else (scores, loss + 0 * followed, followed + 0 * loss)
+
+
+def _bad_days(
+    window: Window, rivals: Mapping[str, Rival], eves: Array, bad: Mask, days: Mask
+) -> _Test | None:
+    """The order on each of the window's bad `days`, and the size on each firm's `bad` rows."""
+    returns, rows, period = window.returns, slice(window.start, window.stop), window.state.period
+    found = [
+        _scores(eves[row], -returns[row], returns[window.first : row], period, rivals)
+        for row in window.start + np.flatnonzero(days[rows])
+    ]
+    if not (scores := [one for one in found if one is not None]):
+        return None
+    cells = bad[rows] & np.isfinite(eves[rows])
+    return pd.DataFrame(scores).mean(), _mean(eves[rows], cells), -_mean(returns[rows], cells)
+
+
+def _scores(
+    loss: Array, outcome: Array, past: Array, period: str, rivals: Mapping[str, Rival]
+) -> pd.Series | None:
+    """By method, Spearman's correlation with the `outcome`. None with too few firms."""
+    if np.isfinite(loss + outcome).sum() < FEWEST_FIRMS:
+        return None
+    ranked = np.isfinite(loss)
+    table = {OURS: loss[ranked]} | {
+        name: one(past[:, ranked], period) for name, one in rivals.items()
+    }
+    places = pd.DataFrame(table).assign(outcome=outcome[ranked]).dropna()
+    # A method that ties all the firms foretells nothing.
+    return places.corr("spearman")["outcome"].drop("outcome").fillna(0.0)
+
+
+def _mean(values: Array, cells: Mask) -> Array:
+    return market.mean_firm(np.where(cells, values, np.nan).T)
 
 
 def _summed(returns: Array, rows: int) -> Array:

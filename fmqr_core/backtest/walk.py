@@ -20,7 +20,7 @@ from fmqr_core.panel.checks import refuse_prices
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.portfolio import checked_weights, lined_up, returns_of
+from fmqr_core.risk.portfolio import Weights, as_weights, lined_up, returns_of
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.risk.windows import USUAL_STEP, Schedule
 from fmqr_core.solver.arrays import as_matrix, check_share
@@ -76,7 +76,7 @@ def walk_forward(
     start: int | None = None,
     window: int | None = USUAL_WINDOW,
     step: int = USUAL_STEP,
-    weights: pd.DataFrame | None = None,
+    weights: Weights | None = None,
     measure: str = "quantile",
     *,
     workers: int | None = None,
@@ -100,7 +100,7 @@ def walk_forward(
         The rows to fit on. None takes all earlier rows.
     step : int
         The rows between fits.
-    weights : DataFrame, optional
+    weights : DataFrame, Series or Holdings, optional
         Portfolios x firms, as shares of value, rebalanced each row. "forecast" builds each from
         its firms; any other model is fitted to the portfolio's own returns.
     measure : str
@@ -130,7 +130,7 @@ def walk_forward(
     if not isinstance(table, pd.DataFrame):
         table = pd.DataFrame(as_matrix(table, "returns", missing_allowed=True))
     if weights is not None:
-        weights = checked_weights(weights, table.columns)
+        weights = as_weights(weights, returns if isinstance(returns, Panel) else Panel(table))
     schedule = Schedule(Schedule.usual(len(table)).start if start is None else start, window, step)
     (forecasts,) = walk(table, forecaster, [tau], schedule, workers, scheduler, progress, weights)
     if where := forecasts.troubles.get(UNCONVERGED):

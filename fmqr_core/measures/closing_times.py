@@ -5,8 +5,8 @@ import numpy as np
 from fmqr_core.solver.arrays import Array, Indices
 from fmqr_core.volatility import capped
 
-_ROWS = 750  # trading hours do not change, so three years can tell of them
-_CLEAR = 3.0  # standard errors
+_ROWS = 1250  # trading hours hardly change, so five years can tell of them
+_CLEAR = 3.5  # standard errors
 _SIZEABLE = 0.12  # the least correlation: thin trading at the same hours gives less
 
 
@@ -24,9 +24,9 @@ def closing_lags(z: Array, market: Array | None = None) -> Indices:
     with np.errstate(invalid="ignore", divide="ignore"):
         variance = _rolling(now**2)
         slope, spread = _rolling(own * now) / variance, np.sqrt(variance * _rolling(own**2))
-        carried = slope * _rolling(now * _before(now))
+        carried = slope * _rolling(now * lagged(now))
         found = []
-        for products in (own * _before(now), _before(own) * now):
+        for products in (own * lagged(now), lagged(own) * now):
             total = _rolling(products) - carried
             # The products' own squares give the error, so heavy tails do not fool it.
             clear = total > np.maximum(_CLEAR * np.sqrt(_rolling(products**2)), _SIZEABLE * spread)
@@ -41,7 +41,8 @@ def others_mean(values: Array, seen: np.ndarray) -> Array:
     return (values.sum(axis=1, keepdims=True) - values) / np.maximum(count - 1, 1) * seen
 
 
-def _before(values: Array) -> Array:
+def lagged(values: np.ndarray) -> np.ndarray:
+    """Each row's values of the row before, and 0 in the first."""
     return np.pad(values[:-1], ((1, 0), (0, 0)))
 
 

@@ -6,16 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.measures.spillovers import HORIZON, LAGS, decomposed, total_of
+from fmqr_core.measures.spillovers import HORIZON, LAGS, decomposed, latest_volatilities, total_of
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
 
-WINDOW, FEWEST_ROWS = 1250, 40
-
-FLOOR = 0.25
-"""In percentage points. Without it, a price that happens not to move has no log volatility."""
-
-COVERAGE = 0.9
+FEWEST_ROWS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,27 +44,15 @@ class FirmSpillovers:
 
 
 def firm_spillovers(panel: Panel, lags: int = LAGS, horizon: int = HORIZON) -> FirmSpillovers:
-    """On the last 1,250 rows, or on as many more as least squares needs, if the panel has them."""
-    returns = panel.returns[panel.trading]
-    ample = max(WINDOW, 2 * (lags * returns.shape[1] + 1))
-    returns = returns.tail(ample if len(returns) >= ample else WINDOW)
-    # Where most firms listed late, begin with them.
-    present = returns.count(axis="columns").cummax() >= max(returns.shape[1] / 2, 2)
-    series = log_volatilities(returns[present])
+    """The table of `latest_volatilities`, beside what chance would give."""
+    series = latest_volatilities(panel, lags)
     if series.shape[1] < 2 or len(series) < FEWEST_ROWS:
         raise InputError(
             f"Spillovers need two firms that trade, with {counted(FEWEST_ROWS, panel.period)} of "
             "returns in common.",
             "Add firms, or choose a later date.",
         )
-    left_out = returns.columns.drop(series.columns)
+    left_out = panel.trading.drop(series.columns)
     apart = pd.DataFrame(np.random.default_rng(0).permuted(series, axis=0))
     table, by_chance = (decomposed(one, lags, horizon) for one in (series, apart))
     return FirmSpillovers(table, total_of(by_chance), len(series), lags, horizon, left_out)
-
-
-def log_volatilities(returns: pd.DataFrame) -> pd.DataFrame:
-    """log(|return| + FLOOR), for the firms that have nine rows in ten. A gap takes the mean."""
-    series = np.log(returns.abs() + FLOOR)
-    series = series.loc[:, (series.notna().mean() >= COVERAGE) & (series.std() > 1e-6)]
-    return series.where(series.notna(), series.mean(), axis="columns")

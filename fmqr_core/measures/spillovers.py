@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, silent
@@ -17,12 +18,17 @@ from fmqr_core.solver.arrays import Array, as_matrix
 LAGS, HORIZON = 4, 10
 FEWEST_ROWS = 20
 
+FLOOR = 0.25
+"""In percentage points. Without it, a price that happens not to move has no log volatility."""
+
 _ROWS_A_COEFFICIENT = 1.5
 _CELLS_A_TASK = 2_000_000
 _PENALTIES = np.geomspace(1e-2, 1e3, 21)  # times the number of rows
 
 
-def spillovers(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -> pd.DataFrame:
+def spillovers(
+    series: Panel | pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON
+) -> pd.DataFrame:
     """Diebold and Yilmaz's table: a VAR's generalised variance decomposition, in percent.
 
     The VAR has an intercept. It is exact least squares where there are 1.5 rows for each
@@ -30,8 +36,10 @@ def spillovers(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -
 
     Parameters
     ----------
-    series : DataFrame
+    series : DataFrame or Panel
         Dates x series, such as log volatilities. A row that lacks a value or a lag is skipped.
+        Of a Panel it takes log(|return| + 0.25) of the trading firms over the last 1,250 rows, as
+        the dashboard does.
     lags : int
         The order of the VAR.
     horizon : int
@@ -49,13 +57,17 @@ def spillovers(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -
     >>> fq.spillovers(np.log(returns.abs() + 0.25)).sum(axis="columns").round().tolist()
     [100.0, 100.0, 100.0]
     """
+    if isinstance(series, Panel) and isinstance(lags, Integral):
+        series = latest_volatilities(series, lags)
     table = decomposed(series, lags, horizon)
     if table.attrs["note"]:
         warnings.warn(table.attrs["note"], stacklevel=2)
     return table
 
 
-def decomposed(series: pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON) -> pd.DataFrame:
+def decomposed(
+    series: Panel | pd.DataFrame, lags: int = LAGS, horizon: int = HORIZON
+) -> pd.DataFrame:
     """`spillovers`, for a caller that shows the note itself."""
     series = _checked(series, lags, horizon)
     rows = _stacked(series, lags)
@@ -107,7 +119,7 @@ def total_of(table: pd.DataFrame) -> float:
 
 
 def rolling_spillovers(
-    series: pd.DataFrame,
+    series: Panel | pd.DataFrame,
     window: int = 200,
     lags: int = LAGS,
     horizon: int = HORIZON,
@@ -122,7 +134,7 @@ def rolling_spillovers(
     Parameters
     ----------
     series, lags, horizon
-        As for `spillovers`.
+        As for `spillovers`, but a Panel gives all its rows.
     window : int
         The rows of each window, its first lags included.
     step : int
@@ -167,15 +179,39 @@ def rolling_spillovers(
     return index
 
 
-def _checked(series: pd.DataFrame, lags: int, horizon: int, **more: int) -> pd.DataFrame:
+def latest_volatilities(panel: Panel, lags: int = LAGS) -> pd.DataFrame:
+    """The trading firms' on the last 1,250 rows, or on as many more as least squares needs."""
+    returns = panel.returns[panel.trading]
+    ample = max(1250, 2 * (lags * returns.shape[1] + 1))
+    returns = returns.tail(ample if len(returns) >= ample else 1250)
+    # Where most firms listed late, begin with them.
+    present = returns.count(axis="columns").cummax() >= max(returns.shape[1] / 2, 2)
+    return log_volatilities(returns[present])
+
+
+def log_volatilities(returns: pd.DataFrame) -> pd.DataFrame:
+    """log(|return| + FLOOR), for the firms that have nine rows in ten. A gap takes the mean."""
+    series = np.log(returns.abs() + FLOOR)
+    series = series.loc[:, (series.notna().mean() >= 0.9) & (series.std() > 1e-6)]
+    return series.where(series.notna(), series.mean(), axis="columns")
+
+
+def _checked(series: Panel | pd.DataFrame, lags: int, horizon: int, **more: int) -> pd.DataFrame:
     for name, value in ({"lags": lags, "horizon": horizon} | more).items():
         if not isinstance(value, Integral) or value < 1:
             raise InputError(f"{name} must be a whole number from 1 up; got {value}.")
+    if isinstance(series, Panel):
+        series = log_volatilities(series.returns[series.trading])
     if not isinstance(series, pd.DataFrame | np.ndarray):
         raise InputError(
             f"series must be a DataFrame of dates by series, not {type(series).__name__}."
         )
     series = pd.DataFrame(series)
+    if dated := [name for name, kind in series.dtypes.items() if kind.kind in "mM"]:
+        raise InputError(
+            f"These columns hold dates, which are no series: {listed(dated)}.",
+            "Make them the index, with set_index.",
+        )
     if isinstance(series.index, pd.DatetimeIndex):
         series = series.sort_index()
     values = as_matrix(series, "series", missing_allowed=True)

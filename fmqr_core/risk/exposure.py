@@ -1,29 +1,34 @@
 """The ranking: what each firm stands to lose on a bad day for the others."""
 
+import warnings
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.calendar import GONE, row_before, spaced_rows
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.risk.comovement import FEWEST_MOVES, Estimates, estimate
-from fmqr_core.risk.state import RiskState
-from fmqr_core.solver.arrays import Array, check_share
+from fmqr_core.risk.forecast import Forecast
+from fmqr_core.risk.outlook import NOT_CONVERGED
+from fmqr_core.risk.ranking import FEWEST_MOVES, linked, links, move_sizes, year_own_risk
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState, Window
+from fmqr_core.risk.windows import Schedule
+from fmqr_core.solver.arrays import Array, Indices, check_share
 
+HORIZONS = ("day", "year")
 LEVEL = 0.05
 CONFIDENCE = 0.9
 FEWEST_ROWS = {"day": 60, "week": 26, "month": 24}
 
 _DRAWS = 200
 _MOST_DATES = 260
-_MONTHS = {"month": 1, "year": 12}
 
 
 def rank_exposure(
-    data: Panel | pd.DataFrame, tau: float = LEVEL, *, intervals: bool = True
+    data: Panel | pd.DataFrame, tau: float = LEVEL, *, intervals: bool = True, horizon: str = "year"
 ) -> pd.DataFrame:
     """Rank the firms by what they stand to lose on a bad day for the others, as of the last row.
 
@@ -35,19 +40,22 @@ def rank_exposure(
         A bad day is one on which the other firms' mean return is in its worst `tau`. At most 0.5.
     intervals : bool
         Whether to add the intervals, which take most of the time.
+    horizon : str
+        "year" for such a day in the coming year, or "day" if the very next row is one. `own_risk`
+        is then minus the `shortfall` of `forecast_tails`, and a crash shows the same evening.
 
     Returns
     -------
     DataFrame
         By firm, in the order of `data`. Losses are positive, in log percent.
 
-        - `loss`: the expected loss on such a day, `own_risk` times `link`. Negative for a firm
+        - `loss`: its mean loss on such a day, `own_risk` times `link`. Negative for a firm
           that tends to gain then. NaN for one that no longer trades, or is too new.
         - `link`: from -1 to 1, the share of its own risk that the firm has in common with the
           others. Near 0 for a firm that moves alone.
         - `linked`: whether `link` is beyond chance.
         - `rank`: 1 for the largest `loss`.
-        - `own_risk`: the expected loss on the firm's own worst `tau` of days.
+        - `own_risk`: its mean loss on its own worst `tau` of days.
         - `loss_low`, `loss_high`, `rank_low`, `rank_high`: 90% intervals, from a block bootstrap.
         - `change_month`, `change_year`: `loss` less what it was then.
         - `rank_month_ago`, `rank_year_ago`: `rank` as it was then.
@@ -59,22 +67,22 @@ def rank_exposure(
     >>> bool(ranking["linked"].all()), int(ranking["rank"].max())
     (True, 10)
     """
-    panel = _rankable(data, tau)
-    last, firms = len(panel.returns) - 1, panel.returns.columns
-    rows = np.array([last, *(row_before(panel, months) for months in _MONTHS.values())])
-    found = _estimates(panel, tau, rows)
-    loss, ranks = found.loss, _ranks(found.loss)
+    panel = _rankable(data, tau, horizon)
+    state, firms = RiskState.of(panel), panel.returns.columns
+    rows = np.array([len(panel.returns) - 1, row_before(panel, 1), row_before(panel, 12)])
+    own_risk, link = exposure_on(state, tau, horizon, rows)
+    loss, ranks = own_risk * link, _ranks(own_risk * link)
     if np.isfinite(loss[0]).sum() < 2:
         raise InputError(
             f"A ranking needs two firms that still trade, each with {FEWEST_MOVES} price changes "
             "on dates that they share.",
             "Add firms, or choose another date.",
         )
-    table = {"loss": loss[0], "link": found.link[0], "linked": found.linked[0]}
-    table |= {"rank": ranks[0], "own_risk": found.own_risk[0]}
+    table = {"loss": loss[0], "link": link[0], "linked": linked(state) & np.isfinite(loss[0])}
+    table |= {"rank": ranks[0], "own_risk": own_risk[0]}
     if intervals:
-        table |= _intervals(panel, tau, loss[0], ranks[0])
-    for case, span in enumerate(_MONTHS, 1):
+        table |= _intervals(state, tau, horizon, own_risk[0], loss[0])
+    for case, span in enumerate(("month", "year"), 1):
         table |= {f"change_{span}": loss[0] - loss[case], f"rank_{span}_ago": ranks[case]}
     too_new = np.where(np.isnan(loss[0]), f"Fewer than {FEWEST_MOVES} price changes", "")
     return pd.DataFrame(table, firms).assign(
@@ -84,24 +92,31 @@ def rank_exposure(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExposureHistory:
-    """Dates x firms of `rank_exposure`'s columns, each date as it was known that evening."""
+    """Dates x firms of `rank_exposure`'s columns, each date as it was known that evening.
+
+    For the next day, `quantile` is that of `forecast_tails`, for the row after each date.
+    """
 
     loss: pd.DataFrame
     link: pd.DataFrame
     own_risk: pd.DataFrame
+    quantile: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         dates, firms = self.loss.shape
         return f"ExposureHistory: loss, link and own_risk of {firms:,} firms on {dates} dates"
 
 
-def exposure_history(data: Panel | pd.DataFrame, tau: float = LEVEL) -> ExposureHistory:
+def exposure_history(
+    data: Panel | pd.DataFrame, tau: float = LEVEL, *, horizon: str = "year"
+) -> ExposureHistory:
     """`rank_exposure` through time, on up to 260 evenly spaced dates that end with the last.
 
     Parameters
     ----------
-    data, tau
-        As for `rank_exposure`.
+    data, tau, horizon
+        As for `rank_exposure`. For "day" it has every date after the first year. The tails are then
+        refitted as in a back-test, so a past figure may lie a few percent off that date's own.
 
     Returns
     -------
@@ -113,12 +128,28 @@ def exposure_history(data: Panel | pd.DataFrame, tau: float = LEVEL) -> Exposure
     >>> fq.exposure_history(fq.load_dataset("demo").returns.iloc[:500, :10])
     ExposureHistory: loss, link and own_risk of 10 firms on 221 dates
     """
-    panel = _rankable(data, tau)
-    rows = spaced_rows(FEWEST_ROWS[panel.period] - 1, len(panel.returns) - 1, _MOST_DATES)
-    found, labels = _estimates(panel, tau, rows), (panel.returns.index[rows], panel.returns.columns)
-    return ExposureHistory(
-        *(pd.DataFrame(values, *labels) for values in (found.loss, found.link, found.own_risk))
-    )
+    state = RiskState.of(panel := _rankable(data, tau, horizon))
+    if horizon == "day":
+        (quantile, shortfall), last = _walked(state, tau), len(panel.returns)
+        rows = np.arange(last - len(quantile), last)
+        own_risk, link = _both(-shortfall, links(state, horizon)[rows])
+        tables = [own_risk * link, link, own_risk, np.where(state.trading[rows], quantile, np.nan)]
+    else:
+        rows = spaced_rows(FEWEST_ROWS[panel.period] - 1, len(panel.returns) - 1, _MOST_DATES)
+        own_risk, link = exposure_on(state, tau, horizon, rows)
+        tables = [own_risk * link, link, own_risk]
+    labels = panel.returns.index[rows], panel.returns.columns
+    return ExposureHistory(*(pd.DataFrame(values, *labels) for values in tables))
+
+
+def exposure_on(state: RiskState, tau: float, horizon: str, rows: Indices) -> tuple[Array, Array]:
+    """Own risk and link, each `rows` x firms. NaN where the row is too early to rank on."""
+    early, ends = rows + 1 < FEWEST_ROWS[state.period], rows.clip(FEWEST_ROWS[state.period] - 1)
+    if horizon == "year":
+        own_risk = year_own_risk(state, tau, ends)
+    else:
+        own_risk = np.vstack([-_tails(state.after(row), tau)[1] for row in ends])
+    return _both(np.where(early[:, None], np.nan, own_risk), links(state, horizon, ends))
 
 
 def has_common_tail(ranking: pd.DataFrame) -> bool:
@@ -131,7 +162,15 @@ def has_common_tail(ranking: pd.DataFrame) -> bool:
     return bool(chances[linked:].sum() < 0.01)
 
 
-def _rankable(data: Panel | pd.DataFrame, tau: float) -> Panel:
+def checked_horizon(horizon: str) -> str:
+    """`horizon`, if it is one of HORIZONS."""
+    if horizon not in HORIZONS:
+        raise InputError(f'horizon must be "day" or "year"; got {horizon!r}.')
+    return horizon
+
+
+def _rankable(data: Panel | pd.DataFrame, tau: float, horizon: str) -> Panel:
+    checked_horizon(horizon)
     if check_share(tau, "tau") > 0.5:
         raise InputError(f"The ranking is of losses, so tau must be at most 0.5; got {tau}.")
     panel = as_panel(data)
@@ -150,30 +189,57 @@ def _rankable(data: Panel | pd.DataFrame, tau: float) -> Panel:
     return panel
 
 
-def _estimates(panel: Panel, tau: float, rows: np.ndarray) -> Estimates:
-    """A case for each of `rows`, blank where the row is too early or the firm has gone."""
-    ends = rows.clip(0)
-    found = estimate(panel.returns.to_numpy(), panel.period, tau, ends)
-    blank = ~RiskState.of(panel).trading[ends] | (rows + 1 < FEWEST_ROWS[panel.period])[:, None]
-    found.own_risk[blank], found.link[blank], found.linked[blank] = np.nan, np.nan, False
-    return found
+def _both(own_risk: Array, link: Array) -> tuple[Array, Array]:
+    """A firm has both figures, or neither."""
+    return own_risk + 0 * link, link + 0 * own_risk
+
+
+def _tails(window: Window, tau: float) -> Array:
+    """(quantile, shortfall) x forecast rows x firms."""
+    if not window.can_fit:
+        return np.full((2, window.stop - window.start, window.returns.shape[1]), np.nan)
+    tails = (forecast := Forecast(window)).firms(tau)
+    if not forecast.converged:
+        warnings.warn(NOT_CONVERGED, ConvergenceWarning, 2)
+    return tails
+
+
+def _walked(state: RiskState, tau: float) -> Array:
+    """`_tails` after each of the last rows. A large panel is refitted less often than yearly."""
+    rows, firms = state.observed.shape
+    start = min(ROWS_A_YEAR[state.period] + 20, max(rows // 2, 20))
+    schedule = Schedule(
+        start, USUAL_WINDOW, min(ROWS_A_YEAR[state.period] * ceil(firms / 60), USUAL_WINDOW)
+    )
+    pieces = schedule.walk(state, lambda window: _tails(window, tau))
+    return np.concatenate([*pieces, _tails(state.latest, tau)], axis=1)
 
 
 def _ranks(losses: Array) -> Array:
     return pd.DataFrame(losses).rank(axis="columns", ascending=False, method="min").to_numpy()
 
 
-def _intervals(panel: Panel, tau: float, loss: Array, rank: Array) -> dict[str, Array]:
+def _intervals(
+    state: RiskState, tau: float, horizon: str, own_risk: Array, loss: Array
+) -> dict[str, Array]:
     """Each draw gives every fortnight a random weight, the same for all firms."""
-    rows = len(panel.returns)
-    blocks = np.arange(rows)[::-1] // max(ROWS_A_YEAR[panel.period] // 25, 2)
+    rows = len(state.table)
+    blocks = np.arange(rows)[::-1] // max(ROWS_A_YEAR[state.period] // 25, 2)
     draws = np.random.default_rng(0).exponential(size=(blocks[0] + 1, _DRAWS))[blocks].T
-    ends, ranked = np.full(_DRAWS, rows - 1), np.isfinite(loss)
-    losses = estimate(panel.returns.to_numpy(), panel.period, tau, ends, draws).loss
-    losses[:, ~ranked] = np.nan
+    ends = np.full(_DRAWS, rows - 1)
+    if horizon == "year":
+        drawn = year_own_risk(state, tau, ends, draws)
+    else:  # the forecast is not refitted: it moves as the recent size of moves does
+        drawn = (
+            own_risk * move_sizes(state, "day", ends, draws) / move_sizes(state, "day", ends[:1])
+        )
+    losses = drawn * links(state, horizon, ends, draws) + 0 * loss
     table: dict[str, Array] = {}
     levels = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
-    for name, drawn, figure in (("loss", losses, loss), ("rank", _ranks(losses), rank)):
+    for name, drawn, figure in (
+        ("loss", losses, loss),
+        ("rank", _ranks(losses), _ranks(loss[None])[0]),
+    ):
         low, high = np.quantile(drawn, levels, axis=0, method="nearest")
         table |= {f"{name}_low": np.fmin(low, figure), f"{name}_high": np.fmax(high, figure)}
     return table

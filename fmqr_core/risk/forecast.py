@@ -13,7 +13,7 @@ from fmqr_core.volatility import ewma
 
 _FEEDBACK_ROWS = 250
 _THINNING = 0.25  # the wildest moves are one firm's alone, so less lies beyond a spread quantile
-_HERDING = 0.0  # over several rows firms fall together more than their correlation says
+_HERDING = 0.08  # a power of the rows: over several, firms fall together more than they correlate
 
 
 class Forecast:
@@ -47,7 +47,8 @@ class Forecast:
             quantile, shortfall = self.parts(own, share_of(tau), horizon).sum(axis=2)
             spread = _diversity(own)
             shortfall = quantile + (1 - _THINNING * spread) * np.maximum(shortfall - quantile, 0)
-            multiple = self._feedback(own) * horizon ** (_HERDING * spread)
+            net_long = max(own.sum(), 0) / np.abs(own).sum()
+            multiple = self._feedback(own) * horizon ** (_HERDING * spread * net_long)
             tails.append(side * np.array([quantile, shortfall]) * multiple)
         return np.stack(tails, axis=2)
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import analyse
-from fmqr_core.measures.firm_spillovers import FEWEST_ROWS, log_volatilities
-from fmqr_core.measures.spillovers import LAGS, decomposed, total_of
+from fmqr_core.measures.firm_spillovers import FEWEST_ROWS
+from fmqr_core.measures.spillovers import LAGS, decomposed, log_volatilities, total_of
 from fmqr_core.measures.standard import WINDOW, has_accounts, measure_history, shortfall_by
 from fmqr_core.panel.calendar import spaced_rows
-from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, part, silent
@@ -27,25 +27,50 @@ _MOST_DATES = 120
 
 @dataclass(frozen=True, eq=False)
 class Gauges:
-    """`series` holds, by date, those of these that the panel allows, in this order.
+    """The `series` of `system_gauges`. Spillover and absorption rest on the last `window` rows.
 
-    tail: the median firm's next-row 1% quantile, in log percent. factor: the paper's first
-    lower-tail factor. srisk: the sum of the shortfalls, in the panel's money. spillover and
-    absorption: in percent, on the last `window` rows. `converged` speaks of the factor's fit.
+    `converged` speaks of the factor's fit.
     """
 
     series: Mapping[str, pd.Series]
     window: int
     converged: bool
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """Dates x gauges."""
+        return pd.DataFrame(self.series)
+
 
 def system_gauges(
-    panel: Panel,
+    data: Panel | pd.DataFrame,
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Gauges:
-    """All the gauges. `workers` or a Dask `scheduler` share the windows."""
+    """How risky and how tightly bound the whole system has been, by up to five gauges.
+
+    Parameters
+    ----------
+    data : Panel or DataFrame
+        Log returns in percent. SRISK also needs the panel's market values and accounts.
+    workers, scheduler, progress
+        As in `walk_forward`.
+
+    Returns
+    -------
+    Gauges
+        `.table` is dates x gauges, NaN where one was not taken; `.series` has each by name.
+        `tail` is the median firm's next-row 1% quantile and `factor` the paper's first lower-tail
+        factor, both in log percent. `srisk` is in the panel's money, and `spillover` and
+        `absorption` are in percent.
+
+    Examples
+    --------
+    >>> list(fq.system_gauges(fq.load_dataset("demo").returns.iloc[:300, :5]).table)
+    ['tail', 'factor', 'spillover', 'absorption']
+    """
+    panel = as_panel(data)
     rolling = co_movement(panel, workers, scheduler, part(progress, 0, 3))
     analysis = analyse(panel, TAIL, progress=part(progress, 1, 3))
     progress(2 / 3, "Forecasting the typical tail")

@@ -12,7 +12,7 @@ from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.risk.forecast import Forecast, as_log_return
 from fmqr_core.risk.model import Features
-from fmqr_core.risk.portfolio import RUIN, checked_weights, lined_up, refuse_gone
+from fmqr_core.risk.portfolio import RUIN, Weights, as_weights, lined_up, refuse_gone
 from fmqr_core.risk.shape import widths_ahead
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.solver.arrays import Array, check_share
@@ -27,7 +27,7 @@ NOT_CONVERGED = "The forecast model's fit did not converge, so its figures may b
 def forecast_tails(
     data: Panel | pd.DataFrame,
     tau: float = 0.01,
-    weights: pd.DataFrame | None = None,
+    weights: Weights | None = None,
     *,
     horizon: int = 1,
 ) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def forecast_tails(
         Log returns in percent. The model is fitted on the last 1,250 rows.
     tau : float
         The quantile level; above 0.5 it is an upper tail. No two levels cross.
-    weights : DataFrame, optional
+    weights : DataFrame, Series or Holdings, optional
         Portfolios x firms, as shares of value, rebalanced each row, and negative where short.
         They are not rescaled: what is missing from 1 is cash.
     horizon : int
@@ -62,7 +62,7 @@ def forecast_tails(
     """
     panel, tau = as_panel(data), check_share(tau, "tau")
     if weights is not None:
-        weights = checked_weights(weights, panel.returns.columns)
+        weights = as_weights(weights, panel)
     outlook = Outlook.of(panel, tail_of(tau))
     tails = outlook.tails(share_of(tau), weights, horizon)
     _warned(outlook)
@@ -73,7 +73,7 @@ def forecast_tails(
 
 
 def risk_contributions(
-    data: Panel | pd.DataFrame, weights: pd.DataFrame, tau: float = 0.01, *, horizon: int = 1
+    data: Panel | pd.DataFrame, weights: Weights, tau: float = 0.01, *, horizon: int = 1
 ) -> pd.DataFrame:
     """Each holding's share of a portfolio's value at risk, by Euler's rule.
 
@@ -96,7 +96,7 @@ def risk_contributions(
     """
     panel, tau = as_panel(data), check_share(tau, "tau")
     weights, outlook = (
-        checked_weights(weights, panel.returns.columns),
+        as_weights(weights, panel),
         Outlook.of(panel, tail_of(tau)),
     )
     shares = weights.apply(outlook.shares, axis="columns", args=(horizon, share_of(tau)))

@@ -7,11 +7,9 @@ from fmqr_core.risk.pooled import SHARE
 from fmqr_core.solver.arrays import Array
 from fmqr_core.volatility import ewma
 
-_FREEDOM = 5
-_PRIOR_MOVES = 1500
-_RUNS = 0.04  # falls come in runs, so a total's tail grows by this power of its rows as well
-_USUAL_LIFE = 60
-_LASTING, _FADING = 0.8, 0.75
+_FREEDOM = 5  # Student's, which standardised returns resemble
+_PRIOR_MOVES = 1500  # it counts as this many moves, or 15 breaches at 1%
+_RUNS = 0.07  # falls come in runs, so a total's tail grows by this power of its rows as well
 
 
 def student(share: float, freedom: float) -> tuple[float, float]:
@@ -41,11 +39,12 @@ def tail_multiples(moves: Array, share: float, rows: int = 1) -> Array:
 def widths_ahead(width: Array, steady: Array, rows: int) -> list[Array]:
     """The width of each of the next `rows` rows, from the first's with and without its season.
 
-    Of its distance from the firm's usual width, in logarithms, a part fades and the rest lasts.
+    Of its distance from the firm's usual width (half-life 60 rows), in logarithms, a fifth fades by
+    a quarter each row, and the rest lasts.
     """
     logs = np.log(steady)
-    distance = logs - ewma(logs, _USUAL_LIFE)
-    faded = ((1 - _LASTING) * (1 - _FADING**row) for row in range(1, rows))
+    distance = logs - ewma(logs, 60)
+    faded = (0.2 * (1 - 0.75**row) for row in range(1, rows))
     return [width, *(np.exp(logs - part * distance) for part in faded)]
 
 

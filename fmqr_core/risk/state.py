@@ -78,8 +78,12 @@ class RiskState:
     @property
     def latest(self) -> "Window":
         """The window that forecasts the row after the last."""
-        rows = len(self.table)
-        return Window(self, max(rows - USUAL_WINDOW, 0), rows, rows + 1, self._fits)
+        return self.after(len(self.table) - 1)
+
+    def after(self, row: int) -> "Window":
+        """The window that forecasts the row after `row`, as a panel that ends there would."""
+        fits = self._fits if row == len(self.table) - 1 else {}
+        return Window(self, max(row + 1 - USUAL_WINDOW, 0), row + 1, row + 2, fits)
 
     def tail(self, side: Tail = "lower") -> TailForecast:
         """The width and shape of that tail, fitted on the last rows."""

@@ -1,0 +1,36 @@
+"""The level of risk: the typical firm's loss if the next day is a bad one, against its own past."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fmqr_core.panel.panel import Panel
+from fmqr_core.risk.exposure import LEVEL, ExposureHistory, exposure_on
+from fmqr_core.risk.state import RiskState
+
+
+@dataclass(frozen=True, eq=False)
+class RiskLevel:
+    """`typical` is by date, in log percent. `higher_on` is the last date above the final one."""
+
+    typical: pd.Series
+    higher_on: pd.Timestamp | None
+
+    @property
+    def above(self) -> float:
+        """The share of past dates on which it was lower."""
+        return float((self.typical.iloc[:-1] < self.typical.iloc[-1]).mean())
+
+
+def risk_level(panel: Panel, history: ExposureHistory) -> RiskLevel:
+    """From the panel's `exposure_history` for the next day.
+
+    That refits rarely, so a date counts as higher only once a fit of that very evening agrees.
+    """
+    typical, state = history.loss.median(axis="columns").dropna(), RiskState.of(panel)
+    for day in typical.index[typical > typical.iloc[-1]][::-1]:
+        own_risk, link = exposure_on(state, LEVEL, "day", panel.returns.index.get_indexer([day]))
+        typical[day] = pd.Series((own_risk * link)[0]).median()
+        if typical[day] > typical.iloc[-1]:
+            return RiskLevel(typical, day)
+    return RiskLevel(typical, None)
