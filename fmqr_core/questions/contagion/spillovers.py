@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.measures.firm_spillovers import FLOOR, FirmSpillovers
-from fmqr_core.measures.spillovers import spillover_summary
+from fmqr_core.measures.firm_spillovers import FirmSpillovers
+from fmqr_core.measures.spillovers import FLOOR, spillover_summary
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import charts
