@@ -22,10 +22,11 @@ class ActiveSet:
     def __init__(self, loss: SmoothedLoss, cells: Indices) -> None:
         self._loss, self._cells = loss, cells
         (n, m), dtype = loss.theta.shape, loss.theta.dtype
-        self._rows, self._columns = np.divmod(cells, m)
+        self._columns = cells % m
         self._returns = (loss.problem.Y.take(cells) / loss.band[self._columns]).astype(dtype)
         self._target, self._theta = loss.target.take(cells), np.empty(len(cells), dtype)
         starts = np.searchsorted(cells, np.arange(n + 1) * m)
+        self._per_row = np.diff(starts)
         # theta less its usual value. The transpose shares these numbers.
         self._excess = sparse.csr_array((np.empty_like(self._theta), self._columns, starts), (n, m))
         self._transposed = self._excess.T
@@ -58,7 +59,8 @@ class ActiveSet:
         """The loss's gradients in A and B."""
         loss, problem = self._loss, self._loss.problem
         factors, scaled, weighted = loss.operands(A, B)
-        fit = np.einsum("kc,kc->c", factors.take(self._rows, 1), scaled.take(self._columns, 1))
+        by_cell = factors.repeat(self._per_row, 1), scaled.take(self._columns, 1)
+        fit = np.einsum("kc,kc->c", *by_cell)
         (self._target - fit).clip(loss.low, loss.high, out=self._theta)
         np.subtract(self._theta, loss.usual, out=self._excess.data)
 
