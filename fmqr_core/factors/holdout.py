@@ -71,7 +71,8 @@ def hold_out(
             "Widen the dates.",
         )
     lam_star, intercept = lambda_star(X, Y, settings), settings.has_intercept
-    solvers = {t: solver_for(Problem(X, Y, t, intercept), settings.spec.published) for t in taus}
+    method = settings.spec.published, settings.spec.pace
+    solvers = {t: solver_for(Problem(X, Y, t, intercept), *method) for t in taus}
     rows = []
     for index, multiple in enumerate(GRID):
         report = part(progress, index, len(GRID), "Testing each λ on the held-out dates")

@@ -9,6 +9,7 @@ from fmqr_core.factors.common import common_design
 from fmqr_core.factors.design import Design, paper_design
 from fmqr_core.factors.standardised import forecast_design
 from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.exact import BRISK, USUAL_PACE, Pace
 from fmqr_core.solver.solvers import Published
 
 
@@ -32,6 +33,7 @@ class Model:
     multiple: float = 1.0
     published: Published | None = None
     named: bool = False
+    pace: Pace = USUAL_PACE
 
     @property
     def exact(self) -> bool:
@@ -56,6 +58,7 @@ _MODELS = (
         design=common_design,
         intercept=True,
         named=True,
+        pace=BRISK,
     ),
     Model(
         name="paper",

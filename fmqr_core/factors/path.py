@@ -89,7 +89,7 @@ class TailPath:
     def solver(self) -> Callable[..., Fit]:
         """A fresh `solve(lam, progress=silent)` at this level. The path keeps none of its fits."""
         problem = Problem(self._design.X, self._design.Y, self._tau, self._settings.has_intercept)
-        return solver_for(problem, self._settings.spec.published)
+        return solver_for(problem, self._settings.spec.published, self._settings.spec.pace)
 
     def missing(self, multiples: Sequence[float]) -> list[float]:
         """Those of `multiples` that are not yet solved."""

@@ -44,6 +44,12 @@ def _by_tail(analysis: "Analysis") -> pd.DataFrame:
     panel, columns = analysis.panel, {}
     for tail in TAILS:
         top = analysis.loadings()[tail][panel.trading].dropna().nlargest(_TOP)
+        if analysis.settings.spec.named:
+            columns[tail] = {
+                "Factors beyond noise": analysis.found(tail),
+                "Breached": f"{analysis.breach_rate(tail):.2%}",
+            } | {f"Factor {k}": one.name for k, one in enumerate(analysis.named(tail), 1)}
+            continue
         columns[tail] = {
             "Factors beyond noise": analysis.found(tail),
             "Noise below": f"{analysis.noise(tail) / analysis.lam_star:.2f} lambda*",

@@ -24,10 +24,8 @@ from fmqr_core.solver.threads import single_threaded
 
 MAX_ROUNDS = 300
 
-# Smoothing bands, and the active set's margin, in units of each firm's mean absolute return.
+# Smoothing bands, in units of each firm's mean absolute return.
 _WIDEST, _USUAL, _NARROWEST = 1.5, 0.15, 1e-4
-_MARGIN = 0.5
-_RUNS = 3
 # The share of the path's last move that is made again. Less than all, since it carries errors too.
 _MOMENTUM = 0.8
 # Single precision, a shallow spectrum and the active set are fast and nearly always enough. After
@@ -122,11 +120,28 @@ def fit_path(
 
 
 @dataclass(frozen=True)
+class Pace:
+    """A round has `runs` of `steps` L-BFGS steps, with an update of the multipliers between two.
+
+    It looks at the cells within `margin` mean absolute returns of the fit. Any pace is certified.
+    """
+
+    steps: int = 8
+    runs: int = 3
+    margin: float = 0.5
+
+
+USUAL_PACE = Pace()
+BRISK = Pace(steps=3, runs=6, margin=0.3)
+"""For covariates that move slowly and have no outliers: a descent then settles in a few steps."""
+
+
+@dataclass(frozen=True)
 class _Effort:
     """How the next round works: its band, and its L-BFGS steps between multiplier updates."""
 
     band: float
-    steps: int = 8
+    steps: int
 
     def after(self, gap: float, infeasible: float) -> "_Effort":
         """Attack the larger part of the gap: the unfinished descent, or the smoothing's bias."""
@@ -142,8 +157,8 @@ class _Effort:
 class Solver:
     """Solves one problem at any lambda, each time starting from where it last stood."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, pace: Pace = USUAL_PACE) -> None:
+        self.problem, self._pace = problem, pace
         p, m = problem.X.shape[1], problem.Y.shape[1]
         self._spread = problem.spread()
         self._loss = SmoothedLoss(problem, np.float32)
@@ -169,7 +184,7 @@ class Solver:
 
     def _solve(self, lam: float, tol: float, progress: Progress) -> Fit:
         distance = abs(np.log(lam / self._last_lam)) if self._last_lam else np.inf
-        effort, gap = _Effort(band=float(np.clip(distance / 2, _USUAL, _WIDEST))), 1.0
+        effort, gap = _Effort(float(np.clip(distance / 2, _USUAL, _WIDEST)), self._pace.steps), 1.0
         for rounds in range(1, MAX_ROUNDS + 1):
             progress(float(np.clip(np.log(gap) / np.log(min(tol, 0.5)), 0, 1)), "Fitting")
             if rounds == _PATIENCE:
@@ -229,10 +244,10 @@ class Solver:
         scale = Curvature(self._loss).preconditioner(self._spectrum, A, B, lam)
         runs, margin = [effort.steps], None
         if effort.band <= _USUAL:
-            runs *= _RUNS
+            runs *= self._pace.runs
             if self._loss.economical:
                 # A step moves the fit most in the rows where X is longest.
-                margin = _MARGIN / effort.band * self._spectrum.lengths
+                margin = self._pace.margin / effort.band * self._spectrum.lengths
         A, B = descend(self._loss, A, B, lam, scale, runs, margin)
         self._U, self._s, self._V = product_svd(A, B[:, :rank])
         if self.problem.has_intercept:

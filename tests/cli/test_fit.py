@@ -26,6 +26,17 @@ def test_the_text_gives_what_analyse_gives(fmqr):
     assert f"Objective  {model.lower.objective:.7g}" in said and "firm's level" in said
 
 
+def test_the_common_model_gives_the_names_that_python_gives(fmqr):
+    flags = "fit", "demo", "--model=common", "--tau=0.95", "--sector=Insurance"
+    model = fq.analyse(fq.load_dataset("demo").select(sectors=["Insurance"]), 0.05, "common")
+    found, said, loadings = fmqr.json(*flags), fmqr(*flags).stdout, model.named_loadings("upper")
+    assert found["factors_found"] == model.found("upper") > 1
+    assert found["lambda"] == pytest.approx(model.upper.lam)
+    assert [factor["name"] for factor in found["named_factors"]] == list(loadings)
+    assert found["named_factors"][1]["loadings"] == pytest.approx(loadings.iloc[:, 1].to_dict())
+    assert all(name in said for name in loadings)
+
+
 def test_a_given_lambda_reaches_the_known_optimum(fmqr, real_data):
     real_data("paper")
     found = fmqr.json("fit", "paper", "--lam", 8.53e-3)
