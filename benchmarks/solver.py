@@ -52,10 +52,10 @@ def paper_returns() -> pd.DataFrame:
 
 
 def us1000_returns() -> pd.DataFrame:
-    return fq.read_panel(_us1000_file()).returns
+    return fq.read_panel(us1000_file()).returns
 
 
-def _us1000_file() -> Path:
+def us1000_file() -> Path:
     return Path(os.environ.get("FMQR_DATA_DIR", "")) / "us1000" / "adj_close.csv.gz"
 
 
@@ -88,8 +88,8 @@ def _over_release(X: Array, Y: Array, lams: Array) -> float:
 
 
 def _on_us1000() -> list[Figure]:
-    if not _us1000_file().exists():
-        print(f"Left out: us1000, since {_us1000_file()} is absent.")
+    if not us1000_file().exists():
+        print(f"Left out: us1000, since {us1000_file()} is absent.")
         return []
     X, Y, lam = problem(us1000_returns())
     step, cold = step_seconds(X, Y, TAU, lam, 5), seconds(lambda: fq.fit(X, Y, TAU, lam), 3)
