@@ -13,8 +13,8 @@ from fmqr_core.factors.design import Design, magnitude_terms, magnitudes
 from fmqr_core.solver.arrays import Array, as_matrix
 from fmqr_core.volatility import FEWEST_MOVES, ewma, is_stale
 
-# In rows: three weeks of days. Weeks and months need more than that to average enough moves.
-HALF_LIVES = {"day": 15, "week": 6, "month": 4}
+# In rows: three weeks of days. A mean of fewer than four weeks or months is mostly noise.
+HALF_LIVES = {"day": 15, "week": 4, "month": 4}
 # Added under the logs of sizes and of falls, so that a quiet spell does not look like an event.
 _FLOORS = 0.1, 0.2
 

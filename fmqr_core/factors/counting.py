@@ -21,8 +21,9 @@ _ROTATIONS = 19
 # By factor, how far it must exceed the rotations to be clear. Estimated factors leave a trace of
 # themselves, which just beats the rotations one time in four. After eight, a large panel goes on
 # yielding faint ones that only split its groups, so those must be as plain as a first.
-_FAINT_FROM = 8
-_MARGINS = (1.08,) * _FAINT_FROM + (1.25,) * 4
+_MARGINS = (1.08,) * 8 + (1.25,) * 4
+# The second to seventh may pass more narrowly, if a clear one follows.
+_NARROW, _MAY_BE_NARROW = 1.04, range(2, 8)
 # Two series that correlate more than this are one firm, given twice or in two classes of share.
 _SAME_FIRM = 0.93
 # The covariates move slowly, so a long panel is tested on sums of up to four rows.
@@ -62,7 +63,7 @@ def count(design: Design, tau: float, progress: Progress = silent) -> Found:
             factor, strength, noise = _candidate(covariates, known, factors, refit)
             if strength > _MARGINS[number - 1] * noise:
                 kept, score = number, strength / refit.Y.size
-            elif not (strength > noise and 1 < number < _FAINT_FROM):
+            elif not (strength > _NARROW * noise and number in _MAY_BE_NARROW):
                 break
             factors = np.column_stack([factors, factor])
     return Found(factors[:, 1 : kept + 1].astype(float), distinct, score)

@@ -16,6 +16,8 @@ from fmqr_core.tails import Tail, share_of
 # A name speaks of a factor's highest ten, and of a sector or country that 60% of them share,
 # unless firms drawn at random would do as well one time in twenty.
 _LEADERS, _SHARED, _CHANCE = 10, 0.6, 0.05
+# Firms' names take this many letters at most. A factor of this share of all firms says so.
+_LETTERS, _MOST_FIRMS = 34, 0.55
 # Two tails' factors are the same if both their series and their loadings are this much alike.
 _SAME = 0.6
 # Strong: in the highest fifth of its own past, and widening its firms' tails by a quarter.
@@ -131,25 +133,30 @@ def _christened(factor: Factor, panel: Panel, taken: set[str]) -> Factor:
     """With the best name that is not `taken`: by sector or country, or else by leading firms."""
     leaders, peak = factor.firms[:_LEADERS], factor.peak
     month = f"{peak:%b %Y}" if isinstance(peak, date) else f"row {peak}"
-    sector, country = (_shared(panel.firms[fact], leaders) for fact in ("sector", "country"))
+    sector = _shared(panel.firms["sector"], leaders, most=1)
+    country = _shared(panel.firms["country"], leaders, most=2)
     shared = f"{sector} ({country})" if sector and country else sector or country
     labels = [panel.label(firm) for firm in leaders[:3]]
-    if len("".join(labels)) > 40:
-        labels = labels[:2]
-    firms = f"{', '.join(labels[:-1])} and {labels[-1]}"
-    options = [shared, f"{shared} led by {labels[0]}"] if shared else [firms]
-    options.append(f"{options[0]} ({factor.number + 1})")
+    while len(labels) > 1 and len("".join(labels)) > _LETTERS:
+        labels.pop()
+    group = shared or f"{', '.join(labels[:-1] or labels)} and {(labels[1:] or ['others'])[-1]}"
+    if len(factor.firms) > _MOST_FIRMS * len(factor.loadings):
+        group = f"Most firms, led by {shared or ' and '.join(labels[:2])}"
+    options = group, f"{group} with {labels[0]}", f"{group} ({factor.number + 1})"
     group = next(option for option in options if f"{option}, {month}" not in taken)
     return replace(factor, name=f"{group}, {month}", group=group)
 
 
-def _shared(facts: pd.Series, leaders: list[Hashable]) -> str:
-    """The sector or country that most `leaders` share, more of them than by chance; or nothing."""
-    for label, firms in facts[leaders].value_counts().head(1).items():
-        n, p = len(leaders), (facts == label).mean()
+def _shared(facts: pd.Series, leaders: list[Hashable], most: int) -> str:
+    """The sector or country, or `most` of them, that most `leaders` share, and not by chance."""
+    counts, n = facts.loc[leaders].value_counts(), len(leaders)
+    for size in range(1, most + 1):
+        top = counts[counts > 1].head(size)
+        p, firms = facts.isin(top.index).mean(), top.sum()
         chance = sum(comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(firms, n + 1))
-        if firms >= _SHARED * n and chance < _CHANCE:
-            return str(label)
+        # There are more ways to choose two, so a pair has to be that much less likely.
+        if firms >= _SHARED * n and chance < _CHANCE**size:
+            return " and ".join(top.index)
     return ""
 
 
