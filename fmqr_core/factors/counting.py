@@ -124,7 +124,7 @@ def _between_firms(score: Array, U: Array, V: Array) -> Array:
     they are emptied, and the patterns taken out again, until little is left.
     """
     own = np.arange(len(score)), np.arange(len(score)) % len(V)
-    for _ in range(8):
+    for _ in range(8 if V.size else 1):
         score[own] = 0
         score -= U @ (U.T @ score)
         score -= score @ V @ V.T

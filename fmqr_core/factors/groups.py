@@ -10,7 +10,7 @@ from fmqr_core.factors.refitting import Refit, solve_each, squares, steadied
 from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array, Indices
 from fmqr_core.solver.threads import single_threaded
-from fmqr_core.tails import OUTWARD, tail_of
+from fmqr_core.tails import OUTWARD, beyond, tail_of
 
 # A member's loading is at least this share of the mean of the factor's three highest, and
 # that share is at least this much of its best on any factor.
@@ -23,7 +23,8 @@ class Groups:
 
     After row t, firm j's quantile is about `usual[j] * exp(series[t] @ loadings[j])`, in percent.
     `series` is T x k and `loadings` m x k. `members` are each factor's firms, highest loading
-    first, and their loadings average 1. `score` is `Found.score`.
+    first, and their loadings average 1. `score` is `Found.score`, and `breach_rate` that of the
+    quantiles refitted on the factors.
     """
 
     series: Array
@@ -31,23 +32,24 @@ class Groups:
     usual: Array
     members: list[Indices]
     score: float
+    breach_rate: float
 
     @classmethod
     def of(cls, design: Design, tau: float, progress: Progress = silent) -> "Groups":
         """Count the factors of a `common_design` at the level `tau`, and rotate them."""
         found = count(design, tau, progress)
         with single_threaded():
-            levels, loadings = _refitted(design, tau, found.factors)
+            levels, loadings, breached = _refitted(design, tau, found.factors)
             usual = design.in_percent(levels[None])[0]
             if not found.factors.size:
-                return cls(found.factors, loadings, usual, [], 0.0)
+                return cls(found.factors, loadings, usual, [], 0.0, breached)
             series, loadings = _rotated(found.factors, loadings, found.distinct)
         likeness = np.abs(found.factors.T @ series) / np.linalg.norm(series, axis=0)
         order = [column for _, column in paired(likeness)]
         series, loadings = series[:, order], loadings[:, order]
         members = _members(loadings)
         unit = np.array([loadings[firms, k].mean() for k, firms in enumerate(members)])
-        return cls(series * unit, loadings / unit, usual, members, found.score)
+        return cls(series * unit, loadings / unit, usual, members, found.score, breached)
 
     @property
     def shares(self) -> Array:
@@ -77,8 +79,8 @@ def varimax(loadings: Array) -> Array:
     return rotation
 
 
-def _refitted(design: Design, tau: float, factors: Array) -> tuple[Array, Array]:
-    """Each firm's intercept, and its loadings (m x k): the change in the log of its tail's width.
+def _refitted(design: Design, tau: float, factors: Array) -> tuple[Array, Array, float]:
+    """The firms' intercepts, their loadings (m x k) in logs of tail width, and the breach rate.
 
     Hits are rare, so the quantile's slopes are noisy. They are averaged with the slopes of the
     firm's own covariates, brought to the same scale, to which every one of its returns speaks.
@@ -93,7 +95,8 @@ def _refitted(design: Design, tau: float, factors: Array) -> tuple[Array, Array]
     patterns = solve_each(squares(known, factors), design.covariates.T @ factors)[:, 1:]
     patterns = sum(np.split(steadied(patterns, known, factors), 2))
     scale = (slopes * patterns).sum() / max((patterns**2).sum(), np.finfo(float).tiny)
-    return levels, (slopes + scale * patterns) / 2
+    breaches = beyond(design.Y, factors[:-1] @ refit.coef.T, tail_of(tau))
+    return levels, (slopes + scale * patterns) / 2, float(breaches.sum() / refit.seen.sum())
 
 
 def _rotated(factors: Array, loadings: Array, distinct: np.ndarray) -> tuple[Array, Array]:

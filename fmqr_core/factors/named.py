@@ -1,5 +1,6 @@
 """Factors with their firms, dates and names. Every word of a name comes from the panel."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -93,7 +94,7 @@ def common_factors(panel: Panel, tau: float) -> list[Factor]:
     `panel` is one that `select` has cut.
     """
     design = common_design(panel.returns.to_numpy(dtype=float), panel.period)
-    return named(Groups.of(design, share_of(tau)), panel, "lower")
+    return _named(Groups.of(design, share_of(tau)), panel, "lower")
 
 
 def tail_parts(
@@ -111,7 +112,13 @@ def tail_parts(
     return parts.assign(own=today / explained.where(explained * today > 0), today=today)
 
 
-def named(groups: Groups, panel: Panel, tail: Tail, other: Sequence[Factor] = ()) -> list[Factor]:
+def named_in_both(lower: Groups, upper: Groups, panel: Panel) -> dict[Tail, list[Factor]]:
+    """Each tail's factors with names. One that both tails have is named after the lower."""
+    first = _named(lower, panel, "lower")
+    return {"lower": first, "upper": _named(upper, panel, "upper", first)}
+
+
+def _named(groups: Groups, panel: Panel, tail: Tail, other: Sequence[Factor] = ()) -> list[Factor]:
     """`groups` with names. One that the `other` tail has too takes its name and number there."""
     dates, firms = panel.returns.index, panel.returns.columns
     same, factors, taken = _same(groups, other), [], [*other]
@@ -133,8 +140,8 @@ def _christened(factor: Factor, panel: Panel, taken: set[str]) -> Factor:
     """With the best name that is not `taken`: by sector or country, or else by leading firms."""
     leaders, peak = factor.firms[:_LEADERS], factor.peak
     month = f"{peak:%b %Y}" if isinstance(peak, date) else f"row {peak}"
-    sector = _shared(panel.firms["sector"], leaders, most=1)
-    country = _shared(panel.firms["country"], leaders, most=2)
+    facts = panel.facts.snapshot.reindex(panel.returns.columns, columns=["sector", "country"])
+    sector, country = _shared(facts["sector"], leaders, 1), _shared(facts["country"], leaders, 2)
     shared = f"{sector} ({country})" if sector and country else sector or country
     labels = [panel.label(firm) for firm in leaders[:3]]
     while len(labels) > 1 and len("".join(labels)) > _LETTERS:
@@ -149,14 +156,14 @@ def _christened(factor: Factor, panel: Panel, taken: set[str]) -> Factor:
 
 def _shared(facts: pd.Series, leaders: list[Hashable], most: int) -> str:
     """The sector or country, or `most` of them, that most `leaders` share, and not by chance."""
-    counts, n = facts.loc[leaders].value_counts(), len(leaders)
+    of_all, ours, n = Counter(facts.dropna()), Counter(facts.loc[leaders].dropna()), len(leaders)
     for size in range(1, most + 1):
-        top = counts[counts > 1].head(size)
-        p, firms = facts.isin(top.index).mean(), top.sum()
+        top = [label for label, firms in ours.most_common(size) if firms > 1]
+        p, firms = sum(of_all[one] for one in top) / len(facts), sum(ours[one] for one in top)
         chance = sum(comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(firms, n + 1))
         # There are more ways to choose two, so a pair has to be that much less likely.
         if firms >= _SHARED * n and chance < _CHANCE**size:
-            return " and ".join(top.index)
+            return " and ".join(map(str, top))
     return ""
 
 

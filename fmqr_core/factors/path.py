@@ -13,7 +13,7 @@ import numpy as np
 from fmqr_core.factors.common import common_design
 from fmqr_core.factors.design import Design
 from fmqr_core.factors.groups import Groups
-from fmqr_core.factors.named import Factor, named
+from fmqr_core.factors.named import Factor, named_in_both
 from fmqr_core.factors.noise import Noise, rotation_test
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.settings import MULTIPLES, Settings
@@ -159,9 +159,7 @@ class LambdaPath:
         if not self._spec.named:
             return {"lower": [], "upper": []}
         if panel not in self._names:
-            lower = named(self.lower.groups(), panel, "lower")
-            upper = named(self.upper.groups(), panel, "upper", lower)
-            self._names[panel] = {"lower": lower, "upper": upper}
+            self._names[panel] = named_in_both(self.lower.groups(), self.upper.groups(), panel)
         return self._names[panel]
 
     def own_multiple(self, progress: Progress = silent) -> float:

@@ -1,6 +1,7 @@
 """Fits on windows that slide through the dates. Each sees its own rows only, and has its own λ*."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,14 +9,16 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
-from fmqr_core.factors.named import Factor
+from fmqr_core.factors.common import common_design
+from fmqr_core.factors.groups import Groups
+from fmqr_core.factors.named import Factor, named_in_both
 from fmqr_core.factors.selection import FEWEST_RETURNS
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.tails import TAILS, Tail
+from fmqr_core.tails import TAILS, Tail, level_of
 
 WHOLE_SPAN = "Whole span"
 
@@ -28,7 +31,8 @@ _USUAL_ROWS = 500
 class Window:
     """The fit of the dates `first` to `last`. `loadings` is its firms x tails, on factor 1.
 
-    Of its `factors`, `found` lie beyond noise, and a named model has them in `named`.
+    Of its `factors`, `found` lie beyond noise, and a named model has them in `named`. It fits
+    them without a penalty, so it has no `lam_star` or `gap`.
     `trading` are those of its firms that still traded on its last date.
     """
 
@@ -149,7 +153,10 @@ def _fit(panel: Panel, rows: slice, settings: Settings, progress: Progress) -> W
     present = counts >= max(counts.max() / 2, FEWEST_RETURNS)
     if not present.any():
         raise InputError(f"No firm has the {FEWEST_RETURNS} returns that a fit needs.")
-    analysis = Analysis.of(Panel(returns.loc[:, present], panel.facts), settings, progress=progress)
+    window = Panel(returns.loc[:, present], panel.facts)
+    if settings.spec.named:
+        return _counted(window, settings.tail_share, progress)
+    analysis = Analysis.of(window, settings, progress=progress)
     return Window(
         returns.index[0],
         returns.index[-1],
@@ -160,6 +167,31 @@ def _fit(panel: Panel, rows: slice, settings: Settings, progress: Progress) -> W
         {tail: analysis.breach_rate(tail) for tail in TAILS},
         analysis.gap,
         analysis.converged,
-        analysis.panel.trading,
-        {tail: analysis.named(tail) for tail in TAILS},
+        window.trading,
+        {tail: [] for tail in TAILS},
+    )
+
+
+def _counted(panel: Panel, share: float, progress: Progress) -> Window:
+    """Named factors do not depend on lambda, so their window needs no penalised fit."""
+    progress(0.0, "Counting the factors")
+    returns = panel.returns
+    design = common_design(returns.to_numpy(dtype=float), panel.period)
+    with ThreadPoolExecutor(len(TAILS)) as pool:
+        lower, upper = pool.map(lambda tail: Groups.of(design, level_of(tail, share)), TAILS)
+    factors = named_in_both(lower, upper, panel)
+    first = {tail: found[0].loadings if found else np.nan for tail, found in factors.items()}
+    counts = {tail: len(found) for tail, found in factors.items()}
+    return Window(
+        returns.index[0],
+        returns.index[-1],
+        pd.DataFrame(first, returns.columns),
+        lam_star=np.nan,
+        factors=counts,
+        found=counts,
+        breached={"lower": lower.breach_rate, "upper": upper.breach_rate},
+        gap=np.nan,
+        converged=True,
+        trading=panel.trading,
+        named=factors,
     )
