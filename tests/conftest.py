@@ -19,6 +19,11 @@ SLOW = {
     "real_data": "real_data",
     "wheel": "wheel",
 }
+# The other tests of these folders get that marker, so that `-m numeric` runs them alone.
+SETS = {
+    "numeric": ("backtest", "factors", "measures", "panel", "risk", "solver"),
+    "reader": ("sources/files",),
+}
 
 
 def pytest_addoption(parser):
@@ -34,6 +39,10 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         for fixture in SLOW.keys() & set(getattr(item, "fixturenames", ())):
             item.add_marker(SLOW[fixture])
+        for name, folders in SETS.items():
+            inside = any(item.path.is_relative_to(Path(__file__).parent / one) for one in folders)
+            if inside and not any(map(item.get_closest_marker, SLOW.values())):
+                item.add_marker(name)
     if not (config.getoption("--all") or config.getoption("markexpr")):
         slow = {item for item in items if any(map(item.get_closest_marker, SLOW.values()))}
         config.hook.pytest_deselected(items=list(slow))

@@ -23,7 +23,7 @@ SchedulerFlag = Annotated[
 JSON = Parameter("as_json", Parameter.KEYWORD_ONLY, default=False, annotation=JsonFlag)
 
 
-def flags_of(function: Callable[..., object]) -> list[Parameter]:
+def flags_of(function: Any) -> list[Parameter]:
     """Its parameters, so that a flag that several commands take is declared once."""
     return [one.replace(kind=one.KEYWORD_ONLY) for one in signature(function).parameters.values()]
 

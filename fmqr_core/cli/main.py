@@ -27,6 +27,7 @@ _SIGNS = dict(zip("−–—“”‘’×≤≥→", [*"---\"\"''x", "<=", ">="
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _DECLARED = [command_of(one, one.figures) for one in every_question().values() if one.figures]
+command: Any
 for command in (rank, forecast, stress, network, *_DECLARED, fit, inspect, backtest, report, study):
     # Left to itself, --help cuts each summary at one line.
     app.command(short_help=str(command.__doc__).partition("\n")[0])(command)

@@ -106,7 +106,7 @@ class Settings:
         return Settings(**{name: getattr(self, name) for name in fields})
 
     @property
-    def crisis(self) -> dict[str, float]:
+    def crisis(self) -> dict[str, Any]:
         """What LRMES and SRISK suppose, as `standard_measures` takes it."""
         return {"crash": self.crash, "capital_ratio": self.capital_ratio}
 

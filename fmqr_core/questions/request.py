@@ -69,7 +69,7 @@ class Request:
         return self.keep(key, lambda: function(*call.args, **call.kwargs))
 
 
-def key_of(value: Any) -> Hashable:
+def key_of(value: Any) -> Any:
     """Equal for equal contents. An object of any other kind stands for itself."""
     if isinstance(value, Panel):
         return value.full_digest, value.name, value.credit, value.notes
