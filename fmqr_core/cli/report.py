@@ -1,6 +1,7 @@
 """`fmqr report`: the HTML report, its slides or its workbook."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -36,8 +37,9 @@ def report(
 ) -> Output:
     """Write a report that opens offline in a browser, the same as slides, or an Excel workbook."""
     # As typed, so that it holds every flag on how to read the files.
-    contents = write(request, out, brief, Command([one for one in sys.argv[2:] if one != "--json"]))
+    typed = Command([word for word in sys.argv[2:] if word != "--json"])
+    contents = write(replace(request, brief=brief), out, typed)
     found, analysis = findings(contents), contents.analysis
-    converged = analysis.converged if analysis else brief
+    converged = analysis.converged if analysis else "factors" not in contents.parts
     figures = {"out": out, "findings": found, "converged": bool(converged)}
     return Output([Section("\n".join([*found, f"Wrote {out}"]), contents.cautions)], figures)

@@ -27,6 +27,7 @@ class Question:
     parameters: tuple[str, ...] = ()  # the fields of Settings that it reads, beside the filters
 
     # Its place in a report.
+    about: str = ""  # its method and limits, in a sentence or two
     order: int = 500
     chosen: Callable[[Request], object] = lambda _: True  # if not, a brief leaves it out
     unchosen: str = ""  # its title in the full report even then; without one, that does too

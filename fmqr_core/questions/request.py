@@ -32,8 +32,8 @@ def unkept(key: Hashable, work: Callable[[], T]) -> T:
 class Request:
     """The data and all that the user chose. `select` has cut `panel` by `settings`.
 
-    `scenarios` are saved ones, and `notes` tell how the `holdings` were read. A report sets
-    `hurried`, and a workbook, which has no charts, `tables_only`.
+    `scenarios` are saved ones, and `notes` tell how the `holdings` were read. A report is
+    `hurried`, and may be a `brief`. A workbook, which has no charts, sets `tables_only`.
     """
 
     panel: Panel
@@ -44,6 +44,7 @@ class Request:
     keep: Keep = unkept
     progress: Progress = silent
     hurried: bool = False
+    brief: bool = False
     tables_only: bool = False
 
     @property

@@ -1,10 +1,10 @@
 """The first page, for a committee. The report, the slides and the Brief page all lay it out."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fmqr_core.report.contents import Contents, Part
-from fmqr_core.views.section import Section, without
+from fmqr_core.report.contents import Contents, Part, in_summary
+from fmqr_core.views.section import Chart, Section, without
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,28 +15,41 @@ class Summary:
     points: list[Part]
     verdicts: list[Part]
 
+    @property
+    def charts(self) -> list[tuple[Chart, str]]:
+        """Those of a brief's second page, each with its source."""
+        shown = [(self.opening, 1), *((point, 0) for point in self.points)]
+        return [
+            (one, part.source) for part, at in shown for one in part.section.charts[at : at + 1]
+        ]
 
-def summary(parts: Mapping[str, Part]) -> Summary:
-    """Of the questions that have a `summary`. Each caution stands once, by its first figure."""
+
+def summary(contents: Contents) -> Summary:
+    """Of the parts that are `in_summary`. A test's cautions stand beside the figure tested."""
     points, verdicts, said = list[Part](), [], set[str]()
-    for key, part in parts.items():
-        question, whole = part.question, part.section
-        if question.summary is None or key != question.key:
+    for key, part in contents.parts.items():
+        if not in_summary(key, question := part.question, contents.request):
             continue
-        test = parts.get(question.test.key) if question.test and part.found else None
-        doubts = [*whole.cautions, *(test.section.cautions if test else ())]
-        said.update(cautions := [one for one in dict.fromkeys(doubts) if one not in said])
-        figures = without(whole.headlines, *question.not_in_summary)[: question.summary]
-        section = Section(whole.lead, cautions, figures, whole.charts, whole.tables[:1])
-        points.append(replace(part, section=section))
+        test = contents.parts.get(question.test.key) if question.test and part.found else None
+        doubts = test.section.cautions if test else ()
+        points.append(replace(part, section=point_of(part, said, doubts)))
         if test:
             verdict = Section(test.section.lead, headlines=test.section.headlines[:1])
             verdicts.append(replace(test, section=verdict))
     return Summary(points[0], points[1:], verdicts)
 
 
+def point_of(part: Part, said: set[str], doubts: Sequence[str] = ()) -> Section:
+    """A part in short, with those of its cautions and `doubts` that were not yet `said`."""
+    whole, question = part.section, part.question
+    cautions = [one for one in dict.fromkeys([*whole.cautions, *doubts]) if one not in said]
+    said.update(cautions)
+    figures = without(whole.headlines, *question.not_in_summary)[: question.summary]
+    return Section(whole.lead, cautions, figures, whole.charts, whole.tables[:1])
+
+
 def findings(contents: Contents) -> list[str]:
     """The summary's sentences, and the factor analysis's first."""
-    page = summary(contents.parts)
+    page = summary(contents)
     said = page.opening, *page.points, *page.verdicts, contents.parts.get("factors")
     return [*dict.fromkeys(one.section.lead for one in said if one)]

@@ -1,6 +1,6 @@
-"""Tables as text and charts in rows, for a printed page or a slide."""
+"""Tables as text, for a printed page or a slide."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -10,7 +10,7 @@ import pandas as pd
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.views import formats
-from fmqr_core.views.section import Chart, Table, number_format
+from fmqr_core.views.section import Table, number_format
 
 _MOST_COLUMNS = 8
 # What a table that is too wide gives up, in this order. The workbook has them all.
@@ -45,17 +45,6 @@ def cells(table: Table, panel: Panel, most: int | None = None) -> Cells:
         columns.append(["–" if pd.isna(one) else write(one) for one in values.iloc[:most].tolist()])
         right.append(max(map(len, columns[-1]), default=0) <= 10 or bool(pattern))
     return Cells([str(rows.index.name or ""), *rows], list(zip(*columns, strict=True)), right)
-
-
-def rows_of(charts: Iterable[Chart]) -> list[list[Chart]]:
-    """`charts` in pairs, with each wide one alone."""
-    rows: list[list[Chart]] = []
-    for chart in charts:
-        if rows and len(rows[-1]) == 1 and not (chart.wide or rows[-1][0].wide):
-            rows[-1].append(chart)
-        else:
-            rows.append([chart])
-    return rows
 
 
 def _text(value: object) -> str:

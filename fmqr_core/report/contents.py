@@ -40,22 +40,25 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """The `parts` by key, in order, of a `brief` or of a full report. `command` makes it again."""
+    """The `parts` by key, in order. `command` makes the file again."""
 
     request: Request
     parts: Mapping[str, Part]
-    brief: bool = False
     command: Command | None = None
 
     @property
     def detail(self) -> dict[str, Part]:
         """The parts that follow the summary. In a brief, they are those that were ticked."""
-        ticked = self.request.settings.parts
-        return {
-            key: one
-            for key, one in self.parts.items()
-            if one.question.detail and (one.question.key in ticked or not self.brief)
-        }
+        brief, ticked = self.request.brief, self.request.settings.parts
+        parts = ((key, one) for key, one in self.parts.items() if one.question.detail)
+        return {key: one for key, one in parts if key in ticked or not brief}
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """By title, the method of each part; and the limits of them all."""
+        titles = {one.question.about: one.title for one in reversed(self.parts.values())}
+        about = {title: words for words, title in reversed(titles.items()) if words}
+        return about | {"Limits": wording.LIMITS}
 
     @property
     def analysis(self) -> Analysis | None:
@@ -103,25 +106,26 @@ class Contents:
 
 def offered(request: Request) -> dict[str, str]:
     """By key, the title of each part that can be ticked for a brief."""
-    return {
-        key: title
-        for key, (one, title, _) in _full(request).items()
-        if key == one.key and one.detail
-    }
+    return {key: title for key, (one, title, _) in _full(request).items() if one.detail}
 
 
-def planned(request: Request, brief: bool) -> dict[str, tuple[Question, str, Request]]:
+def planned(request: Request) -> dict[str, tuple[Question, str, Request]]:
     """By key, each part's question, title and request. A brief holds only what the user chose."""
     parts, ticked = _full(request), request.settings.parts
-    if not brief:
+    if not request.brief:
         return parts
-    if unknown := [key for key in ticked if key not in every_question()]:
+    if unknown := [key for key in ticked if key not in offered(request)]:
         remedy = f"Choose from: {', '.join(offered(request))}."
-        raise InputError(f"A report has no part {listed(map(quoted, unknown))}.", remedy)
-    first = [one for one in every_question().values() if one.summary is not None]
-    first = [one for one in first if one.chosen(request)]
-    keys = {*(one.key for one in first), *(one.test.key for one in first if one.test)}
-    return {key: part for key, part in parts.items() if key in keys or part[0].key in ticked}
+        raise InputError(f"This report has no part {listed(map(quoted, unknown))}.", remedy)
+    first = [one for one in every_question().values() if in_summary(one.key, one, request)]
+    keys = {*ticked, *(one.key for one in first), *(one.test.key for one in first if one.test)}
+    return {key: part for key, part in parts.items() if key in keys}
+
+
+def in_summary(key: str, question: Question, request: Request) -> bool:
+    """Whether the part stands on the first page. Only that of a full report holds examples."""
+    wanted = not request.brief or question.chosen(request)
+    return key == question.key and question.summary is not None and bool(wanted)
 
 
 def answered(question: Question, title: str, request: Request) -> Part:
@@ -137,7 +141,7 @@ def answered(question: Question, title: str, request: Request) -> Part:
     return Part(question, title, section, source, result=result)
 
 
-def gather(request: Request, brief: bool = False, command: Command | None = None) -> Contents:
+def gather(request: Request, command: Command | None = None) -> Contents:
     """Answer every part, on two cores: one works from the first, and one from the last."""
     abandoned, progress = threading.Event(), request.progress
 
@@ -145,7 +149,7 @@ def gather(request: Request, brief: bool = False, command: Command | None = None
         if abandoned.is_set():
             raise Abandoned
 
-    plan = planned(replace(request, keep=_once(request.keep), progress=watch, hurried=True), brief)
+    plan = planned(replace(request, keep=_once(request.keep), progress=watch, hurried=True))
     waiting, parts, begun = deque(plan), dict[str, Part](), [""]
 
     def work(take: Callable[[], str]) -> None:
@@ -164,7 +168,7 @@ def gather(request: Request, brief: bool = False, command: Command | None = None
                     workers.remove(done)
         finally:
             abandoned.set()
-    return Contents(request, said({key: parts[key] for key in plan}), brief, command)
+    return Contents(request, said({key: parts[key] for key in plan}), command)
 
 
 def said(parts: Mapping[str, Part]) -> dict[str, Part]:

@@ -10,10 +10,10 @@ from plotly.offline import get_plotlyjs
 
 from fmqr_core.report import wording
 from fmqr_core.report.brief import summary
-from fmqr_core.report.cells import cells, rows_of
+from fmqr_core.report.cells import cells
 from fmqr_core.report.contents import Contents
 from fmqr_core.views import formats, style
-from fmqr_core.views.section import Chart
+from fmqr_core.views.section import Chart, rows_of
 
 _GRID = {"gridcolor": "#E8EBEF", "zerolinecolor": "#C5CCD4", "title": {"standoff": 8}}
 _THEME = {
@@ -42,7 +42,7 @@ def html_report(contents: Contents) -> bytes:
     page = templates.get_template("report.html").render(
         contents=contents,
         panel=panel,
-        brief=summary(contents.parts),
+        brief=summary(contents),
         formats=formats,
         wording=wording,
         plotly=get_plotlyjs(),

@@ -1,43 +1,59 @@
 """The report as slides: the brief, then each part's answer and charts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from io import BytesIO
+from math import ceil
 
 from pptx import Presentation
 from pptx.enum.text import PP_ALIGN
 from pptx.util import Pt
 
 from fmqr_core.report import native, wording
-from fmqr_core.report.brief import summary
-from fmqr_core.report.cells import cells, rows_of
+from fmqr_core.report.brief import Summary, summary
+from fmqr_core.report.cells import cells
 from fmqr_core.report.contents import Contents, Part
 from fmqr_core.report.drawing import ACCENT, INK, QUIET, clean, write
 from fmqr_core.report.slide import BOTTOM, HEIGHT, MARGIN, ROW, WIDTH, Column, height_of
-from fmqr_core.views.section import Section, keyed
+from fmqr_core.views.section import Chart, Section, keyed, rows_of
 
 _TITLE_ONLY = 5
 _LEAST_FOR_A_CHART = 230
 _MOST_ROWS = 12
+_MOST_IN_A_BRIEF = 8
 
 
 def slides(contents: Contents) -> bytes:
     """The whole .pptx file."""
-    deck, page, panel = _Deck(contents), summary(contents.parts), contents.request.panel
+    deck, page, brief = _Deck(contents), summary(contents), contents.request.brief
+    panel, command = contents.request.panel, contents.command
+    data = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
+    made = [f"Made by: {command} {command.proviso}"] if command else []
     deck.cover()
     deck.opening(page.opening)
-    deck.points("In brief", [page.points[at : at + 2] for at in range(0, len(page.points), 2)])
-    deck.points(wording.TESTED, [page.verdicts] * bool(page.verdicts))
+    if brief:
+        deck.each_point(page)
+    else:
+        deck.points("In brief", _pairs(page.points))
+        deck.points(wording.TESTED, _pairs(page.verdicts, 3))
     tests = [verdict.question for verdict in page.verdicts]
     for part in contents.detail.values():
         if part.found or part.question not in tests:  # its verdict has said why there is none
             deck.part(part, *part.question.slides)
-    deck.listing("The method and its limits", wording.METHOD.items(), 14)
-    command = contents.command
-    about = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
-    about += [f"Made by: {command} {command.proviso}"] if command else []
-    deck.listing("The data", (("", words) for words in about), 14)
+    if brief:
+        deck.small_print(page, [data[0], *made], data[1:])
+    else:
+        deck.listing("The method and its limits", contents.methods.items(), 14)
+        deck.listing("The data", (("", words) for words in [*data, *made]), 14)
     return deck.saved()
+
+
+def _pairs(parts: list[Part], count: int = 2) -> list[list[Part]]:
+    return [parts[at : at + count] for at in range(0, len(parts), count)]
+
+
+def _drawn(charts: Sequence[Chart]) -> list[Chart]:
+    return [one for one in charts if native.convertible(one.figure)]
 
 
 class _Deck:
@@ -73,12 +89,13 @@ class _Deck:
             left.text(table.title, 14, bold=True)
             left.table(cells(table, self._panel))
             left.text(table.caption, 10, QUIET)
-        for chart in section.charts[:1]:
+        for chart in _drawn(section.charts[:1]):
             right.chart(chart, part.source)
 
     def points(self, title: str, rows: list[list[Part]]) -> None:
-        body = self._slide(title)
         for row in rows:
+            if row is rows[0]:
+                body = self._slide(title)
             body.top += 18
             width = body.split(len(row), 36)[0].width
             said = (" ".join([one.section.lead, *one.section.cautions]) for one in row)
@@ -97,8 +114,44 @@ class _Deck:
                 column.headlines(point.section.headlines, 20)
             body.top = max(column.top for column in columns)
 
+    def each_point(self, page: Summary) -> None:
+        """A slide for each point that has a chart, while a brief has room. The rest go in pairs."""
+        room = _MOST_IN_A_BRIEF - len(self._file.slides) - 1
+        alone = [one for one in page.points if _drawn(one.section.charts[:1])]
+        while alone and len(alone) + ceil((len(page.points) - len(alone)) / 2) > room:
+            alone.pop(0)  # the user's own scenario and portfolio come last, and keep their slides
+        self.points("In brief", _pairs([one for one in page.points if one not in alone]))
+        for part in alone:
+            left, right = self._slide(part.title).split(2, 36)
+            left.top += 12
+            left.text(part.section.lead, 18 if len(part.section.lead) < 300 else 14, bold=True)
+            left.top += 8
+            left.headlines(part.section.headlines, 20)
+            for caution in part.section.cautions:
+                left.caution(caution)
+            for test in (one for one in page.verdicts if one.question is part.question.test):
+                left.text(f"{test.title}. {test.section.lead}", 12, QUIET)
+            right.chart(part.section.charts[0], part.source)
+
+    def small_print(self, page: Summary, data: list[str], notes: list[str]) -> None:
+        """A brief's last slide, in a size that fits. The `notes` on the data are the speaker's."""
+        left, right = self._slide("Tests, method and data").split(2, 36)
+        tests = {one.title: one.section.lead for one in page.verdicts}
+        for column, entries in (
+            (left, tests | {"The data": " ".join(data)}),
+            (right, self._contents.methods),
+        ):
+            lines = [*entries, *entries.values()]
+            for size in range(14, 6, -1):
+                if sum(height_of(one, size, column.width) + 5 for one in lines) < column.room:
+                    break
+            for name, words in entries.items():
+                column.text(name, size, ACCENT, bold=True)
+                column.text(words, size)
+        self._file.slides[-1].notes_slide.notes_text_frame.text = clean(" ".join(notes))
+
     def part(self, part: Part, rows: int, tables: int) -> None:
-        drawn = [one for one in part.section.charts if native.convertible(one.figure)]
+        drawn = _drawn(part.section.charts)
         body = self._answer(part.title, part.section, bool(drawn))
         self._file.slides[-1].notes_slide.notes_text_frame.text = clean(
             " ".join(part.section.notes)

@@ -12,23 +12,11 @@ SIMULATED = "Simulated data. No firm or figure here is real."
 
 TESTED = "How well the method has tested on these data"
 
-METHOD = {
-    "Ranking": "A firm's expected loss on a bad day for the others is its own risk, from the size "
-    "of its recent moves, times its link to the others, from its correlation with them.",
-    "Capital shortfall": "SRISK, of Brownlees and Engle: the capital that a firm would lack after "
-    "a crash of the market, from its beta, its market value and its last published accounts.",
-    "Value at risk": "Each firm's tail is forecast from its own volatility and from the state of "
-    "all firms. The firms' values at risk do not add up to that of a portfolio.",
-    "Scenario": "The other firms' returns on the day of a shock, by quantile regression on past "
-    "days. Its capital shortfall follows that one shock, so it is not that of a crash.",
-    "Factor analysis": "That of Chao, Härdle and Yuan, “Factorisable Multitask Quantile "
-    "Regression”. Each firm's tail may depend on every firm's last move, and a penalty λ lets "
-    "those links run through a few factors only. λ* is the paper's choice. Its breaches are "
-    "counted on the dates that it was fitted on, so they are no test.",
-    "Limits": "Every figure uses only what was known on the evening of the date of this report. "
-    "The methods say what has tended to happen together. They do not show that one firm's fall "
-    "causes another's, and no figure is a probability of failure.",
-}
+LIMITS = (
+    "Every figure uses only what was known on the evening of the date of this report. The methods "
+    "say what has tended to happen together. They do not show that one firm's fall causes "
+    "another's, and no figure is a probability of failure."
+)
 
 
 def causes(messages: Iterable[str]) -> list[str]:

@@ -33,7 +33,7 @@ _WORDS_WIDTH, _COLUMN_WIDTH, _LINE_HEIGHT = 110, 16, 15
 def workbook(contents: Contents) -> bytes:
     """The whole .xlsx file."""
     panel, command = contents.request.panel, contents.command
-    page, parts = summary(contents.parts), contents.parts
+    page, parts = summary(contents), contents.parts
     overview = {
         "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit],
         **{one.title: _sentences(one.section) for one in (page.opening, *page.points)},
@@ -43,7 +43,7 @@ def workbook(contents: Contents) -> bytes:
         "Notes on the data": contents.notes,
         "Notes on the method": [
             *dict.fromkeys(note for one in parts.values() for note in one.section.notes),
-            *wording.METHOD.values(),
+            *contents.methods.values(),
         ],
     }
     settings = {name: [value] for name, value in contents.settings.items()}

@@ -107,7 +107,8 @@ def write_report(
     settings = replace(factors, shocks=typed, replay=day, portfolio=portfolio)
     more = (parts,) if isinstance(parts, str) else tuple(parts)
     settings = replace(settings, crash=crash, capital_ratio=capital_ratio, parts=more)
-    write(Request(select(panel, settings), settings, holdings, progress=progress), out, brief)
+    chosen = select(panel, settings)
+    write(Request(chosen, settings, holdings, progress=progress, brief=brief), out)
     return out
 
 
@@ -123,9 +124,7 @@ def checked_path(out: Path) -> Path:
     return out
 
 
-def write(
-    request: Request, out: Path, brief: bool = False, command: Command | None = None
-) -> "Contents":
+def write(request: Request, out: Path, command: Command | None = None) -> "Contents":
     """Write that file. A scenario or portfolio that was asked for and cannot be had is refused."""
     panel, settings = request.panel, request.settings
     if settings.shocks or settings.replay:
@@ -133,18 +132,16 @@ def write(
         resolved(known, scenario_of(known, settings.shocks))
     if settings.portfolio or request.holdings:
         request.portfolio()
-    contents, content = make(request, out.suffix, brief, command)
+    contents, content = make(request, out.suffix, command)
     write_whole(out, content)
     return contents
 
 
-def make(
-    request: Request, suffix: str, brief: bool = False, command: Command | None = None
-) -> tuple["Contents", bytes]:
+def make(request: Request, suffix: str, command: Command | None = None) -> tuple["Contents", bytes]:
     """What a file of that `suffix` holds, and its bytes."""
     # These bring Plotly and the writers with them, which `import fmqr_core` must not.
     from fmqr_core.report.contents import gather
 
     module, writer = _WRITERS[suffix.lower()]
-    contents = gather(replace(request, tables_only=writer == "workbook"), brief, command)
+    contents = gather(replace(request, tables_only=writer == "workbook"), command)
     return contents, getattr(import_module(f"fmqr_core.report.{module}"), writer)(contents)

@@ -73,7 +73,9 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
 
     # Older files hold the notes alone, without their parts.
     known, said = packed["facts"], packed.get("messages", ())
-    parted: dict[str, str] = {(one := Message(cause, remedy, key=key)): one for cause, remedy, key in said}
+    parted: dict[str, str] = {
+        (one := Message(cause, remedy, key=key)): one for cause, remedy, key in said
+    }
     facts = Facts(
         _unpack_table(known["snapshot"], block),
         {name: _unpack_table(table, block) for name, table in known["history"].items()},

@@ -2,27 +2,40 @@
 
 The slider asks for its stops unprompted, so a request can cross a change of page. Streamlit would
 answer it in the old page's name, and the browser would then clear the new one.
+
+Streamlit has no public hook for this, so pyproject.toml bounds its version. Should its insides
+differ all the same, every request goes through as it came.
 """
 
-from streamlit.proto.ClientState_pb2 import ClientState
-from streamlit.runtime.app_session import AppSession
+from contextlib import suppress
+from functools import cache, wraps
+from typing import Any
 
-_request_rerun = AppSession.request_rerun
+_MOVED = ImportError, AttributeError, TypeError, ValueError
 
 
+@cache
 def drop() -> None:
-    """From now on, in every session. Streamlit has no public hook for this."""
-    AppSession.request_rerun = _unless_late  # type: ignore[method-assign]
+    """From now on, in every session."""
+    with suppress(*_MOVED):
+        from streamlit.runtime.app_session import AppSession
+
+        request_rerun = AppSession.request_rerun
+
+        @wraps(request_rerun)
+        def unless_late(session: AppSession, *arguments: Any, **named: Any) -> None:
+            if not is_late(session, *arguments, *named.values()):
+                request_rerun(session, *arguments, **named)
+
+        AppSession.request_rerun = unless_late  # type: ignore[method-assign, assignment]
 
 
-def _unless_late(self: AppSession, client_state: ClientState | None) -> None:
-    # A later Streamlit may keep its pages elsewhere, and must still run.
-    pages = getattr(self, "_pages_manager", None)
-    if client_state and pages:
-        page = client_state.page_script_hash
-        if not client_state.fragment_id:
-            # The run notes this itself, but the late request may come before its thread starts.
-            pages.set_script_intent(page, client_state.page_name)
-        elif pages.intended_page_script_hash not in (None, "", page):
-            return
-    _request_rerun(self, client_state)
+def is_late(session: Any, request: Any = None, *_: Any) -> bool:
+    """Whether it is a fragment's, and from another page than that of the last full request."""
+    with suppress(*_MOVED):
+        pages, page = session._pages_manager, request.page_script_hash
+        if request.fragment_id:
+            return pages.intended_page_script_hash not in (None, "", page)
+        # The run notes this itself, but the late request may come before its thread starts.
+        pages.set_script_intent(page, request.page_name)
+    return False

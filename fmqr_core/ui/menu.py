@@ -49,7 +49,7 @@ MENU = {
         Entry("contagion", "Firms and market", "what-if", method=methods.STRESS),
     ],
     "Portfolio": [Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST)],
-    "Brief": [Entry("present", "Brief", "present", "shown", methods.RANKING)],
+    "Brief": [Entry("brief", "Brief", "present", method="those of the brief")],
     "Data": [Entry("data", "Data", "data", need_data=False)],
     "Evidence": [
         Entry("backtest", "Back-test", "backtest", "tau", methods.BACKTEST),

@@ -10,7 +10,6 @@ from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.resources import ROOT
 from fmqr_core.ui import (
     address,
-    downloads,
     header,
     keeping,
     late_requests,
@@ -86,7 +85,6 @@ def main() -> None:
             with rest:
                 sidebar.choices(panel, entry)
                 if panel is not None:
-                    downloads.report_buttons(panel)
                     project.save_button(panel)
         address.write()
         show_page(page, entry, panel)

@@ -14,7 +14,7 @@ from fmqr_core.ui import state
 from fmqr_core.ui.text import plain
 from fmqr_core.views import style
 from fmqr_core.views.export import to_csv
-from fmqr_core.views.section import Headline, Section, Table, number_format
+from fmqr_core.views.section import Headline, Section, Table, number_format, rows_of
 
 _SCRIPTS = style.stamp_script() + (files("fmqr_core.ui") / "history.js").read_text("utf-8")
 
@@ -24,22 +24,24 @@ def page_file(name: str) -> str:
     return str(ROOT / "pages" / f"{name}.py")
 
 
-def show(section: Section, *, of_panel: bool = True) -> None:
-    """A whole answer: its sentence, cautions, headline figures, charts in pairs, then tables."""
+def show(section: Section, *, of_panel: bool = True, within: str = "") -> None:
+    """A whole answer: its sentence, cautions, headline figures, charts in pairs, then tables.
+
+    Answers on one page that may share a chart or table each name a part that they are `within`.
+    """
     if section.lead:
         lead(section.lead)
     warn(section.cautions)
     if section.headlines:
         headlines(*section.headlines)
-    waiting = list(section.charts)
-    while waiting:
-        count = 1 if any(one.wide for one in waiting[:2]) else min(len(waiting), 2)
-        for column in st.columns(count):
-            one = waiting.pop(0)
+    for row in rows_of(section.charts):
+        for column, one in zip(st.columns(len(row)), row, strict=True):
             with column:
-                chart(one.figure, one.title, one.caption, firms=one.firms, of_panel=of_panel)
+                looks: dict[str, Any] = {"firms": one.firms, "of_panel": of_panel, "within": within}
+                chart(one.figure, one.title, one.caption, **looks)
     for each in section.tables:
-        table(each.rows, each.title, each.caption, formats=each.formats, firms=each.firms)
+        looks = {"formats": each.formats, "firms": each.firms, "within": within}
+        table(each.rows, each.title, each.caption, **looks)
     for words in section.notes:
         note(words)
 
@@ -96,7 +98,13 @@ def card(title: str, caption: str = "") -> Iterator[None]:
 
 
 def chart(
-    figure: go.Figure, title: str, caption: str = "", *, firms: bool = False, of_panel: bool = True
+    figure: go.Figure,
+    title: str,
+    caption: str = "",
+    *,
+    firms: bool = False,
+    of_panel: bool = True,
+    within: str = "",
 ) -> None:
     """A chart in a card. With `firms`, a click on one of its `style.firm_points` opens that firm.
 
@@ -113,7 +121,7 @@ def chart(
     with card(title, caption):
         clicks: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if firms else {}
         event: Any = st.plotly_chart(
-            figure, key=f"chart-{name}", config=config, alt=title, **clicks
+            figure, key=f"chart-{within}{name}", config=config, alt=title, **clicks
         )
     for point in event.selection.points if firms else ():
         if "customdata" in point:
@@ -149,6 +157,7 @@ def table(
     formats: Mapping[str, str] | None = None,
     firms: bool = False,
     height: int = 320,
+    within: str = "",
 ) -> None:
     """A sortable table in a card, with its CSV. With `firms`, a click on a name opens that firm.
 
@@ -173,7 +182,7 @@ def table(
                 lambda: to_csv(rows),
                 f"{name}.csv",
                 "text/csv",
-                key=f"csv-{name}",
+                key=f"csv-{within}{name}",
                 on_click="ignore",
                 type="tertiary",
                 icon=":material/download:",
@@ -184,7 +193,7 @@ def table(
             hide_index=True,
             column_config=columns,
             placeholder="–",
-            key=f"table-{name}",
+            key=f"table-{within}{name}",
             alt=title,
             **clicks,
         )

@@ -1,8 +1,9 @@
 """The command that gives what this browser shows."""
 
+from dataclasses import replace
+
 from fmqr_core.factors import parameters
 from fmqr_core.factors.settings import OWN_DATA
-from fmqr_core.panel.panel import Panel
 from fmqr_core.report.command import Command
 from fmqr_core.ui import project, state
 from fmqr_core.ui.browser_store import Origin
@@ -11,8 +12,8 @@ _IN_FOLDER = "It reads the files that it names from the current folder."
 _FROM_PROJECT = f"It reads {project.FILE}, the project saved with these data and settings."
 
 
-def command(panel: Panel, out: str) -> Command:
-    """`fmqr report` for the current settings and their whole `panel`, writing the file `out`.
+def command(out: str, brief: bool) -> Command:
+    """`fmqr report` for the current settings and data, writing the file `out`.
 
     It names the user's files where they say everything, and otherwise a project.
     """
@@ -26,7 +27,8 @@ def command(panel: Panel, out: str) -> Command:
     else:
         words = [settings.source] * (not own) + [word for one in told for word in _arguments(one)]
         proviso = _IN_FOLDER if any(any(one.files.values()) for one in told) else ""
-    return Command([*words, *parameters.to_flags(settings), f"--out={out}"], proviso)
+    flags = parameters.to_flags(settings if brief else replace(settings, parts=()))
+    return Command([*words, *flags, *["--brief"] * brief, f"--out={out}"], proviso)
 
 
 def _arguments(origin: Origin) -> list[str]:

@@ -86,6 +86,17 @@ def without(items: Iterable[Item], *keys: str) -> list[Item]:
     return [item for item in items if getattr(item, "key", "") not in keys]
 
 
+def rows_of(charts: Iterable[Chart]) -> list[list[Chart]]:
+    """`charts` in pairs, with each wide one alone."""
+    rows: list[list[Chart]] = []
+    for chart in charts:
+        if rows and len(rows[-1]) == 1 and not (chart.wide or rows[-1][0].wide):
+            rows[-1].append(chart)
+        else:
+            rows.append([chart])
+    return rows
+
+
 def number_format(values: pd.Series) -> str | None:
     """The printf format of a column of floats, from its heading and its size; else None.
 

@@ -26,8 +26,8 @@ def scenario(request: Request, tau: float = LEVEL, multiple: float = MULTIPLE) -
 def _view(request: Request, found: Scenario) -> Section:
     held, cautions = None, []
     try:
-        # Beside a scenario that the user chose, equal weights would pass for their portfolio.
-        if request.settings.portfolio or request.holdings or not request.hurried:
+        # In a brief, equal weights would pass for the user's portfolio.
+        if request.settings.portfolio or request.holdings or not request.brief:
             held = request.portfolio(found.panel)
     except InputError as failure:
         cautions.append(failure.message.after("The portfolio is left out. "))
@@ -63,6 +63,8 @@ SCENARIO = Question(
     scenario,
     _view,
     ("shocks", "replay", "portfolio", "capital_ratio"),
+    about="The other firms' returns on the day of a shock, by quantile regression on past days. "
+    "Its capital shortfall follows that one shock, so it is not that of a crash.",
     order=300,
     chosen=lambda request: request.settings.shocks or request.settings.replay,
     unchosen="An example scenario",

@@ -98,6 +98,8 @@ PORTFOLIO = Question(
     lambda request: portfolio_risk(outlook(request), request.portfolio(), _LEVEL),
     _portfolio,
     ("portfolio",),
+    about="Each firm's tail is forecast from its own volatility and from the state of all firms. "
+    "The firms' values at risk do not add up to that of a portfolio.",
     order=220,
     chosen=lambda request: request.settings.portfolio or request.holdings,
     unchosen="An example portfolio",

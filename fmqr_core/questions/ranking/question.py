@@ -81,6 +81,8 @@ STANDING = Question(
     ranking,
     _standing,
     CRISIS,
+    about="A firm's loss on a bad day for the others is its own risk, from the size of its recent "
+    "moves, times its link to the others, from its correlation with them.",
     order=0,
     summary=4,
     detail=False,
@@ -105,6 +107,8 @@ SHORTFALL = Question(
     measures,
     _shortfall,
     CRISIS,
+    about="SRISK, of Brownlees and Engle: the capital that a firm would lack after a crash of the "
+    "market, from its beta, its market value and its last published accounts.",
     order=30,
     chosen=lambda request: has_accounts(request.panel),
     unchosen="Capital shortfall",
