@@ -1,13 +1,16 @@
 """What do I hand out? The brief on screen, each part as soon as it is ready, and its files."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from fmqr_core.panel.filled import filled_note
+from fmqr_core.questions.request import Request
 from fmqr_core.report import wording
-from fmqr_core.report.brief import point_of
-from fmqr_core.report.contents import answered, in_summary, offered, planned
+from fmqr_core.report.brief import point_of, second_page
+from fmqr_core.report.contents import Part, answered, in_summary, offered, planned
 from fmqr_core.ui import downloads, parts, state
 from fmqr_core.ui.asking import asking, request
 from fmqr_core.ui.text import plain
@@ -29,62 +32,79 @@ def part_choice() -> None:
             st.checkbox(plain(title), key=f"part-{key}", on_change=tick)
 
 
-def opening(section: Section) -> DeltaGenerator:
+def halves() -> Iterator[DeltaGenerator]:
+    """Places, two a row. A row is made when its first place is asked for."""
+    while True:
+        yield from st.columns(2)
+
+
+def draw(part: Part, section: Section) -> None:
+    """`section`, whose charts are saved with the method of its own `part`."""
+    st.session_state["method"] = part.question.method_under(state.settings())
+    parts.show(section, within=f"{part.title} {bool(section.lead)}")
+
+
+def opening(part: Part, section: Section) -> DeltaGenerator:
     """The answer, its figures, and the first firms beside a chart. It returns its test's place."""
     parts.show(replace(section, charts=(), tables=()))
     left, right = st.columns(2)
-    with left, parts.card(section.tables[0].title if section.tables else "How it has tested"):
+    with left, parts.card(section.tables[0].title if section.tables else part.title):
         for table in section.tables:
             rows = table.rows.fillna("–").reset_index()
             st.table(rows.map(plain), border="horizontal", hide_index=True)
             parts.note(table.caption)
         place = st.container()
     with right:
-        parts.show(Section("", charts=section.charts[:1]))
+        draw(part, Section("", charts=section.charts[:1]))
     return place
 
 
-def point(key: str, title: str, section: Section) -> DeltaGenerator:
-    """A sentence with its figures, beside its chart. It returns its test's place."""
-    left, *right = st.columns(1 + bool(section.charts))
-    with left, parts.card(title):
+def point(title: str, section: Section) -> DeltaGenerator:
+    """One sentence in a card, with its figures. It returns its test's place."""
+    with parts.card(title):
         st.markdown(plain(section.lead))
         parts.show(Section("", section.cautions, section.headlines))
-        place = st.container()
-    for column in right:
-        with column:
-            parts.show(Section("", charts=section.charts[:1]), within=key)
-    return place
+        return st.container()
+
+
+def brief(asked: Request) -> None:
+    """The first page, the charts of the second, then the back-tests and the ticked parts."""
+    plan, said, places = planned(asked), set[str](), halves()
+    shown: list[tuple[Part, DeltaGenerator]] = []
+    for key, (question, title, _) in plan.items():
+        if not in_summary(key, question, asked):
+            continue
+        if (section := point_of(part := answered(*plan[key]), said)).lead:
+            with next(places) if shown else st.container():
+                shown.append((part, point(title, section) if shown else opening(part, section)))
+    places = halves()
+    for part, chart in second_page([part for part, _ in shown]):
+        with next(places):
+            draw(part, Section("", charts=[chart]))
+    with shown[0][1]:
+        parts.note(filled_note(asked.panel))
+    for part, place in shown:
+        if part.found and (test := part.question.test):
+            verdict = answered(*plan[test.key]).section
+            with place:
+                parts.warn(one for one in verdict.cautions if one not in said)
+                parts.note(f"{test.title}. {verdict.lead}")
+    for key in asked.settings.parts:
+        if (part := answered(*plan[key])).section.lead:
+            st.subheader(plain(part.title), anchor=False)
+            draw(part, part.section)
 
 
 with st.container(horizontal=True, vertical_alignment="center"):
     buttons = st.container(horizontal=True, width="content", gap="xsmall")
     part_choice()
-    full = st.toggle("Full report", help="The files then hold every part, and the whole method.")
+    full = st.toggle("Full report", key="full", help="The files then hold every part.")
     with buttons:
         downloads.report_buttons(brief=not full)
 
 with asking() as asked:
-    plan, said, places = planned(replace(asked, hurried=True, brief=True)), set[str](), {}
     parts.note(f"{asked.panel.name}: {wording.scope(asked.panel)}.")
-    for key, (question, title, chosen) in plan.items():
-        if not in_summary(key, question, chosen):
-            continue
-        part = answered(question, title, chosen)
-        if (section := point_of(part, said)).lead:
-            place = point(key, title, section) if places else opening(section)
-            places[key] = place, question.test if part.found else None
-    # The back-tests take longest, so they come last, each into the card of its figure.
-    for place, test in places.values():
-        if test:
-            verdict = answered(*plan[test.key]).section
-            with place:
-                parts.warn(one for one in verdict.cautions if one not in said)
-                parts.note(f"{test.title}: {verdict.lead}")
-    for key in asked.settings.parts:
-        st.subheader(plain(plan[key][1]), anchor=False)
-        parts.show(answered(*plan[key]).section, within=f"part-{key}")
-
+    brief(replace(asked, hurried=True, brief=True))
 with st.container(horizontal=True, vertical_alignment="center"):
     parts.note("The brief holds a scenario or a portfolio only once you have chosen one.")
     st.page_link(parts.page_file("contagion"), label="Choose a scenario")

@@ -3,25 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fmqr_core.panel.filled import filled_note
 from fmqr_core.report.contents import Contents, Part, in_summary
 from fmqr_core.views.section import Chart, Section, without
+
+_MOST_CHARTS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """`opening` has the answer and a table, and `points` follow. `verdicts` are their tests'."""
+    """`opening` has the answer and a table, and `points` follow. `verdicts` are their tests'.
+
+    `filled` tells of filled-in prices, which bear on them all.
+    """
 
     opening: Part
     points: list[Part]
     verdicts: list[Part]
-
-    @property
-    def charts(self) -> list[tuple[Chart, str]]:
-        """Those of a brief's second page, each with its source."""
-        shown = [(self.opening, 1), *((point, 0) for point in self.points)]
-        return [
-            (one, part.source) for part, at in shown for one in part.section.charts[at : at + 1]
-        ]
+    filled: str
 
 
 def summary(contents: Contents) -> Summary:
@@ -36,7 +35,7 @@ def summary(contents: Contents) -> Summary:
         if test:
             verdict = Section(test.section.lead, headlines=test.section.headlines[:1])
             verdicts.append(replace(test, section=verdict))
-    return Summary(points[0], points[1:], verdicts)
+    return Summary(points[0], points[1:], verdicts, filled_note(contents.request.panel))
 
 
 def point_of(part: Part, said: set[str], doubts: Sequence[str] = ()) -> Section:
@@ -46,6 +45,14 @@ def point_of(part: Part, said: set[str], doubts: Sequence[str] = ()) -> Section:
     said.update(cautions)
     figures = without(whole.headlines, *question.not_in_summary)[: question.summary]
     return Section(whole.lead, cautions, figures, whole.charts, whole.tables[:1])
+
+
+def second_page(points: Sequence[Part]) -> list[tuple[Part, Chart]]:
+    """A brief's charts: the second of the opening, which comes first, and one of each point."""
+    opening, *rest = points
+    charts = [(opening, one) for one in opening.section.charts[1:2]]
+    charts += [(part, one) for part in rest for one in part.section.charts[:1]]
+    return charts[-_MOST_CHARTS:]  # those of the user's own scenario and portfolio come last
 
 
 def findings(contents: Contents) -> list[str]:

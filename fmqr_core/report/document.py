@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from fmqr_core.report import wording
-from fmqr_core.report.brief import summary
+from fmqr_core.report.brief import second_page, summary
 from fmqr_core.report.cells import cells
 from fmqr_core.report.contents import Contents
 from fmqr_core.views import formats, style
@@ -37,6 +37,7 @@ def html_report(contents: Contents) -> bytes:
         "cells": partial(cells, panel=panel),
         "embedded": partial(_embedded, simulated=panel.simulated),
         "rows_of": rows_of,
+        "second_page": second_page,
         "slug": _slug,
     }
     page = templates.get_template("report.html").render(

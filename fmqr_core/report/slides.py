@@ -30,7 +30,7 @@ def slides(contents: Contents) -> bytes:
     data = [f"{panel.name}: {wording.scope(panel)}. {panel.credit}", *contents.notes]
     made = [f"Made by: {command} {command.proviso}"] if command else []
     deck.cover()
-    deck.opening(page.opening)
+    deck.opening(page.opening, page.filled)
     if brief:
         deck.each_point(page)
     else:
@@ -82,13 +82,14 @@ class _Deck:
         body.text(f"{wording.scope(self._panel)}.", 16, QUIET)
         body.text(f"Made on {self._contents.settings['Made']}.", 16, QUIET)
 
-    def opening(self, part: Part) -> None:
+    def opening(self, part: Part, filled: str) -> None:
         section = part.section
         left, right = self._answer(part.title, section, bool(section.charts)).split(2)
         for table in section.tables:
             left.text(table.title, 14, bold=True)
             left.table(cells(table, self._panel))
             left.text(table.caption, 10, QUIET)
+        left.text(filled, 10, QUIET)
         for chart in _drawn(section.charts[:1]):
             right.chart(chart, part.source)
 

@@ -35,7 +35,7 @@ def workbook(contents: Contents) -> bytes:
     panel, command = contents.request.panel, contents.command
     page, parts = summary(contents), contents.parts
     overview = {
-        "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit],
+        "Data": [f"{panel.name}: {wording.scope(panel)}.", panel.credit, page.filled],
         **{one.title: _sentences(one.section) for one in (page.opening, *page.points)},
         "How well it has tested": [one.section.lead for one in page.verdicts],
         "The factor analysis": [parts["factors"].section.lead] if "factors" in parts else [],

@@ -14,8 +14,6 @@ def beside_title(panel: Panel, page: Entry) -> None:
     if panel.simulated:
         with st.container(width="content"):
             sources.simulated_banner()
-    if page.settings == "shown":
-        return
     with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
         _as_of(panel)
         if page.need_data:

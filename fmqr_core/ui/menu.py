@@ -13,14 +13,14 @@ class Entry:
     """The script pages/`file`.py: the part `title` of its page, at `address`.
 
     `settings` are those that it uses: none, the data's, also the tail probability, or also the
-    factor model's. With "shown" it uses them all and offers no control. `method` is named on the
-    charts that are saved from it. One that does not `need_data` opens without any.
+    factor model's. `method` is named on the charts that are saved from it.
+    One that does not `need_data` opens without any.
     """
 
     file: str
     title: str
     address: str
-    settings: Literal["none", "data", "tau", "model", "shown"] = "data"
+    settings: Literal["none", "data", "tau", "model"] = "data"
     method: str = ""
     need_data: bool = True
 
@@ -49,7 +49,7 @@ MENU = {
         Entry("contagion", "Firms and market", "what-if", method=methods.STRESS),
     ],
     "Portfolio": [Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST)],
-    "Brief": [Entry("brief", "Brief", "present", method="those of the brief")],
+    "Brief": [Entry("brief", "Brief", "present", method=methods.RANKING)],
     "Data": [Entry("data", "Data", "data", need_data=False)],
     "Evidence": [
         Entry("backtest", "Back-test", "backtest", "tau", methods.BACKTEST),

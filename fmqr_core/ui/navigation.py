@@ -64,7 +64,7 @@ def main() -> None:
     st.session_state["entering"] = st.session_state.get("page") != entry.file
     st.session_state["page"] = entry.file
     st.session_state["method"] = entry.method_under(state.settings())
-    notices, controlled = st.container(), entry.settings not in ("none", "shown")
+    notices, controlled = st.container(), entry.settings != "none"
     source, rest = (st.sidebar.container(), st.sidebar.container()) if controlled else (top, top)
     spare = (st.sidebar if controlled else st).empty()
     try:

@@ -1,4 +1,4 @@
-"""The sidebar's downloads, from an upload to the opened file."""
+"""The Brief page's downloads, from an upload to the opened file."""
 
 import re
 
@@ -21,6 +21,11 @@ def opened(tab, content, folder):
     return page
 
 
+def full_report(tab):
+    tab.page.get_by_text("Full report").first.click()
+    return tab.settle().download("Report")
+
+
 def saved(page, chart, kind):
     """The picture that the chart's camera gives."""
     setting = "(chart, kind) => chart._context.toImageButtonOptions.format = kind"
@@ -41,8 +46,10 @@ def assert_brief_fits_one_sheet(page):
 
 
 def test_the_report_draws_answers_and_prints_with_no_request(tab, tmp_path):
-    tab.open("method?data=demo&from=2023-01-01&country=Midland&tau=0.05")
-    page = opened(tab, tab.download("Report"), tmp_path)
+    tab.open("present?data=demo&from=2023-01-01&country=Midland&tau=0.05")
+    brief = opened(tab, tab.download("Brief"), tmp_path)
+    assert [sheets(brief, paper) for paper in ("A4", "Letter")] == [2, 2]
+    page = opened(tab, full_report(tab), tmp_path)
 
     assert page.locator(".chart").count() >= 7
     assert "--country=Midland" in page.locator("pre").inner_text()
@@ -74,7 +81,7 @@ def test_names_with_html_or_formulas_stay_text(tab, tmp_path):
     prices.to_csv(path := tmp_path / "prices.csv")
     tab.open("data?data=own&tau=0.1").page.locator("input[type=file]").first.set_input_files(path)
     tab.page.get_by_text(f"{len(AWKWARD)} firms over").wait_for()
-    report, book = tab.settle().download("Report"), Book(tab.download("Workbook"))
+    report, book = full_report(tab.settle().go_to("Brief")), Book(tab.download("Workbook"))
     page = opened(tab, report, tmp_path)
 
     assert page.evaluate("window.broken") is None

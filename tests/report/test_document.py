@@ -34,7 +34,7 @@ def contents_of(panel, **choices):
 
 
 def first_page(content):
-    return Page(re.search(rb'(?s)<section id="brief">.*?</section>', content)[0])
+    return Page(re.search(rb'(?s)<section id="brief".*?</section>', content)[0])
 
 
 def percent(log_percent):

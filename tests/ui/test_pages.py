@@ -77,7 +77,7 @@ def test_every_page_has_something_to_say_at_the_edges(edge):
             assert reasons[place] in visit.said("info"), place
         else:
             assert not visit.said("info"), place
-            assert "#####" in said or (place == SURE and visit.app.main.button), place
+            assert visit.leads or (place == SURE and visit.app.main.button), place
 
 
 def test_a_filter_that_leaves_nothing_says_so_and_can_be_undone():

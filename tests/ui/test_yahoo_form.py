@@ -119,4 +119,4 @@ def test_saved_data_read_back_the_same_and_reproduce_the_report(visit, service, 
     pd.testing.assert_frame_equal(again.returns, panel.returns)
     pd.testing.assert_frame_equal(again.firms, panel.firms)
     assert again.facts.unit == panel.facts.unit
-    same_figures(Page(visit.download("fmqr-report.html")), tmp_path)
+    same_figures(Page(visit.full_report()), tmp_path)

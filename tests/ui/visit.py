@@ -39,6 +39,12 @@ class Visit:
         assert not self.app.exception, self.app.exception[0].value
         return self
 
+    def full_report(self):
+        """Turn to the Brief page and ask for the full report, which is returned."""
+        self.app._page_hash = calc_hash("present")
+        self.run().app.toggle(key="full").set_value(True)
+        return self.run().download("fmqr-report.html")
+
     def download(self, name):
         """As on a server, in a thread that knows nothing of the session."""
         with ThreadPoolExecutor() as pool:
@@ -49,12 +55,19 @@ class Visit:
         words = [element.value for element in getattr(self.app.main, kind)]
         for board in self.boards:
             words += {
-                "markdown": [f"##### {board['lead']}"],
+                "markdown": [board["lead"]],
                 "warning": board["cautions"],
                 "caption": [*board["notes"], *(chart["caption"] for chart in board["charts"])],
                 "metric": [figure["value"] for figure in board["headlines"]],
             }.get(kind, [])
         return re.sub(r"[\\\N{WORD JOINER}]", "", " ".join(words))
+
+    @property
+    def leads(self):
+        """The sentences that head the page's answers, without any that is empty."""
+        own = [re.fullmatch(r"##### (.*)", one.value) for one in self.app.main.markdown]
+        leads = [*(one[1] for one in own if one), *(board["lead"] for board in self.boards)]
+        return [lead for lead in leads if lead.strip()]
 
     @property
     def sliders(self):
