@@ -5,7 +5,7 @@ import pandas as pd
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 
 _FEWEST_FIRMS = 5  # fewer could rest, or repeat a move, together by chance
-_ROUNDING = 0.1  # of two days' moves: what prices in whole cents leave between two equal halves
+_ROUNDING = 0.05  # of two days' moves: what prices in whole cents leave between two equal halves
 
 
 def filled_days(returns: pd.DataFrame) -> pd.Series:
