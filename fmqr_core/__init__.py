@@ -16,6 +16,7 @@ from fmqr_core.report.write import write_report
 from fmqr_core.risk.exposure import exposure_history, rank_exposure
 from fmqr_core.risk.network import tail_network
 from fmqr_core.risk.outlook import forecast_tails
+from fmqr_core.risk.replay import replay, replay_crises
 from fmqr_core.risk.stress import stress_test
 from fmqr_core.solver.exact import fit, fit_path
 from fmqr_core.solver.fista import fit_fista
@@ -51,6 +52,8 @@ __all__ = [
     "pivotal_lambda",
     "rank_exposure",
     "read_panel",
+    "replay",
+    "replay_crises",
     "rolling_spillovers",
     "save_project",
     "spillover_summary",

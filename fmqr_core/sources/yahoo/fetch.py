@@ -22,7 +22,7 @@ from fmqr_core.sources.yahoo.client import Client, Problem, today
 from fmqr_core.sources.yahoo.facts import fetch_facts
 from fmqr_core.sources.yahoo.prices import by_date, share_prices, slips, whole_unit
 from fmqr_core.sources.yahoo.service import NO_PRICES
-from fmqr_core.sources.yahoo.tickers import is_ticker, ready_lists, split_tickers
+from fmqr_core.sources.yahoo.tickers import driver_quote, is_ticker, ready_lists, split_tickers
 
 CREDIT = (
     "Yahoo Finance, through the yfinance library, which is not affiliated with Yahoo. The data "
@@ -51,7 +51,8 @@ def fetch_yahoo(
     Parameters
     ----------
     tickers : list of str, or str
-        As Yahoo spells them, such as ["JPM", "HSBA.L"].
+        As Yahoo spells them, such as ["JPM", "HSBA.L"]. Beside firms, the tickers of yields,
+        volatility indexes, currencies and futures (^TNX, ^VIX, EURUSD=X, CL=F) give drivers.
     start, end : date or str
         The dates of the first and the last price. The last is yesterday at the latest.
     market : str or None
@@ -76,6 +77,8 @@ def fetch_yahoo(
     market = (market or "").strip().upper()
     words = split_tickers(tickers) if isinstance(tickers, str) else map(str, tickers)
     firms = [t for t in dict.fromkeys(t.strip().upper() for t in words) if t not in ("", market)]
+    quotes = {ticker: quote for ticker in firms if (quote := driver_quote(ticker))}
+    quotes = quotes if len(quotes) < len(firms) else {}  # alone, they are what is to be studied
     yesterday = today() - timedelta(days=1)  # today's price is not yet a close
     start, end = _day(start), yesterday if end is None else min(_day(end), yesterday)
     _check_request(len(firms), start, end)
@@ -86,12 +89,14 @@ def fetch_yahoo(
     for index, ticker in enumerate(wanted):
         client.announce(prices_share * index / len(wanted), f"Prices of {ticker[:24]}")
         # Past market values are derived from today's, so they need today's price.
-        until = yesterday if with_facts and ticker != market else end
+        until = yesterday if with_facts and ticker not in (market, *quotes) else end
         if not is_ticker(ticker):
             client.problems.append(Problem(quoted(ticker), "Left out", _MISSPELLED))
         elif record := client.prices(ticker, start, end, until):
             records[ticker] = record
 
+    quotes = {ticker: quote for ticker, quote in quotes.items() if ticker in records}
+    levels = [by_date(records.pop(t)["closes"])[str(start) : str(end)].rename(t) for t in quotes]
     returns, notes = _returns(records, start, end)
     for ticker in (ticker for ticker in records if ticker not in returns):
         client.problems.append(Problem(ticker, "Left out", NO_PRICES))
@@ -106,6 +111,8 @@ def fetch_yahoo(
         facts, fact_notes = fetch_facts(priced, returns.index, client, prices_share)
     listed_names = {t: n for one in ready_lists().values() for t, n in one.items() if t in returns}
     notes = [*_summary(client.problems, 50), *notes, *fact_notes]
+    if quotes:
+        notes.append(f"Taken as drivers, not as firms: {listed(quotes)}.")
     if not client.all_saved:
         notes.append(
             f"Yahoo's answers could not be saved in {cache_dir()}, so they will not be there "
@@ -123,7 +130,7 @@ def fetch_yahoo(
         name="Yahoo Finance",
         credit=CREDIT,
         market=None if index_returns is None else index_returns.reindex(returns.index),
-    )
+    ).with_drivers(levels, quotes)
     return screened(panel)
 
 

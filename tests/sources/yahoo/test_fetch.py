@@ -243,3 +243,15 @@ def test_the_file_that_an_earlier_release_saved_still_opens():
         np.testing.assert_allclose(panel.returns["AAA"], true_returns("AAA"), rtol=1e-12)
         assert list(panel.firms.loc["8306.T", ["market_value", "leverage"]]) == [7.5, 2]
         assert (panel.facts.unit, panel.firms.loc["AAA", "sector"]) == ("USD million", "Banks")
+
+
+def test_yields_and_currencies_beside_firms_become_drivers(yahoo):
+    rate = walk("rate") / 50 - walk("rate").median() / 50  # below zero half of the time
+    yahoo.listings |= {"^IRX": Listing(rate), "EURUSD=X": Listing(walk("euro"))}
+    panel = fetch_panel(["AAA", "^irx", "EURUSD=X"], START, END).panel
+
+    assert list(panel.returns) == ["AAA"]
+    assert panel.driver_units == {"^IRX": "bp", "EURUSD=X": "%"}
+    np.testing.assert_allclose(panel.drivers["^IRX"], 100 * rate.diff()[panel.returns.index])
+    np.testing.assert_allclose(panel.drivers["EURUSD=X"], true_returns("euro"), atol=1e-9)
+    assert list(fetch_panel(["EURUSD=X"], START, END).panel.returns) == ["EURUSD=X"]

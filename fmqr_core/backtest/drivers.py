@@ -1,0 +1,134 @@
+"""Driver scenarios out of sample: on the days of large moves, did the bad case hold?"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.panel import Panel
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.driver_model import FEWEST_ROWS, MULTIPLE, DriverModel
+from fmqr_core.risk.drivers import horizon_rows, moves_of
+from fmqr_core.risk.shape import summed
+from fmqr_core.risk.state import RiskState, Window
+from fmqr_core.risk.windows import Schedule
+from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.loss import check_loss
+from fmqr_core.tails import beyond, tail_of
+from fmqr_core.volatility import volatility
+
+LARGE = {"day": 2.5, "month": 1.75}
+"""By horizon, the volatilities from which a move is tested. Large months would be too few."""
+
+ALL, ONE = "all", "one"
+
+
+@dataclass(frozen=True, eq=False)
+class DriverRecord:
+    """`cases` has a row for each date, firm and set of drivers `given`: ALL, or the ONE that moved.
+
+    Its other columns are `driver`, that one, and the `actual` return, the `quantile` and the
+    `rival`'s, in log percent. The rival is each firm's quantile regression on the raw moves.
+    """
+
+    cases: pd.DataFrame
+    tau: float
+    horizon: str
+    converged: bool
+
+    def scores(self, by: str = "given") -> pd.DataFrame:
+        """By `given`, or by `driver` alone: dates, both breach rates, and the ratio of losses."""
+        cases = self.cases if by == "given" else self.cases[self.cases["given"] == ONE]
+        scored = {}
+        for name in ("quantile", "rival"):
+            scored[f"{name}_loss"] = check_loss(cases["actual"] - cases[name], self.tau)
+            scored[f"{name}_breached"] = beyond(cases["actual"], cases[name], tail_of(self.tau))
+        means = pd.DataFrame(scored, cases.index).groupby(cases[by], sort=False).mean()
+        return pd.DataFrame(
+            {
+                "dates": cases.groupby(by, sort=False)["date"].nunique(),
+                "breached": means["quantile_breached"],
+                "rival_breached": means["rival_breached"],
+                "loss_ratio": means["quantile_loss"] / means["rival_loss"],
+            }
+        )
+
+
+def driver_record(
+    panel: Panel,
+    tau: float,
+    horizon: str = "day",
+    multiple: float = MULTIPLE,
+    *,
+    schedule: Schedule | None = None,
+    triggers: list[str] | None = None,
+    progress: Progress = silent,
+) -> DriverRecord:
+    """Walk through the panel, and test each date on which one of `triggers` made a LARGE move.
+
+    By default they are all the drivers. The volatilities and correlations are those of the eve.
+    """
+    moves, rows = moves_of(panel), horizon_rows(panel, horizon)
+    sizes = np.abs(summed(moves.to_numpy(), rows))[1:] / volatility(moves.to_numpy())[:-1].clip(
+        1e-9
+    )
+    sizes = np.nan_to_num(sizes) * moves.columns.isin(triggers or moves.columns) / rows**0.5
+    mover = np.r_[-1, np.where(sizes.max(axis=1) > LARGE[horizon], sizes.argmax(axis=1), -1)]
+    reading = partial(_read, moves=moves, mover=mover, rows=rows, tau=tau, multiple=multiple)
+    firms = len(panel.returns.columns) * (len(moves.columns) + 1)
+    pieces = (schedule or Schedule.quick(len(moves), firms)).walk(
+        RiskState.of(panel), reading, "Back-testing the drivers", progress
+    )
+    if not (tables := [table for piece in pieces for table in piece]):
+        raise InputError(
+            "No driver made a large move after enough dates to learn from.",
+            "Load a longer history.",
+        )
+    cases = pd.concat(tables, ignore_index=True).dropna()
+    return DriverRecord(cases.drop(columns="solved"), tau, horizon, bool(cases["solved"].all()))
+
+
+def _read(
+    window: Window, moves: pd.DataFrame, mover: Array, rows: int, tau: float, multiple: float
+) -> list[pd.DataFrame]:
+    """The cases that begin in the window. `mover` is by row the place of a driver, or -1."""
+    state, past = window.state, slice(window.first, window.start - rows + 1)
+    totals, returns = summed(moves.to_numpy(), rows), summed(state.returns, rows)
+    firms = np.flatnonzero(np.isfinite(returns[past]).sum(axis=0) >= 2 * FEWEST_ROWS)
+    known = np.flatnonzero(np.isfinite(totals[past]).mean(axis=0) > 0.8)
+    days = window.start + np.flatnonzero(np.isin(mover[window.start : window.stop], known))
+    sets = [(ONE, [one], days[mover[days] == one]) for one in known]
+    tables = []
+    for given, named, tested in [(ALL, list(known), days), *sets]:
+        tested = tested[np.isfinite(totals[tested][:, named]).all(axis=1)]
+        if not (len(tested) and len(firms)):
+            continue
+        model = DriverModel(window, moves.to_numpy()[:, named], firms, rows)
+        fit, shocks = model.fit(tau, multiple), totals[tested][:, named]
+        rival = _regressions(totals[past][:, named], returns[past][:, firms], tau)
+        figures = {
+            "date": state.table.index[tested].repeat(len(firms)),
+            "driver": moves.columns[mover[tested]].repeat(len(firms)),
+            "firm": np.tile(state.table.columns[firms], len(tested)),
+            "actual": returns[tested][:, firms].ravel(),
+            "quantile": model.respond(fit, shocks, tested - 1).own.ravel(),
+            "rival": (rival[0] + shocks @ rival[1:]).ravel(),
+        }
+        tables.append(pd.DataFrame(figures).assign(given=given, solved=fit.converged))
+    return tables
+
+
+def _regressions(X: Array, Y: Array, tau: float, steps: int = 40) -> Array:
+    """(1 + k) x m: each column's own quantile regression on X, by reweighted least squares."""
+    seen = np.isfinite(Y) & np.isfinite(X).all(axis=1, keepdims=True)
+    X, Y = np.nan_to_num(np.column_stack([np.ones(len(X)), X])), np.nan_to_num(Y)
+    squares, size = (X[:, :, None] * X[:, None]).reshape(len(X), -1), X.shape[1]
+    weights = seen.astype(float)
+    for _ in range(steps):
+        normal = (weights.T @ squares).reshape(-1, size, size) + 1e-9 * np.eye(size)
+        coef = np.linalg.solve(normal, ((weights * Y).T @ X)[..., None])[..., 0].T
+        left = Y - X @ coef
+        weights = seen * np.where(left < 0, 1 - tau, tau) / np.abs(left).clip(1e-3)
+    return coef

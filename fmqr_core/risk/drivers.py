@@ -1,0 +1,161 @@
+"""If rates, spreads or the VIX move so far, alone or with some firms, what do the firms do?"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError, Message
+from fmqr_core.panel.calendar import spaced_rows
+from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
+from fmqr_core.panel.wording import counted, listed, quoted
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.correlation import Correlation
+from fmqr_core.risk.driver_model import (
+    CLEAR,
+    FEWEST_ROWS,
+    MULTIPLE,
+    DriverModel,
+    average_firm,
+    inverse_of,
+)
+from fmqr_core.risk.scenario import Scenario, returns_set_by
+from fmqr_core.risk.shape import summed
+from fmqr_core.risk.shocks import Target
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState
+from fmqr_core.solver.arrays import Array, check_positive, check_share
+from fmqr_core.volatility import capped, standardised, volatility
+
+HORIZONS = ("day", "month")
+
+
+def moves_of(panel: Panel) -> pd.DataFrame:
+    """The panel's drivers, of which it must have some."""
+    if panel.drivers is None:
+        raise InputError(
+            "These data have no drivers, such as yields, spreads or the VIX.",
+            "Add a file of them on the Data page, or fetch tickers such as ^TNX and ^VIX.",
+            key="no drivers",
+        )
+    return panel.drivers
+
+
+def horizon_rows(panel: Panel, horizon: str) -> int:
+    """The rows that a shock takes: one for "day", whatever a row spans."""
+    if horizon not in HORIZONS:
+        raise InputError(f"{quoted(horizon)} is no horizon of a shock.", "Choose day or month.")
+    return 1 if horizon == "day" else round(ROWS_A_YEAR[panel.period] / 12)
+
+
+def driver_scenario(
+    panel: Panel,
+    shocks: Mapping[Target, float],
+    tau: float,
+    horizon: str = "day",
+    multiple: float = MULTIPLE,
+    progress: Progress = silent,
+) -> Scenario:
+    """What follows from `shocks` over the `horizon`. Drivers that are not named are left free."""
+    tau, multiple = check_share(tau, "tau"), check_positive(multiple, "multiple")
+    rows, state = horizon_rows(panel, horizon), RiskState.of(panel)
+    free = panel.trading.difference(returns_set_by(shocks).index, sort=False)
+    if free.empty:
+        raise InputError(
+            "This scenario sets every firm's return, so none is left to follow.",
+            "Shock fewer firms.",
+        )
+    moves = np.column_stack([target.returns for target in shocks])
+    model = DriverModel(state.latest, moves, panel.returns.columns.get_indexer(free), rows)
+    fits = []
+    for place, level in enumerate((0.5, tau, 1 - tau)):
+        progress(place / 3, "Fitting the firms to the drivers")
+        fits.append(model.fit(level, multiple))
+
+    # The second case is the calm one, in which all that is shocked stands still.
+    cases, eves = np.outer([1, 0], list(shocks.values())), np.full(2, len(moves) - 1)
+    answers = [model.respond(fit, cases, eves) for fit in fits]
+    table = pd.DataFrame({"linked": model.linked, "late": model.late}, free)
+    for prefix, side in (("", "own"), ("late_", "late")):
+        median, outer, opposite = (getattr(answer, side) for answer in answers)
+        table[f"{prefix}median"], table[f"{prefix}calm"] = median[0], outer[1]
+        table[f"{prefix}quantile"] = _apart(outer, median, np.sign(tau - 0.5))
+        table["opposite"] = _apart(opposite, median, np.sign(0.5 - tau))
+    note = (
+        f"It rests on the {counted(min(len(moves), USUAL_WINDOW), panel.period)} up to "
+        f"{panel.returns.index.astype(str)[-1]}, and on the volatilities and correlations then."
+    )
+    return Scenario.of(
+        panel,
+        tau,
+        {_over(target, rows): size for target, size in shocks.items()},
+        table,
+        model.residuals(fits[0]),
+        all(fit.converged for fit in fits),
+        rows=rows,
+        notes=(note,),
+        cautions=_cautions(model, list(shocks)),
+    )
+
+
+def tendencies(panel: Panel, shocks: Mapping[Target, float], others: list[Target]) -> pd.Series:
+    """By each of `others`, its typical move alongside `shocks`: sigma C R^-1 x, in its own unit."""
+    moves = np.column_stack([target.returns for target in (*shocks, *others)])
+    scale, named = volatility(moves).clip(1e-9), len(shocks)
+    among = Correlation(capped(standardised(moves, scale))).matrix()
+    weights = inverse_of(among[:named, :named]) @ (list(shocks.values()) / scale[-1, :named])
+    return pd.Series(among[named:, :named] @ weights * scale[-1, named:], others)
+
+
+def links_through_time(panel: Panel, most: int = 200) -> pd.DataFrame:
+    """At most so many dates x drivers: each one's correlation with the average firm, as then known.
+
+    It is NaN while a driver has too few recent moves.
+    """
+    moves, last = moves_of(panel), len(panel.returns) - 1
+    values, rows = moves.to_numpy(), spaced_rows(min(2 * FEWEST_ROWS, last), last, most)
+    links = _links(values, average_firm(RiskState.of(panel).z), rows)[0]
+    known = moves.notna().rolling(4 * FEWEST_ROWS, min_periods=1).sum().iloc[rows] >= FEWEST_ROWS
+    return pd.DataFrame(links, known.index, moves.columns).where(known)
+
+
+def _links(moves: Array, average: Array, rows: Array) -> tuple[Array, Array]:
+    """`rows` x drivers of correlations with the `average` firm, and their standard errors."""
+    both = capped(np.column_stack([standardised(moves, volatility(moves).clip(1e-9)), average]))
+    known = [Correlation(both[: row + 1]) for row in rows]
+    errors = np.array([[one.effective_rows**-0.5] for one in known])
+    return np.array([one.matrix()[-1, :-1] for one in known]), errors
+
+
+def _cautions(model: DriverModel, targets: list[Target]) -> tuple[str, ...]:
+    """Of drivers that move nothing, and of those whose link has clearly had both signs."""
+    moves, last = np.column_stack([one.returns for one in targets]), model.window.start - 1
+    rows = spaced_rows(min(model.window.first + FEWEST_ROWS, last), last, 20)
+    links, errors = _links(moves, model.average, rows)
+    turned = (links > CLEAR * errors).any(axis=0) & (links < -CLEAR * errors).any(axis=0)
+    labels, cautions = np.array([one.label for one in targets]), []
+    if not model.used.all():
+        cause = f"No link of these firms to {listed(labels[~model.used])} is beyond chance"
+        cautions.append(Message(f"{cause}, so that shock moves nothing.", key="no link"))
+    for label, now in zip(labels[turned], links[-1, turned], strict=True):
+        cause = (
+            f"The link to {label} is unstable: in the years that the model learns from, shares "
+            f"have both risen and fallen with it. The correlation is now {now:+.2f}."
+        )
+        cautions.append(Message(cause, "Try the opposite shock too.", key="unstable"))
+    return tuple(cautions)
+
+
+def _apart(outer: Array, median: Array, outward: float) -> Array:
+    """The first case's quantile, no nearer to its median than in the second, calm case.
+
+    Two straight lines would cross somewhere, and no shock makes an outcome more certain.
+    """
+    gaps = (outward * (outer - median)).max(axis=0).clip(min=0)
+    return median[0] + outward * gaps
+
+
+def _over(target: Target, rows: int) -> Target:
+    """With its past moves over `rows` rows, by the date on which each ended."""
+    totals = pd.Series(summed(target.returns.to_numpy()[:, None], rows)[:, 0], target.returns.index)
+    return replace(target, returns=totals.shift(rows - 1))
