@@ -2,6 +2,7 @@
 
 from fmqr_core.backtest.forecasts import compare_forecasts
 from fmqr_core.backtest.ranking import backtest_ranking
+from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.backtest.walk import walk_forward
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.factors.analysis import Analysis, analyse
@@ -14,6 +15,7 @@ from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.write import write_report
 from fmqr_core.risk.exposure import exposure_history, rank_exposure
+from fmqr_core.risk.losses import scenario_losses
 from fmqr_core.risk.network import tail_network
 from fmqr_core.risk.outlook import forecast_tails
 from fmqr_core.risk.replay import replay, replay_crises
@@ -37,6 +39,7 @@ __all__ = [
     "Panel",
     "analyse",
     "backtest_ranking",
+    "backtest_stress",
     "compare_forecasts",
     "exposure_history",
     "fetch_yahoo",
@@ -56,6 +59,7 @@ __all__ = [
     "replay_crises",
     "rolling_spillovers",
     "save_project",
+    "scenario_losses",
     "spillover_summary",
     "spillovers",
     "standard_measures",

@@ -1,10 +1,9 @@
 """If this firm falls, who falls with it?"""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -12,22 +11,21 @@ from fmqr_core.errors import InputError
 from fmqr_core.measures.firm_spillovers import firm_spillovers
 from fmqr_core.measures.spillovers import HORIZON, LAGS
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.contagion import question
 from fmqr_core.questions.contagion.charts import groupings
 from fmqr_core.questions.contagion.network import network_section
-from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
 from fmqr_core.questions.contagion.spillovers import spillover_section
 from fmqr_core.risk import shocks
 from fmqr_core.risk.gauges import co_movement
-from fmqr_core.risk.network import network_of
-from fmqr_core.risk.portfolio import weights_for
-from fmqr_core.risk.stress import eve_of, run_scenario, worst_day
-from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, StressModel, fit_stress
+from fmqr_core.risk.network import tail_network
+from fmqr_core.risk.stress import eve_of, worst_day
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
 from fmqr_core.tails import level_of
 from fmqr_core.ui import address, choices, parts, state
-from fmqr_core.ui.slider import slider
+from fmqr_core.ui.asking import ask, call
+from fmqr_core.ui.scenario import mirror, show_scenario
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.text import plain
-from fmqr_core.ui.work import cached, computed
 from fmqr_core.views import formats
 
 PENALTY = "stress-multiple"
@@ -45,36 +43,17 @@ def level() -> float:
     return level_of(st.session_state.get("tail", "lower"), LEVEL)
 
 
-def model_of(panel: Panel) -> StressModel:
-    """Through the cache. One fit serves every scenario and the network."""
-    return computed(
-        ("stress", panel.digest, chosen := (level(), multiple())),
-        lambda progress: fit_stress(panel, *chosen, progress),
-        panel.returns.size,
-    )
-
-
-def penalty_choice(model: StressModel) -> None:
-    """The λ slider, and what it leaves."""
-    slider(
-        "Penalty λ",
-        {stop: formats.multiple(stop) for stop in STOPS},
-        multiple(),
-        lambda stop: st.query_params.update({PENALTY: str(stop)}),
-        key="stress-penalty",
-        ends=("Each firm's own record", "One pattern for all"),
-        help="To the left, each firm's tail follows its own past shock days more closely.",
-    )
-    parts.note(
-        f"Factors in which the firms' tails depart from the common pattern: {model.tail.fit.rank}. "
-        f"This λ is the page's own. The report and the back-test use {formats.multiple(MULTIPLE)}."
-    )
-
-
-def mirror(name: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and `apply` its changes."""
-    st.session_state[key := f"contagion-{name}"] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+def penalty_choice() -> None:
+    """The λ slider, folded away since it changes little."""
+    with st.expander("Expert settings", icon=":material/tune:"):
+        st.select_slider(
+            "Penalty λ",
+            STOPS,
+            format_func=formats.multiple,
+            help="To the left, each firm's tail follows its own past shock days more closely. The "
+            f"report and the back-test use {formats.multiple(MULTIPLE)}.",
+            **mirror("penalty", multiple(), lambda to: st.query_params.update({PENALTY: str(to)})),
+        )
 
 
 def use(sizes: dict[str, float]) -> None:
@@ -133,13 +112,13 @@ def shock_choice(panel: Panel) -> dict[str, float]:
                 **mirror(f"size-{key}", sizes[key], partial(resize, sizes, key)),
             )
         if day is not None:
-            first, last = (when.date() for when in panel.returns.index[[0, -1]])
+            first, last = ends_of()
             st.date_input(
                 "Date",
                 min_value=min(first, day),
                 max_value=max(last, day),
                 format="YYYY-MM-DD",
-                help="At first, their worst. A date without returns takes the last one before.",
+                help="At first, their worst.",
                 width=130,
                 **mirror("day", day, lambda new: state.change(replay=new or day)),
             )
@@ -148,6 +127,12 @@ def shock_choice(panel: Panel) -> dict[str, float]:
         st.toggle(f"Replay a past {panel.period}", **mirror("replay", day is not None, replay))
         tail_choice()
     return sizes
+
+
+def ends_of(panel: Panel | None = None) -> list[date]:
+    """The first and last date of `panel`, or else of all the data, whatever the As of date."""
+    dates = (panel or state.panels()[state.settings().source]).returns.index
+    return [dates[0].date(), dates[-1].date()]
 
 
 def resize(sizes: dict[str, float], key: str, size: float | None) -> None:
@@ -188,39 +173,33 @@ def saved_scenarios(current: tuple[str, ...]) -> None:
 
 def scenario_view(panel: Panel) -> None:
     """One scenario, or one past day."""
-    model_of(panel)  # a panel that is too small gets its reason, and no controls
+    call(
+        fit_stress, panel, level(), multiple()
+    )  # too small a panel gets its reason, and no controls
     sentence = st.container()
-    if not (sizes := shock_choice(panel)):
+    if not shock_choice(panel):
         parts.explain("Choose what to shock.")
         return
-    texts, day = shocks.written(sizes), state.settings().replay
+    day = state.settings().replay
+    if day and ends_of(panel)[1] < day <= ends_of()[1]:
+        later, end = formats.day(day), formats.day(panel.returns.index[-1])
+        parts.explain(f"{later} lies after the As of date, {end}, so it cannot be replayed yet.")
+        st.button(
+            f"Move As of to {later}", "contagion-move", on_click=partial(state.change, end=day)
+        )
+        return
     try:
-        scenario = run_scenario(panel, texts, day, model_of)
+        scenario = ask(question.scenario, level(), multiple())
     except InputError as failure:
         parts.error(failure)
         return
-    held, cautions = None, []
-    try:
-        held = weights_for(scenario.panel, state.settings().portfolio, state.holdings())
-    except InputError as failure:
-        cautions.append(f"The portfolio is left out. {failure}")
-    key = "aftermath", panel.full_digest, texts, day, level(), multiple()
-    (aftermath,) = cached(key, lambda: (aftermath_of(scenario),))
-    section = scenario_section(scenario, held, aftermath)
-    with sentence:
-        parts.lead(section.lead)
-    parts.show(
-        replace(section, lead="", cautions=[*section.cautions, *cautions], tables=(), notes=())
-    )
-    penalty_choice(scenario.model)
-    parts.show(replace(section, lead="", cautions=(), headlines=(), charts=()))
+    show_scenario(scenario, sentence)
+    penalty_choice()
 
 
 def network_view(panel: Panel) -> None:
     """Each firm shocked in turn."""
-    model, labels = model_of(panel), groupings(panel)
-    key = "network", panel.digest, level(), multiple()
-    network = cached(key, lambda: network_of(model), len(model.firms) ** 2)
+    network, labels = call(tail_network, panel, level(), multiple=multiple()), groupings(panel)
     with st.container(horizontal=True, vertical_alignment="center"):
         sentence, label = st.container(), None
         if len(labels) > 1:
@@ -230,7 +209,6 @@ def network_view(panel: Panel) -> None:
     with sentence:
         parts.lead(section.lead)
     parts.show(replace(section, lead=""))
-    penalty_choice(model)
 
 
 def spillover_view(panel: Panel) -> None:
@@ -241,14 +219,10 @@ def spillover_view(panel: Panel) -> None:
         horizon = st.number_input(f"Horizon ({panel.period}s)", 1, 50, HORIZON, width=130)
     with answer:
         with st.spinner("Fitting the VAR"):
-            result = cached(
-                ("spillovers", panel.digest, lags, horizon),
-                lambda: firm_spillovers(panel, lags, horizon),
-            )
+            result = call(firm_spillovers, panel, lags, horizon)
         history = None
         with suppress(InputError):  # a short panel has a table, but no room to slide a window
-            key = "co-movement", panel.digest
-            history = computed(key, lambda bar: co_movement(panel, progress=bar))["spillover"]
+            history = call(co_movement, panel)["spillover"]
         pairs = len(result.table) <= MOST_PAIRS
         parts.show(spillover_section(panel, result, history, pairs))
         if not pairs:

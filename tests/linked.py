@@ -19,6 +19,13 @@ def one_factor(rows=600, firms=8, seed=0, step="B", names=None):
     return Panel(pd.DataFrame(values, dates, names), market=market)
 
 
+def fat_tailed(rows=600, firms=8, seed=0):
+    """`one_factor` as a multivariate Student's t with four degrees of freedom."""
+    panel = one_factor(rows, firms, seed)
+    sizes = np.sqrt(4 / np.random.default_rng(seed + 1).chisquare(4, rows))
+    return Panel(panel.returns.mul(sizes, axis="index"), market=panel.market * sizes)
+
+
 def with_accounts(panel):
     """Daily market values that follow the prices, and quarterly accounts that grow."""
     returns = panel.returns

@@ -1,4 +1,4 @@
-"""`fmqr network`: who sends tail risk and who receives it, beside Diebold and Yilmaz's table."""
+"""`fmqr network`: the firms' ties and senders, beside Diebold and Yilmaz's table."""
 
 from typing import Annotated, Any
 
@@ -32,7 +32,7 @@ def network(
     workers: common.WorkersFlag = 1,
     scheduler: common.SchedulerFlag = None,
 ) -> Output:
-    """Shock each firm in turn, and rank the senders of tail risk, beside volatility spillovers."""
+    """Which firms are tied, whose bad day costs the others most, and volatility spillovers."""
     panel = request.panel
     links = tail_network(panel, tau, multiple=multiple)
     sections, summary = [network_section(panel, links)], _links(links) | {"spillovers": None}
@@ -59,6 +59,7 @@ def _links(links: Network) -> dict[str, Any]:
         "tau": links.tau,
         "converged": links.converged,
         "firms": links.firms.to_dict("index"),
+        "ties": [{"firms": pair, "correlation": tie} for pair, tie in links.ties.items()],
         "links": {
             sender: effects[links.linked.loc[sender]].to_dict()
             for sender, effects in links.effects.iterrows()

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any
 
-import pandas as pd
 import typer
 
 from fmqr_core.backtest.stress import backtest_stress
@@ -10,12 +9,10 @@ from fmqr_core.cli import common
 from fmqr_core.cli.command import Output, command
 from fmqr_core.questions.contagion import question
 from fmqr_core.questions.contagion.backtest import stress_backtest_section
-from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
 from fmqr_core.questions.request import Request
-from fmqr_core.risk.losses import firm_losses, joint_return
-from fmqr_core.risk.outlook import Aftermath
-from fmqr_core.risk.portfolio import RUIN, Portfolio
-from fmqr_core.risk.stress import Scenario
+from fmqr_core.risk.losses import days_after, firm_losses
+from fmqr_core.risk.portfolio import RUIN
+from fmqr_core.risk.scenario import Scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.units import logged
 
@@ -39,9 +36,8 @@ def stress(
     Without --shock, the largest firm falls 10%.
     """
     panel, scenario = request.panel, question.scenario(request, tau, multiple)
-    portfolio, aftermath = request.portfolio(scenario.panel), aftermath_of(scenario)
-    sections = [scenario_section(scenario, portfolio, aftermath)]
-    figures = _summary(scenario, portfolio, aftermath)
+    figures = _figures(request, scenario)
+    sections = [question.SCENARIO.view(request, scenario)]
     if backtest:
         result = request.call(backtest_stress, panel, tau, workers=workers, scheduler=scheduler)
         sections.append(stress_backtest_section(panel, result))
@@ -49,24 +45,23 @@ def stress(
     return Output(sections, figures)
 
 
-def _summary(
-    scenario: Scenario, portfolio: Portfolio, aftermath: Aftermath | None
-) -> dict[str, Any]:
-    whole, others = joint_return(scenario, portfolio.weights), scenario.others
+def _figures(request: Request, scenario: Scenario) -> dict[str, Any]:
+    portfolio, others = request.portfolio(scenario.panel), scenario.others
+    losses = firm_losses(scenario, request.settings.capital_ratio)
     if scenario.actual is not None:
         others = others.assign(actual=scenario.actual)
-    returns = logged(100 * pd.Series(vars(whole)).clip(lower=RUIN / 100))
+    returns = logged(scenario.held(portfolio.weights).dropna().clip(lower=RUIN))
     return {
         "as_of": f"{scenario.panel.returns.index[-1]:%Y-%m-%d}",
         "replay": scenario.day and f"{scenario.day:%Y-%m-%d}",
-        "tau": scenario.model.tau,
+        "tau": scenario.tau,
         "shocks": {target.key: size for target, size in scenario.shocks.items()},
         "alike": len(scenario.alike),
         "beyond": bool(scenario.beyond),
-        "converged": scenario.model.converged,
+        "converged": scenario.converged,
         "firms": others.to_dict("index"),
-        "losses": firm_losses(scenario).drop(columns=["median", "quantile"]).to_dict("index"),
+        "losses": losses.drop(columns=["median", "quantile"]).to_dict("index"),
         "portfolio": {"name": portfolio.name, "value": portfolio.value, **returns},
-        "ten_days": aftermath and aftermath.total.to_dict("index"),
+        "ten_days": request.call(days_after, scenario).total.to_dict("index"),
         "unit": scenario.panel.facts.unit,
     }

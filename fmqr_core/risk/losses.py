@@ -3,82 +3,83 @@
 A firm that takes the shock a day late is counted to its next close.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fmqr_core.measures.market import mean_firm
-from fmqr_core.measures.standard import has_accounts, srisk, standard_measures
+from fmqr_core.measures.standard import CAPITAL_RATIO, has_accounts, srisk, standard_measures
+from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.risk.outlook import Aftermath, carry_shock
-from fmqr_core.risk.portfolio import refuse_gone
-from fmqr_core.risk.stress import Scenario
-from fmqr_core.solver.arrays import Array
-from fmqr_core.units import ordinary
+from fmqr_core.risk.portfolio import RUIN, Weights, as_weights
+from fmqr_core.risk.scenario import Scenario
+from fmqr_core.risk.stress import stress
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
+from fmqr_core.units import logged, ordinary
 
 
-@dataclass(frozen=True)
-class Joint:
-    """The `median` and the `quantile` of several firms together, as shares of their value."""
+def scenario_losses(
+    data: Panel | pd.DataFrame,
+    shocks: Mapping[Any, float],
+    tau: float = LEVEL,
+    weights: Weights | None = None,
+    *,
+    multiple: float = MULTIPLE,
+    capital_ratio: float = CAPITAL_RATIO,
+) -> pd.DataFrame:
+    """What the scenario of `stress_test` costs each firm, or each portfolio.
 
-    median: float
-    quantile: float
+    Parameters
+    ----------
+    data, shocks, tau, multiple
+        As for `stress_test`.
+    weights : DataFrame, Series or Holdings, optional
+        Portfolios x firms, as shares of value and negative where short.
+    capital_ratio : float
+        The share of its assets that a firm must hold as capital.
 
+    Returns
+    -------
+    DataFrame
+        By portfolio, or else by trading firm with the shocked included: the `median` and
+        `quantile` of its return, in log percent. A firm also has, in the panel's money, its
+        `market_value`, the `value_lost` at the median, and its capital `shortfall_before` and
+        `shortfall_after` that loss. They are NaN where the facts are lacking.
 
-def firm_losses(scenario: Scenario) -> pd.DataFrame:
-    """By trading firm, shocked ones included; NaN where the facts are lacking.
-
-    `median` and `quantile` are in log percent. In the panel's money come `market_value`, the
-    `value_lost` at the median, and the capital `shortfall_before` and `shortfall_after` that loss.
+    Examples
+    --------
+    >>> panel = fq.load_dataset("demo").select(sectors=["Banks"])
+    >>> bank = fq.scenario_losses(panel, {"Demo Bank 01": -69.3}).loc["Demo Bank 01"]
+    >>> f"{bank['value_lost'] / bank['market_value']:.0%}"
+    '50%'
     """
-    panel, table = scenario.panel, _returns(scenario)
+    panel = as_panel(data)
+    scenario = stress(panel, fit_stress(panel, tau, multiple), shocks)
+    if weights is None:
+        return firm_losses(scenario, capital_ratio)
+    held = as_weights(weights, panel).apply(scenario.held, axis="columns")
+    return logged(held[["median", "quantile"]].clip(lower=RUIN))
+
+
+def firm_losses(
+    scenario: Scenario, ratio: float = CAPITAL_RATIO, actual: bool = False
+) -> pd.DataFrame:
+    """The firms' table of `scenario_losses`. With `actual`, a replay's money is what was lost."""
+    panel, table = scenario.panel, scenario.returns
     value, owed = panel.latest["market_value"][table.index], np.nan
     if has_accounts(panel):
         owed = standard_measures(panel)["liabilities"][table.index]
-    lost = -ordinary(table["median"]) / 100
+    lost = -ordinary(scenario.actual if actual else table["median"]) / 100
     return table.assign(
         market_value=value,
         value_lost=value * lost,
-        shortfall_before=srisk(owed, value, 0.0),
-        shortfall_after=srisk(owed, value, lost),
+        shortfall_before=srisk(owed, value, 0.0, ratio),
+        shortfall_after=srisk(owed, value, lost, ratio),
     )
-
-
-def joint_return(scenario: Scenario, weights: pd.Series) -> Joint:
-    """What the firms held at `weights` (shares of the whole, negative where short) return.
-
-    Quantiles do not add. So the firms' own are joined as their outcomes were on past shock days.
-    """
-    refuse_gone(scenario.panel, weights.index)
-    table, tau = _returns(scenario), scenario.model.tau
-    median, tail = table.to_numpy().T
-    draws = median + _past_outcomes(scenario) * (tail - median)
-    held = weights.reindex(table.index, fill_value=0.0).to_numpy() / 100
-    typical, outer = ordinary(median) @ held, np.quantile(ordinary(draws) @ held, tau)
-    return Joint(float(typical), float((min if tau <= 0.5 else max)(outer, typical)))
 
 
 def days_after(scenario: Scenario) -> Aftermath:
-    """The forecast model's tails over the next ten rows, with each firm moved about its median."""
+    """The forecast's tails over the next ten rows, with each firm moved about its median."""
     typical = scenario.others["late_median"]
-    return carry_shock(scenario.panel, scenario.shocked, scenario.model.tau, typical=typical)
-
-
-def _returns(scenario: Scenario) -> pd.DataFrame:
-    table = scenario.others.reindex(scenario.model.firms)
-    return pd.DataFrame(
-        {name: table[f"late_{name}"].fillna(scenario.shocked) for name in ("median", "quantile")}
-    )
-
-
-def _past_outcomes(scenario: Scenario) -> Array:
-    """Past shocks x firms, scaled so that each firm's median is 0 and its quantile 1."""
-    model = scenario.model
-    outcomes = model.outcomes[np.isfinite(model.outcomes).any(axis=1)]
-    shared = mean_firm(outcomes)[:, None]
-    # Those were single firms' shocks. One that says more of the system leaves less of it open.
-    usual = np.mean(model.common(model.links.recent[:, None], np.ones((1, 1))) ** 2)
-    still_open = np.clip((1 - scenario.common**2) / max(1 - usual, 1e-6), 1e-4, 1)
-    outcomes = np.nan_to_num(outcomes - shared) + np.sqrt(still_open) * shared
-    median, tail = np.quantile(outcomes, [0.5, model.tau], axis=0)
-    return (outcomes - median) / np.where(tail == median, np.inf, tail - median)
+    return carry_shock(scenario.panel, scenario.shocked, scenario.tau, typical=typical)

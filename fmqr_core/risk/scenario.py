@@ -57,13 +57,13 @@ class Scenario:
         `others` has FIGURES, `linked`, and `opposite`: the quantile at 1 - `tau`, which a short
         position fears. Without the columns `late` and `late_...`, no firm is late.
         """
-        usual = {"late": False} | {f"late_{name}": others[name] for name in FIGURES}
+        usual = {f"late_{name}": others[name] for name in FIGURES} | {"late": False}
         others = others.assign(**{name: usual[name] for name in usual if name not in others})
         ends = np.sort(others[["late_quantile", "opposite"]], axis=1).T
         cases = _stretched(residuals, others["late_median"].to_numpy(), ends, min(tau, 1 - tau))
         draws = pd.DataFrame(cases, columns=others.index).reindex(columns=panel.trading)
         draws = draws.fillna(returns_set_by(shocks))
-        table = others[[*FIGURES, "linked", *usual]]
+        table = others[[*FIGURES, *(f"late_{name}" for name in FIGURES), "linked", "late"]]
         return cls(panel, tau, shocks, table, draws, converged, **details)
 
     @property

@@ -13,7 +13,7 @@ from fmqr_core.measures.standard import index_name
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, quoted
-from fmqr_core.risk.links import WINDOW
+from fmqr_core.risk.state import USUAL_WINDOW
 from fmqr_core.risk.stress_model import FEWEST_ROWS
 from fmqr_core.units import logged, ordinary_loss
 
@@ -142,7 +142,7 @@ def usual_shock(panel: Panel) -> dict[Any, float]:
         return {MARKET: -USUAL_FALL}
     sizes = panel.latest["market_value"][firms]
     if sizes.isna().all():
-        ranks = panel.returns[firms].tail(WINDOW).rank(pct=True) - 0.5
+        ranks = panel.returns[firms].tail(USUAL_WINDOW).rank(pct=True) - 0.5
         sizes = ranks.mul(ranks.mean(axis="columns"), axis="index").mean()
     firm = sizes.idxmax()
     worst = float(ordinary_loss(-panel.returns[firm].min()))
@@ -150,7 +150,7 @@ def usual_shock(panel: Panel) -> dict[Any, float]:
 
 
 def _seasoned(panel: Panel) -> pd.Index:
-    moves = (panel.returns[panel.trading].tail(WINDOW).abs() > 0).sum()
+    moves = (panel.returns[panel.trading].tail(USUAL_WINDOW).abs() > 0).sum()
     return moves.index[moves >= FEWEST_ROWS]
 
 
@@ -185,7 +185,7 @@ def _key(panel: Panel, kind: str, label: str) -> str:
 
 
 def _with_history(panel: Panel, target: Target) -> Target:
-    if (moves := int((target.returns.tail(WINDOW).abs() > 0).sum())) < FEWEST_ROWS:
+    if (moves := int((target.returns.tail(USUAL_WINDOW).abs() > 0).sum())) < FEWEST_ROWS:
         raise InputError(
             f"The price of {target.label} has moved on {counted(moves, panel.period)}, and a shock "
             f"needs {FEWEST_ROWS} to learn from. Shock another, or choose a later date."

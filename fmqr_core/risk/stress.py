@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,45 +11,12 @@ import pandas as pd
 
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.links import links_between, recent_correlation, standardise
-from fmqr_core.risk.shocks import MARKET, Target, resolved, scenario_of, target_named
-from fmqr_core.risk.stress_model import (
-    FEWEST_ROWS,
-    LEVEL,
-    MULTIPLE,
-    StressModel,
-    fit_stress,
-)
-from fmqr_core.solver.arrays import Array
-
-ALIKE = 0.75
-"""A past day resembles a scenario if all that is shocked went at least this share of the way."""
-
-_APART = 0.95  # keeps the weights of two shocks that nearly always come together in bounds
-
-
-@dataclass(frozen=True, eq=False)
-class Scenario:
-    """`shocks`, in log percent, on the row after `panel`'s last, and what follows from them.
-
-    `others` is the table of `stress_test`, for the firms that trade. `shocked` is the return of
-    each firm that a shock sets, and `common` the shocks' correlation with the others' mean.
-    `alike` are the past dates that resemble the scenario, and
-    `beyond` the shocks that exceed all of their own past. A replay has its `day`, and `actual`
-    is then what the others did, counted as `late_median` is.
-    """
-
-    panel: Panel
-    model: StressModel
-    shocks: Mapping[Target, float]
-    shocked: pd.Series
-    others: pd.DataFrame
-    common: float
-    alike: pd.Index
-    beyond: tuple[Target, ...]
-    day: pd.Timestamp | None = None
-    actual: pd.Series | None = None
+from fmqr_core.risk.scenario import Scenario, returns_set_by
+from fmqr_core.risk.senders import Senders
+from fmqr_core.risk.shocks import MARKET, resolved, scenario_of, target_named
+from fmqr_core.risk.stress_model import FEWEST_ROWS, LEVEL, MULTIPLE, StressModel, fit_stress
 
 
 def stress_test(
@@ -99,40 +66,28 @@ def stress_test(
     """
     panel = as_panel(data)
     model = fit_stress(panel, tau, multiple, progress)
+    sizes = resolved(panel, shocks)
+    others = Senders(model, sizes).followers(model)
     if not model.converged:
         message = "The fit behind this stress test stopped short of its optimum."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    scenario = stress(panel, model, shocks)
-    firms, flags = panel.returns.columns.drop(scenario.shocked.index), ["linked", "late"]
-    table = scenario.others.reindex(firms)
-    return table.assign(**scenario.others[flags].reindex(firms, fill_value=False))
+    firms, flags = panel.returns.columns.drop(returns_set_by(sizes).index), ["linked", "late"]
+    return others.reindex(firms).assign(**others[flags].reindex(firms, fill_value=False))
 
 
 def stress(panel: Panel, model: StressModel, shocks: Mapping[Any, float]) -> Scenario:
     """The scenario `shocks`, under the `model` of this panel."""
-    sizes = resolved(panel, shocks)
-    shocked: dict[Hashable, float] = {}
-    for target in sorted(sizes, key=lambda one: -len(one.firms)):  # the narrowest has the last word
-        shocked |= dict.fromkeys(target.firms, sizes[target])
-    free = ~model.firms.isin(list(shocked))
-    if not free.any():
-        raise InputError(
-            "This scenario sets every firm's return, so none is left to follow. Shock fewer firms, "
-            "or the market."
-        )
-    past = pd.DataFrame(
-        {place: one.returns * np.sign(sizes[one]) for place, one in enumerate(sizes)}
-    )
-    reach = np.abs(list(sizes.values()))
-    return Scenario(
-        panel,
-        model,
-        sizes,
-        pd.Series(shocked, dtype=float),
-        *_followers(model, sizes, free),
-        alike=past.index[(past >= ALIKE * reach).all(axis="columns")],
-        beyond=tuple(one for one, new in zip(sizes, past.max() < reach - 1e-9, strict=True) if new),
-    )
+    senders = Senders(model, sizes := resolved(panel, shocks))
+    others = senders.followers(model)
+    others["opposite"] = senders.followers(model.opposite)["late_quantile"]
+    known = np.isfinite(model.moves).sum(axis=0)
+    young = listed(map(panel.label, model.firms[known < FEWEST_ROWS]), 4)
+    note = (
+        f"It rests on the {counted(len(model.scales), panel.period)} up to "
+        f"{panel.returns.index.astype(str)[-1]}, and on each firm's forecast then."
+    ) + f" Too young for links of their own, and given the usual: {young}." * bool(young)
+    converged = model.converged and model.opposite.converged
+    return Scenario.of(panel, model.tau, sizes, others, senders.residuals, converged, notes=(note,))
 
 
 def run_scenario(
@@ -149,14 +104,21 @@ def run_scenario(
     known = panel if day is None else eve_of(panel, day)
     model = fit(known) if fit else fit_stress(known, progress=progress)
     shocks = scenario_of(known, texts)
-    return stress(panel, model, shocks) if day is None else replay(panel, known, model, shocks)
+    if day is None:
+        return stress(panel, model, shocks)
+    found = _replay(panel, known, model, shocks)
+    other = f"There are no returns for {day}, so this is the {panel.period} that ended before it."
+    return found if found.day == pd.Timestamp(day) else replace(found, cautions=(other,))
 
 
 def eve_of(panel: Panel, day: date) -> Panel:
-    """The panel as known before `day`. A date without returns means the last one before it."""
+    """The panel as known before `day`. A date between two rows means the first of them."""
     dates = panel.returns.index
-    if pd.Timestamp(day) > dates[-1] + pd.Timedelta(days=4):
-        raise InputError(f"These data end on {dates[-1]:%Y-%m-%d}, so {day} cannot be replayed.")
+    if pd.Timestamp(day) > dates[-1]:
+        raise InputError(
+            f"{day} cannot be replayed: it lies after the last date in use, {dates[-1]:%Y-%m-%d}.",
+            "Move the as-of date to that day, if the data reach it.",
+        )
     row = int(dates.searchsorted(pd.Timestamp(day) + pd.Timedelta(days=1))) - 1
     if row < FEWEST_ROWS:
         raise InputError(
@@ -166,7 +128,7 @@ def eve_of(panel: Panel, day: date) -> Panel:
     return panel.as_of(dates[row - 1])
 
 
-def replay(panel: Panel, eve: Panel, model: StressModel, names: Iterable[Hashable]) -> Scenario:
+def _replay(panel: Panel, eve: Panel, model: StressModel, names: Iterable[Hashable]) -> Scenario:
     """The row after `eve`: `names` move as they did, and the `model` of the eve gives the rest."""
     row = len(eve.returns)
     day, whole = panel.returns.index[row], panel.as_of(panel.returns.index[row])
@@ -180,11 +142,9 @@ def replay(panel: Panel, eve: Panel, model: StressModel, names: Iterable[Hashabl
             )
         shocks[target.key] = size
     scenario = stress(eve, model, shocks)
-    others = scenario.others
-    first, second = (
-        panel.returns.reset_index(drop=True).reindex([row, row + 1])[others.index].values
-    )
-    actual = pd.Series(first + np.where(others["late"], second, 0), others.index)
+    firms = scenario.draws.columns
+    late = scenario.others["late"].reindex(firms, fill_value=False)
+    actual = panel.returns.iloc[row][firms] + panel.returns[row + 1 : row + 2][firms].sum() * late
     return replace(scenario, day=day, actual=actual)
 
 
@@ -194,36 +154,3 @@ def worst_day(panel: Panel, names: Iterable[Hashable]) -> pd.Timestamp:
     known = (past.abs() > 0).cumsum().min(axis="columns").shift(fill_value=0)
     falls = past.mean(axis="columns", skipna=False)[known >= min(known.max(), 250)].dropna()
     return panel.returns.index[falls.idxmin() if len(falls) else -1]
-
-
-def _followers(
-    model: StressModel, shocks: Mapping[Target, float], free: Array
-) -> tuple[pd.DataFrame, float]:
-    """`others` and `common`, from each firm's regression on all the shocks at once."""
-    parts = zip(*(_sender(model, target) for target in shocks), strict=True)
-    z, volatility, same_day, following, linked = map(np.array, parts)
-    among = _APART * recent_correlation(z.T)
-    np.fill_diagonal(among, 1)
-    # Correlations from histories of different lengths need not fit together.
-    values, vectors = np.linalg.eigh(among)
-    inverse = vectors / np.maximum(values, 1 - _APART) @ vectors.T
-    whole = np.array([target.kind == MARKET for target in shocks])
-    sizes = np.array(list(shocks.values())) / volatility
-    same_day, following = (np.where(free, one, np.nan)[None] for one in (same_day, following))
-    table = model.respond(sizes[None], same_day, following, inverse, whole)
-    late = (following[0] > 0).any(axis=0)
-    figures = {name: values[0] for name, values in table.items()}
-    firms = pd.DataFrame(figures | {"linked": linked.any(axis=0) | late, "late": late}, model.firms)
-    return firms[free], float(model.common(same_day, inverse)[0])
-
-
-def _sender(model: StressModel, target: Target) -> tuple[Any, ...]:
-    """Its moves and volatility, and its links to each firm: same row, next row, beyond chance."""
-    moves, links = model.moves, model.links
-    if target.kind == "firm":
-        place = model.firms.get_loc(target.key)
-    else:
-        moves, place = standardise(target.returns.to_numpy()[:, None], moves.turbulence), 0
-        links = links_between(moves.z, model.moves.z, model.firms.isin(target.firms)[None])
-    found = links.recent[place], links.following[place], links.linked[place]
-    return moves.z[:, place], moves.volatility[place], *found

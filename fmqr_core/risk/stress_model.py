@@ -1,11 +1,12 @@
-"""The same-day model of a shock: where it moves each firm, and how widely the outcome spreads.
+"""The risk model, read on the day of a shock: where each firm is expected, and how widely.
 
-Correlations give the expected move and a first guess at the spread. The multitask quantile
-regression then learns, from all the firms' past shocks at once, where outcomes really fell.
-All of it is in volatilities. docs/contagion.md has the formulas.
+With normal returns this is the conditional normal distribution. Real returns have fat tails, and
+that changes two things. A wild move is mostly the firm's own news, so less of it is passed on. And
+it tells of a wild day, so the others' outcomes spread further.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,16 @@ from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.measures.market import mean_firm
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.progress import Progress, part, silent
-from fmqr_core.risk.links import WINDOW, Links, Moves, links_between, standardise
-from fmqr_core.solver.arrays import Array, Cells, Indices, Mask, check_positive, check_share
+from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.links import Links
+from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.state import USUAL_WINDOW, Window
+from fmqr_core.solver.arrays import Array, Mask, check_positive, check_share
 from fmqr_core.solver.exact import Solver
-from fmqr_core.solver.loss import check_loss
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
-from fmqr_core.tails import tail_of
+from fmqr_core.tails import OUTWARD, share_of, tail_of
+from fmqr_core.volatility import capped
 
 LEVEL = 0.05
 FEWEST_ROWS = 40
@@ -30,224 +33,161 @@ FEWEST_ROWS = 40
 MULTIPLE = 0.5
 """The usual lambda of this model, over its own lambda*."""
 
-_KNEE = 3.0  # beyond this many volatilities, ever more of a move is the firm's own news
-_SHOCKS = 400, 1000  # past shocks to learn from: the fewest and the most
-_OUTCOMES = 100_000  # and between those, as many as give this many outcomes
-_TRIAL = 25_000  # outcomes on which a constant is chosen
-_MOST_EXPLAINED = 0.98
-_MARGIN = 0.1  # links are fitted to the past, so the next shock's outcomes spread this much more
-
-
-@dataclass(frozen=True, eq=False)
-class Quantile:
-    """Where the level `fit.tau` of the outcomes lies, in spreads: `pooled`, plus the fit."""
-
-    pooled: float
-    fit: Fit
-
-    def at(self, X: Array, felt: Array) -> Array:
-        """Shocks x firms. A firm that has not `felt` a shock stays where it is without one."""
-        unmoved = self.fit.predict(_covariates(np.zeros(1)))
-        return self.pooled + unmoved + felt * (self.fit.predict(X) - unmoved)
+_KNEE = 4.0  # in volatilities: beyond it, the others' typical move hardly grows with the shock
+_GROWTH = 0.7  # not fitted to each panel, since five calm years would make it far too small
+_TRUST = 0.5  # in a firm's own departure from the formula, which rests on some twenty breaches
+_KURTOSES = 3.2, 4.0  # of capped z: the most that normal returns show, and the least of real ones
 
 
 @dataclass(frozen=True, eq=False)
 class StressModel:
-    """The model of one panel's firms, for any shock.
+    """The firms that trade on the evening of row `eve`, under the forecasts of `window`."""
 
-    `outcomes` is past shocks x firms: how far each firm ended from its expected move, in spreads.
-    `reach` is the least and the most that those shocks moved the average firm. `fade` is that
-    of `_passed_on`, and `growth` that of `_spread`.
-    """
-
-    firms: pd.Index
-    moves: Moves
-    links: Links
-    fade: float
-    growth: float
-    outcomes: Array
-    reach: tuple[float, float]
-    median: Quantile
-    tail: Quantile
-    lam_star: float
-
-    @property
-    def tau(self) -> float:
-        """The level of the tail."""
-        return self.tail.fit.tau
+    window: Window
+    eve: int
+    tau: float
+    multiple: float
 
     @property
     def converged(self) -> bool:
-        """Whether both fits are solved exactly."""
-        return self.median.fit.converged and self.tail.fit.converged
+        """Whether the forecast's fits and this model's own are solved exactly."""
+        fits = [self.departures, *(tail.model for tail in self.window.fits.values())]
+        return all(one.converged for one in fits)
+
+    @property
+    def firms(self) -> pd.Index:
+        """Those that trade. Every array here has a column for each."""
+        state = self.window.state
+        return state.table.columns[state.trading[self.eve]]
+
+    def past(self, values: Array) -> Array:
+        """One of the state's arrays, for these firms and the rows that this model learns from."""
+        return values[: self.eve + 1][-USUAL_WINDOW:, self.window.state.trading[self.eve]]
+
+    @cached_property
+    def links(self) -> Links:
+        """Among the firms."""
+        state = self.window.state
+        return Links.of(self.past(state.z), self.past(state.lags)[-1])
+
+    @cached_property
+    def scales(self) -> Array:
+        """Rows x firms: the forecast's width for the next row, scaled to a standard deviation."""
+        widths, returns = self.past(self.window.tail().width), self.past(self.window.state.returns)
+        return widths * np.sqrt(np.pi / 2) * np.nanmean(np.abs(returns[1:] / widths[:-1]))
+
+    @cached_property
+    def moves(self) -> Array:
+        """Rows x firms: each return over its scale."""
+        return self.past(self.window.state.returns)[1:] / self.scales[:-1]
+
+    @cached_property
+    def fatness(self) -> float:
+        """From 0 for normal returns to 1 for tails as fat as those of shares."""
+        squares = capped(self.moves[~np.isnan(self.moves)]) ** 2
+        return float(np.interp(np.mean(squares**2) / np.mean(squares) ** 2, _KURTOSES, (0, 1)))
+
+    @cached_property
+    def opposite(self) -> "StressModel":
+        """The same for the other tail."""
+        return replace(self, tau=1 - self.tau)
+
+    @cached_property
+    def departures(self) -> Fit:
+        """The paper's estimator, on where each firm ended on past shocks, in spreads."""
+        outward = np.nan_to_num(OUTWARD[tail_of(self.tau)] * self.moves, nan=-np.inf)
+        # One shock a row, or a few crashes would count as many cases.
+        rows = np.argsort(-outward.max(axis=1))[: len(outward) // 3]
+        senders = outward[rows].argmax(axis=1)
+        same, shocks = self.alone(self.links.same)[senders], self.moves[rows, senders, None]
+        median, centre, spread = self._formula(shocks, same, 0 * same, np.ones((1, 1)), False)
+        outcomes = np.where(median == 0, np.nan, self.moves[rows] - centre) / spread
+        # A firm that has felt none of these shocks departs from nothing.
+        unseen = np.isnan(outcomes).all(axis=0)
+        pooled = 0 if unseen.all() else np.nanquantile(outcomes, self.tau)
+        X, Y = _covariates(median), np.where(unseen, 0, outcomes - pooled)
+        lam = self.multiple * pivotal_lambda(X, Y, self.tau, draws=10)
+        return Solver(Problem(X, Y, self.tau)).solve(lam, 1e-3)
+
+    def alone(self, links: Array) -> Array:
+        """Senders x receivers of `Links`, as the scenarios in which one firm alone is shocked."""
+        return np.where(np.eye(len(links), dtype=bool), np.nan, links)[:, None]
 
     def respond(
-        self, shocks: Array, same_day: Array, following: Array, inverse: Array, whole: Mask
+        self, shocks: Array, same: Array, following: Array, inverse: Array, whole: Mask | bool
     ) -> dict[str, Array]:
         """The figures of `stress_test`, by name, each as scenarios x firms.
 
-        `shocks` is scenarios x senders, in volatilities. `same_day` and `following` are scenarios x
+        `shocks` is scenarios x senders, over their scales. `same` and `following` are scenarios x
         senders x firms, as in `Links`, and NaN for a shocked firm. `inverse` is that of the
         senders' own correlations, and `whole` marks those that are all news for the system.
         """
-        common = self.common(same_day, inverse)
-        table: dict[str, Array] = {}
+        tail, table = self.window.tail(tail_of(self.tau)), {}
+        usual = tail.multiples(share_of(self.tau))[0] * self.past(tail.width)[-1]
+        outer, scale = np.minimum if tail.side == "lower" else np.maximum, self.scales[-1]
         for prefix, next_row in (("", 0 * following), ("late_", following)):
-            explained = (inverse @ same_day * same_day + inverse @ next_row * next_row).sum(axis=1)
-            shared = np.maximum(np.sqrt(explained), common[:, None])[:, None]
-            passed = _passed_on(shocks[..., None], np.where(whole[:, None], 1, shared), self.fade)
-            expected = (inverse @ (same_day + next_row) * passed).sum(axis=1)
-            days = np.where((next_row > 0).any(axis=1), 2, 1)
+            median, centre, spread = self._formula(shocks, same, next_row, inverse, whole)
             if not prefix:
-                average = mean_firm(expected)
-            median, tail = self._quantiles(expected, average, explained, days)
-            calm = self._quantiles(0 * expected, 0 * average, explained, days)[1]
-            table |= {f"{prefix}median": median, f"{prefix}quantile": tail, f"{prefix}calm": calm}
+                # Only how firms differ is taken: what they share in five years is mostly luck.
+                own = self.departures.predict(_covariates(median))
+                own = _TRUST * (own - own.mean(axis=1, keepdims=True)) * scale
+            felt = np.clip(OUTWARD[tail.side] * median, 0, 1)
+            quantile = outer(centre * scale + (usual + felt * own) * spread, median * scale)
+            calm = usual * self._formula(0 * shocks, same, next_row, inverse, whole)[2]
+            figures = {"median": median * scale, "quantile": quantile, "calm": calm}
+            table |= {prefix + name: values for name, values in figures.items()}
         return table
 
-    def common(self, same_day: Array, inverse: Array) -> Array:
-        """By scenario: its senders' multiple correlation with the mean of the other firms."""
-        typical = np.nanmean(same_day, axis=2)
-        return np.sqrt((typical @ inverse * typical).sum(axis=1)) / _size_of_mean(self.links.recent)
+    def _formula(
+        self, shocks: Array, same: Array, following: Array, inverse: Array, whole: Mask | bool
+    ) -> tuple[Array, Array, Array]:
+        """The median, the centre of the tail, and its spread over the forecast's, in scales.
 
-    def _quantiles(self, expected: Array, average: Array, explained: Array, days: Indices) -> Array:
-        """The median and the tail, as 2 x shocks x firms, in the unit of the returns.
-
-        `expected` is shocks x firms and `average` its mean, in volatilities. `explained` are the
-        shares of one row's variance that the shocks account for. The returns span `days` rows.
+        For one shock s with the correlation ρ, and h the larger of |ρ| and the shock's correlation
+        with the mean firm, e(f) = ρ s max(|s| / 4, 1)^(f fatness (h² − 1)). The median is e(1). A
+        bad case is more often news for all, so the centre is e(½) where that lies further out.
+        The spread is √((1 − ρ²)(1 + 0.7 fatness |e(½) h / ρ|)).
         """
-        # Beyond all past shocks the fit is held still: only the move and the spread go on growing.
-        X = _covariates(average.clip(*self.reach))
-        felt = np.minimum(4 * np.abs(expected), 1)
-        median, tail = self.median.at(X, felt), self.tail.at(X, felt)
-        tail += (tail - median) * _MARGIN * self.growth * felt
-        outer = np.minimum if tail_of(self.tau) == "lower" else np.maximum
-        places = np.stack([median, outer(median, tail)])
-        spread = _spread(expected, explained, self.growth, days)
-        return (expected + places * spread) * self.moves.volatility
+        explained = (inverse @ same * same + inverse @ following * following).sum(axis=1)
+        typical = np.nanmean(same, axis=2)
+        common = (typical @ inverse * typical).sum(axis=1) / self.links.same.mean().clip(1e-9)
+        shared = np.maximum(explained, common[:, None]).clip(max=1)
+        slopes, beyond = inverse @ (same + following), np.maximum(np.abs(shocks) / _KNEE, 1)
+        power = self.fatness * (shared[:, None] - 1) * np.where(whole, 0, 1)[..., None]
+        median, further = (
+            (slopes * shocks[..., None] * beyond[..., None] ** (fade * power)).sum(axis=1)
+            for fade in (1, 0.5)
+        )
+        centre = np.where(OUTWARD[tail_of(self.tau)] * (further - median) > 0, further, median)
+        wildness = np.abs(further) * np.sqrt(shared / np.maximum(explained, 1e-12))
+        # A late firm's return spans two rows. Twins still leave a fiftieth of a row open.
+        left = 1 + (following > 0).any(axis=1) - np.minimum(explained, 0.98)
+        return median, centre, np.sqrt(left * (1 + _GROWTH * self.fatness * wildness))
 
 
 def fit_stress(
     panel: Panel, tau: float = LEVEL, multiple: float = MULTIPLE, progress: Progress = silent
 ) -> StressModel:
-    """The model of the panel's trading firms, at the level `tau` and `multiple` of lambda*."""
+    """The model of the panel's last evening, at the level `tau` and `multiple` of lambda*."""
     tau, multiple = check_share(tau, "tau"), check_positive(multiple, "The multiple of lambda*")
-    firms = _stressable(panel)
-    moves = standardise(panel.returns[firms].to_numpy())
-    links = links_between(moves.z, moves.z, np.eye(len(firms), dtype=bool))
-    rows, senders = _past_shocks(moves.z)
-    shocks, z = moves.z[rows, senders], moves.z[rows]
-    fade = _fade(links.usual, senders, shocks, z)
-    expected, explained = _alone(links.usual, senders, shocks, fade), links.usual[senders] ** 2
-    growth = _growth(expected, explained, z)
-    outcomes = (z - expected) / _spread(expected, explained, growth)
-    average = mean_firm(expected)
-    X = _covariates(average)
-
-    # A firm that has seen none of these shocks takes the pooled quantile.
-    unseen = np.isnan(outcomes).all(axis=0)
-    # lambda* grows as the square root of tau (1 - tau), so one simulation serves both levels.
-    unit = pivotal_lambda(X, np.where(unseen, 0, outcomes), 0.05, draws=10) / np.sqrt(0.05 * 0.95)
-
-    def quantile(level: float, index: int) -> Quantile:
-        pooled = float(np.quantile(outcomes[np.isfinite(outcomes)], level))
-        solver = Solver(Problem(X, np.where(unseen, 0, outcomes - pooled), level))
-        lam = multiple * unit * np.sqrt(level * (1 - level))
-        return Quantile(pooled, solver.solve(lam, progress=part(progress, index, 2)))
-
-    reach, lam_star = (average.min(), average.max()), unit * np.sqrt(tau * (1 - tau))
-    fits = quantile(0.5, 0), quantile(tau, 1)
-    return StressModel(firms, moves, links, fade, growth, outcomes, reach, *fits, lam_star)
-
-
-def _alone(correlations: Array, senders: Indices, shocks: Array, fade: float) -> Array:
-    """Shocks x firms: the expected moves when each of `senders` alone moves by its shock."""
-    rows = correlations[senders]
-    common = np.abs(mean_firm(rows)) / _size_of_mean(correlations)
-    return rows * _passed_on(shocks[:, None], np.maximum(np.abs(rows), common[:, None]), fade)
-
-
-def _size_of_mean(correlations: Array) -> float:
-    """The standard deviation of the mean move of all firms but one."""
-    typical = max(float(np.nanmean(correlations)), 0.0)
-    return float(np.sqrt(typical + (1 - typical) / (len(correlations) - 1)))
-
-
-def _passed_on(shock: Array, shared: Array, fade: float) -> Array:
-    """The part of a shock that others feel: all of a usual one, and less of a wild one.
-
-    `shared` is the shock's correlation with the receiver or the system, whichever is larger. At 1,
-    or with a `fade` of 0, all is passed on. At 0, with a `fade` of 1, nothing beyond the knee is.
-    """
-    beyond = np.maximum(np.abs(shock) / _KNEE, 1)
-    return shock * beyond ** (fade * (np.minimum(shared, 1) ** 2 - 1))
-
-
-def _fade(correlations: Array, senders: Indices, shocks: Array, z: Array) -> float:
-    """The fade that best fits what followed the wild `shocks`; 0 where they say nothing."""
-    wild = np.flatnonzero(np.abs(shocks) > _KNEE)
-    wild = wild[:: len(wild) * z.shape[1] // _TRIAL + 1]
-    strength = np.abs(correlations[senders[wild]])
-    weights = strength / (np.nansum(strength, axis=1, keepdims=True) + 0.1)
-
-    def misses(fade: float) -> float:
-        expected = _alone(correlations, senders[wild], shocks[wild], fade)
-        return float(np.nansum(weights * np.abs(z[wild] - expected))) + fade
-
-    return min((0.0, 0.25, 0.5, 0.75, 1.0), key=misses)
-
-
-def _stressable(panel: Panel) -> pd.Index:
     if len(panel.trading) < 2:
         raise InputError(
             "A shock needs another firm to fall on, so at least two must trade on the last date.",
             "Add firms, or choose an earlier date.",
         )
-    moved = panel.returns[panel.trading].tail(WINDOW).abs() > 0
+    moved = panel.returns[panel.trading].tail(USUAL_WINDOW).abs() > 0
     if (shared := int((moved.sum(axis="columns") > 1).sum())) < FEWEST_ROWS:
         raise InputError(
             f"Contagion needs at least {counted(FEWEST_ROWS, panel.period)} on which two firms or "
             f"more have a return, and there are {shared}.",
             "Choose a later date, or load a longer history.",
         )
-    return panel.trading
+    progress(0, "Fitting the risk model")
+    window = Outlook.of(panel).forecast.window
+    return StressModel(window, len(panel.returns) - 1, tau, multiple)
 
 
-def _growth(expected: Array, explained: Array, z: Array) -> float:
-    """The growth that best fits the outer twentieth of what followed past shocks."""
-    expected, explained, z = (one[:: z.size // _TRIAL + 1] for one in (expected, explained, z))
-    known = np.isfinite(z - expected)
-    # Outwards is the way of the expected move, so that both tails share one growth.
-    misses = ((z - expected) * np.where(expected > 0, -1, 1))[known]
-
-    def loss(growth: float) -> float:
-        spread = _spread(expected[known], explained[known], growth)
-        return float(check_loss(misses - np.quantile(misses / spread, LEVEL) * spread, LEVEL).sum())
-
-    return min((1.0, 0.5, 0.0), key=loss)
-
-
-def _spread(expected: Array, explained: Array, growth: float, days: Indices | int = 1) -> Array:
-    """With a `growth` of 0 it is the same after any shock, as it is for normal returns."""
-    size = np.abs(expected)
-    left = days - np.minimum(explained, _MOST_EXPLAINED)
-    return np.sqrt(left * (1 + growth * (size + (0.3 * size) ** 2)))
-
-
-def _covariates(average: Array) -> Array:
-    size = np.log1p(np.abs(average))
-    return np.column_stack([np.full(len(size), 0.5), size * (average < 0), size * (average > 0)])
-
-
-def _past_shocks(z: Array) -> Cells:
-    """Rows and firms of some moves, evenly spaced by size but with far more of the falls.
-
-    They are chosen by the move alone, never by what the other firms did that day.
-    """
-    known = np.isfinite(z)
-    cells = np.flatnonzero(known & (known.sum(axis=1) > 1)[:, None])
-    cells = cells[np.argsort(z.ravel()[cells])]
-    moves, count = z.ravel()[cells], np.clip(_OUTCOMES // z.shape[1], *_SHOCKS)
-    weights = np.cumsum(0.2 + np.minimum(moves**2, 16) * np.where(moves < 0, 1, 0.2))
-    marks = (np.arange(count) + 0.5) / count * weights[-1]
-    return np.divmod(cells[np.unique(np.searchsorted(weights, marks))], z.shape[1])
+def _covariates(median: Array) -> Array:
+    """A constant, and how far a shock moves the mean firm: bounded, so it never extrapolates."""
+    size = np.tanh(np.abs(np.nan_to_num(mean_firm(median))) / _KNEE)
+    return np.column_stack([np.full(len(size), 0.5), size])

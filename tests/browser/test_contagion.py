@@ -3,8 +3,6 @@ from urllib.parse import parse_qs, urlparse
 
 import pandas as pd
 
-from benchmarks.browser import drag_slider
-
 SMALL = "data=demo&country=Southland&sector=Banks&from=2019-01-01"
 
 
@@ -30,13 +28,14 @@ def test_a_larger_shock_deepens_the_tails_and_lives_in_the_link(tab, new_tab):
     assert wild["Calm tail (%)"].equals(first["Calm tail (%)"])
     assert (wild["Tail (%)"] < first["Tail (%)"]).drop(firm).all()
 
-    drag_slider(tab.page, 0)
+    tab.page.get_by_text("Expert settings").click()
+    tab.page.get_by_role("slider", name="Penalty λ").press("Home")
     tab.page.wait_for_url("**/*stress-multiple=0.02*")
     loose = table(tab.settle())
     assert not loose["Tail (%)"][first.index].equals(wild["Tail (%)"])
 
     tab.click("Who spreads damage", "tab").page.get_by_text("Senders and receivers").wait_for()
-    assert f"{table(tab.settle())['Sends (%)'].idxmax()} sends most" in tab.text
+    assert "costs the others" in tab.settle().text
     tab.click("Scenario", "tab").page.get_by_text("Every firm").first.wait_for()
     assert address(tab)["shock"] == [f"{firm}=-90"]
     other = new_tab().open(tab.page.url.rpartition("/")[2])
@@ -44,7 +43,7 @@ def test_a_larger_shock_deepens_the_tails_and_lives_in_the_link(tab, new_tab):
 
 
 def test_a_click_on_the_graph_opens_that_firm(tab):
-    nodes = tab.open(f"what-if?{SMALL}&view=Who+spreads+damage").traces(0)[-1]
+    nodes = tab.open("what-if?data=demo&country=Southland&view=Who+spreads+damage").traces(0)[-1]
     [firm] = nodes["customdata"][0]
     node = tab.charts.first.locator(".scatterlayer .trace").last.locator(".point").first
     node.click(force=True, delay=100)

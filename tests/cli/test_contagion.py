@@ -75,6 +75,7 @@ def test_the_network_in_json_is_pythons(fmqr, panel, firm):
 
 def test_the_network_in_words_with_the_gauges(fmqr, panel):
     words = fmqr("network", *PART, "--gauges").stdout
-    assert f"{fq.tail_network(panel).firms.index[0]} sends most" in words
+    assert "costs the others" in words
+    assert fq.tail_network(panel).firms.index[0] in words
     assert "To, from and net" in words
     assert "Absorption ratio" in words

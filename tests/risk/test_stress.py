@@ -5,20 +5,23 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 import fmqr_core as fq
 from fmqr_core.panel.facts import Facts
 from fmqr_core.risk import shocks
-from fmqr_core.risk.losses import days_after, firm_losses, joint_return
+from fmqr_core.risk.losses import days_after, firm_losses
 from fmqr_core.risk.stress import run_scenario, worst_day
 from fmqr_core.solver import exact
-from fmqr_core.units import ordinary
-from tests.linked import one_factor, ragged, two_blocks, with_accounts
+from fmqr_core.units import logged, ordinary
+from tests.linked import fat_tailed, one_factor, ragged, two_blocks, with_accounts
 
 PANEL = with_accounts(one_factor(1300, 6))
 RAGGED = ragged(one_factor(400, 6))
+FAT = fat_tailed(1300, 6)
 BLOCKS = two_blocks()
 BETAS = pd.Series(np.linspace(0.5, 2, 6), PANEL.returns.columns)
 
@@ -129,7 +132,7 @@ def test_a_replay_is_the_stress_test_of_the_evening_before():
     found = run_scenario(PANEL, ["Firm 6=-50"], day.date())
     typed = fq.stress_test(PANEL.returns[:700], {"Firm 6": PANEL.returns["Firm 6"][day]})
     pd.testing.assert_frame_equal(found.others, typed)
-    assert found.actual.to_dict() == PANEL.returns.loc[day].drop("Firm 6").to_dict()
+    assert found.actual.to_dict() == PANEL.returns.loc[day].to_dict()
 
 
 @pytest.mark.parametrize("name", ["Firm 6", "Banks", "market"])
@@ -144,11 +147,18 @@ def test_a_replay_knows_nothing_of_its_day_but_the_shock(name):
     other = run_scenario(replace(PANEL, returns=returns, facts=facts), [f"{name}=-1"], day.date())
     pd.testing.assert_frame_equal(other.others, usual.others, check_exact=True)
     pd.testing.assert_frame_equal(firm_losses(other), firm_losses(usual), check_exact=True)
-    assert (other.actual == -40).all()
+    assert (other.actual[other.others.index] == -40).all()
 
 
-def test_a_date_without_a_row_replays_the_one_before():
-    assert run_scenario(RAGGED, ["Firm 6=-1"], date(2001, 7, 8)).day == pd.Timestamp("2001-07-06")
+def test_a_date_without_a_row_replays_the_one_before_and_says_so():
+    found = run_scenario(RAGGED, ["Firm 6=-1"], date(2001, 7, 8))
+    assert found.day == pd.Timestamp("2001-07-06")
+    assert "no returns for 2001-07-08" in found.cautions[0]
+
+
+def test_the_monday_after_the_last_row_is_refused_and_never_replayed_as_the_friday():
+    with pytest.raises(fq.InputError, match="after the last date in use, 2001-07-06"):
+        run_scenario(RAGGED.as_of("2001-07-06"), ["Firm 6=-1"], date(2001, 7, 9))
 
 
 def test_the_first_replay_is_the_worst_day_that_has_a_year_before_it():
@@ -164,7 +174,7 @@ def test_a_failed_firm_has_no_figure_today_but_has_one_in_its_time():
 
 
 def test_losses_in_money_follow_from_the_returns(scenario):
-    losses, known = firm_losses(scenario), PANEL.latest
+    losses, known = fq.scenario_losses(PANEL, {"Firm 6": logged(-5)}), PANEL.latest
     left = known["market_value"] * np.exp(scenario.others["median"] / 100)
     left["Firm 6"] = 0.95 * known["market_value"]["Firm 6"]
     debt = known["assets"] - known["equity"]
@@ -174,17 +184,48 @@ def test_losses_in_money_follow_from_the_returns(scenario):
 
 
 def test_a_portfolios_tail_is_less_than_the_sum_of_its_firms(scenario):
-    others = ordinary(scenario.others[["median", "quantile"]]) / 100
-    alone = joint_return(scenario, pd.Series({"Firm 4": 1.0}))
-    assert [alone.median, alone.quantile] == pytest.approx(others.loc["Firm 4"].tolist(), rel=1e-3)
-    whole = joint_return(scenario, pd.Series(0.2, others.index))
-    assert whole.median == pytest.approx(others["median"].mean())
+    others = ordinary(scenario.others[["median", "quantile"]])
+    whole = scenario.held(pd.Series(0.2, others.index))
+    assert whole["median"] == pytest.approx(others["median"].mean())
     # Given Firm 6, the factor keeps a fifth of its variance, and the firms' noise averages out.
     kept = np.sqrt(BETAS[:-1].mean() ** 2 / 5 + 1 / 5) / np.sqrt(1 + BETAS[:-1] ** 2 / 5).mean()
     summed = (others["quantile"] - others["median"]).mean()
-    assert (whole.quantile - whole.median) / summed == pytest.approx(kept, rel=0.2)
-    short = joint_return(scenario, pd.Series({"Firm 6": -1.0}))
-    assert [short.median, short.quantile] == pytest.approx([0.05, 0.05])
+    assert (whole["quantile"] - whole["median"]) / summed == pytest.approx(kept, rel=0.2)
+
+
+def test_a_firm_held_alone_is_that_firm_and_a_short_fears_its_upper_tail():
+    shock, weights = {"Firm 6": -12.0}, pd.DataFrame({"Firm 4": [1.0, -1.0]}, ["Long", "Short"])
+    low, high = (
+        ordinary(fq.stress_test(FAT, shock, tau).loc["Firm 4"][:2].astype(float))
+        for tau in (0.05, 0.95)
+    )
+    held = ordinary(fq.scenario_losses(FAT, shock, weights=weights))
+    assert held.loc["Long"].tolist() == pytest.approx(low.tolist(), abs=0.005)
+    assert held.loc["Short"].tolist() == pytest.approx((-high).tolist(), abs=0.005)
+
+
+def test_a_short_in_the_shocked_firm_gains_and_no_loss_is_capped(scenario):
+    assert scenario.held(pd.Series({"Firm 6": -1.0}))[:2].tolist() == pytest.approx([5, 5])
+    assert scenario.held(pd.Series({"Firm 6": 30.0}))["median"] == pytest.approx(-150)
+    hedged = [scenario.held(pd.Series({"Firm 4": 1, "Firm 5": w})) for w in (-0.999, -1.001)]
+    assert hedged[0]["quantile"] == pytest.approx(hedged[1]["quantile"], abs=0.02)
+
+
+@settings(max_examples=12, deadline=None, derandomize=True)
+@given(
+    st.integers(0, 999), st.integers(60, 500), st.sampled_from([0.01, 0.05, 0.3, 0.95]), st.data()
+)
+def test_the_calm_tail_lies_within_the_forecasts(seed, rows, tau, data):
+    panel = ragged(fat_tailed(rows, 6, seed))
+    names = data.draw(st.sets(st.sampled_from(["Firm 1", "Firm 6", "market"]), min_size=1))
+    calm = fq.stress_test(panel, dict.fromkeys(sorted(names), -8.0), tau)["calm"].dropna()
+    assert (calm / fq.forecast_tails(panel, tau)["quantile"][calm.index]).between(0, 1).all()
+
+
+def test_with_fat_tails_a_wild_move_is_passed_on_less_and_spreads_the_others_further():
+    mild, wild = (fq.stress_test(FAT, {"Firm 6": size}) for size in (-4.0, -40.0))
+    assert (wild["median"] / mild["median"]).between(2, 9).all()
+    assert (wild["quantile"] - wild["median"] < 1.5 * (mild["quantile"] - mild["median"])).all()
 
 
 def test_the_shock_widens_the_ten_days_after_it():
@@ -252,11 +293,11 @@ def test_bad_arguments_are_refused(data, asked, words):
         fq.stress_test(data, asked)
 
 
-def test_a_fall_of_jpm_before_lehman_hurts_every_firm_and_fannie_mae_most(real_data):
+def test_a_fall_of_jpm_before_lehman_hurts_every_firm_and_the_failing_most(real_data):
     real_data("us20")
     table = fq.stress_test(fq.load_dataset("us20").as_of("2008-09-12"), {"JPM": -35.7})
     assert (table["quantile"] < table["calm"] - 3).all()
-    assert table["median"].idxmin() == "FNMA"
+    assert set(table["median"].nsmallest(4).index) == {"LEH", "FNMA", "FMCC", "AIG"}
 
 
 def test_japan_takes_an_american_shock_a_day_late_and_america_does_not(real_data):

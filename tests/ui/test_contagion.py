@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import fmqr_core as fq
 from fmqr_core.units import logged, ordinary
+from fmqr_core.views import formats
 from tests.linked import one_factor, ragged, with_accounts
 from tests.samples import AWKWARD
 from tests.ui.visit import Visit
@@ -75,8 +76,18 @@ def test_a_replay_sets_what_happened_beside_the_prediction():
     day, shown = PANEL.returns["Firm 5"][250:].idxmin(), table(visit.run()).drop("Firm 5")
     assert link(visit, "replay") == [f"{day:%Y-%m-%d}"]
     before = fq.stress_test(PANEL.returns[:day][:-1], {"Firm 5": PANEL.returns["Firm 5"][day]})
-    assert_allclose(shown["Tail (%)"], ordinary(before["quantile"][shown.index]))
+    assert_allclose(shown["Predicted tail (%)"], ordinary(before["quantile"][shown.index]))
     assert_allclose(shown["Actual (%)"], ordinary(PANEL.returns.loc[day, shown.index]))
+    (held,) = (one for one in visit.app.main.metric if one.label == "Portfolio")
+    assert held.value.replace("\\", "") == formats.percent(ordinary(PANEL.returns.loc[day]).mean())
+
+
+def test_a_replay_after_the_as_of_date_says_so_and_offers_to_move_it():
+    visit = Visit("what-if", PANEL, shock="Firm 5=-3", to="2002-03-01", replay="2002-03-04")
+    assert "4 Mar 2002 lies after the As of date" in visit.said("info")
+    assert not visit.app.main.metric
+    visit.app.button(key="contagion-move").click()
+    assert "On 4 Mar 2002 Firm 5" in visit.run().said("markdown")
 
 
 @pytest.mark.parametrize(("name", "words"), [("Nobody", "Nobody"), ("Firm 3", "no longer trades")])
@@ -89,7 +100,7 @@ def test_a_link_to_an_unknown_or_dead_firm_says_so_and_keeps_the_controls(name, 
 def test_the_released_address_of_the_ranking_of_senders_still_opens():
     released = {"view": "Who spreads damage", "model": "forecast", "multiple": "0.5", "tau": "0.05"}
     visit, sends = Visit("what-if", PANEL, **released), fq.tail_network(PANEL).firms["sends"]
-    assert f"{sends.idxmax()} sends most" in visit.said("markdown")
+    assert "costs the others" in visit.said("markdown")
     assert_allclose(table(visit, "senders-and-receivers")["Sends (%)"], -ordinary(-sends))
     assert not visit.said("warning") + visit.said("info")
 
@@ -104,7 +115,7 @@ def test_the_spillover_tables_are_pythons():
 def test_the_back_test_sets_the_stressed_tails_beside_covar():
     visit = Visit("backtest", PANEL, view="Stress")
     breached = table(visit, "the-methods")["Breached (%)"]
-    assert f"pairwise CoVaR's {breached['Pairwise CoVaR']:.1f}%" in visit.said("markdown")
+    assert f"filtered CoVaR's {breached['Filtered CoVaR']:.1f}%" in visit.said("markdown")
     assert "200 days" in Visit("backtest", one_factor(60), view="Stress").said("info")
 
 

@@ -22,19 +22,13 @@ def bar(panel: Panel, values: pd.Series, name: str, colour: str, hover: str) -> 
     )
 
 
-def marks(panel: Panel, values: pd.Series, name: str, symbol: str, hover: str) -> Spec:
+def marks(
+    panel: Panel, values: pd.Series, name: str, symbol: str, hover: str, colour: str = "#565B63"
+) -> Spec:
     """A mark on each bar of `by_firm`."""
-    marker = {
-        "symbol": symbol,
-        "size": 9,
-        "color": "#565B63",
-        "line": {"width": 1, "color": "#fff"},
-    }
-    return bar(panel, values, name, "", hover) | {
-        "type": "scatter",
-        "mode": "markers",
-        "marker": marker,
-    }
+    marker = {"symbol": symbol, "size": 9, "color": colour, "line": {"width": 1, "color": "#fff"}}
+    scatter = {"type": "scatter", "mode": "markers", "marker": marker}
+    return bar(panel, values, name, "", hover) | scatter
 
 
 def by_firm(panel: Panel, traces: Sequence[Spec], firms: pd.Index, title: str) -> go.Figure:
@@ -116,10 +110,10 @@ def heat_map(panel: Panel, table: pd.DataFrame, rows: str, columns: str, hover: 
     )
 
 
-def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) -> go.Figure:
-    """Firms on a circle, in the groups that `names` gives, and an arrow for each of `links`.
+def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False) -> go.Figure:
+    """Firms on a circle, in the groups that `names` gives, and a line for each of `links`.
 
-    `sizes` is what each firm sends, and `links` is the effect by (sender, receiver), in percent.
+    `links` is by pair of firms: a correlation, or with `arrows` the percent from first to second.
     """
     steps = np.arange(len(names)) + 0.8 * pd.factorize(names)[0]
     turns = (steps + 0.5) / (steps[-1] + 1.8)
@@ -127,52 +121,45 @@ def graph(panel: Panel, names: pd.Series, sizes: pd.Series, links: pd.Series) ->
     height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
     width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
     places = pd.Series(width + 1j * height, names.index)
-    colours = dict(zip(names.unique(), style.SERIES, strict=False))
-    traces = [
-        _arrow(panel, places, pair, effect, links.max(), colours[names[pair[0]]])
-        for pair, effect in links.items()
-    ]
-    for name, some in names.groupby(names, sort=False):
-        colour = colours[name]
-        at, sent = places[some.index].to_numpy(), sizes[some.index].clip(lower=0)
+    traces = [_line(panel, places, *link, links.max(), arrows) for link in links.items()]
+    for (name, some), colour in zip(names.groupby(names, sort=False), style.SERIES, strict=False):
+        at = places[some.index].to_numpy()
         traces.append(
             {"type": "scatter", "mode": "markers+text", "x": at.real, "y": at.imag}
             | {"name": style.literal(name, 24), "showlegend": names.nunique() > 1}
             | {"text": style.literals(map(panel.label, some.index), 17), "textfont": {"size": 11}}
             | {"textposition": np.where(at.real > 0, "middle right", "middle left").tolist()}
-            | {"marker": {"color": colour, "size": (7 + 11 * sent / (sizes.max() or 1)).tolist()}}
-            | {"cliponaxis": False}
+            | {"marker": {"color": colour, "size": 11}, "cliponaxis": False}
             | points(panel, some.index, style.literal(name))
         )
     hidden = {"visible": False, "fixedrange": True}
     return style.figure(
         traces,
-        max(200 + 14 * len(names), 320),
+        max(200 + 10 * len(names), 320),
         xaxis=hidden | {"range": [-1.05, 1.05]},
         yaxis=hidden | {"range": [-1.08, 1.08]},
         margin={"l": 105, "r": 105, "t": 20, "b": 8},
     )
 
 
-def _arrow(
-    panel: Panel, places: pd.Series, pair: tuple, effect: float, largest: float, colour: str
+def _line(
+    panel: Panel, places: pd.Series, pair: tuple, size: float, largest: float, arrow: bool
 ) -> Spec:
     start, end = (places[firm] for firm in pair)
-    along = np.linspace(0, 1, 48)
-    bend = 0.3 * (start + end) / 2 + 0.06j * (end - start)  # two ways between a pair stay apart
-    curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * bend + along**2 * end
-    # An arrow that touched a firm would take the click that is meant for the firm.
-    curve = curve[np.minimum(np.abs(curve - start), np.abs(curve - end)) > 0.04]
-    colour = style.faded(colour, 0.65)
+    along, middle = np.linspace(0, 1, 48), 0.55 * (start + end) / 2
+    curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * middle + along**2 * end
+    # A line that touched a firm would take the click that is meant for the firm.
+    curve = curve[np.minimum(np.abs(curve - start), np.abs(curve - end)) > 0.025]
+    colour = style.faded(NEUTRAL, 0.4 + 0.6 * size / largest)
     head = {"symbol": "arrow", "angleref": "previous", "color": colour}
-    words = " → ".join(style.literals(map(panel.label, pair)))
+    names = (" → " if arrow else " and ").join(style.literals(map(panel.label, pair)))
     return {
         "type": "scatter",
-        "mode": "lines+markers",
+        "mode": "lines+markers" if arrow else "lines",
         "x": curve.real.round(3),
         "y": curve.imag.round(3),
-        "line": {"color": colour, "width": 0.7 + 1.8 * effect / largest},
+        "line": {"color": colour, "width": 0.5 + (2 if arrow else 4) * size / largest},
         "marker": head | {"size": [0] * (len(curve) - 1) + [10]},
-        "hovertemplate": f"{words}: {effect:.1f}%<extra></extra>",
+        "hovertemplate": f"{names}: {size:.2f}{'%' * arrow}<extra></extra>",
         "showlegend": False,
     }

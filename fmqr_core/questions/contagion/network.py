@@ -1,116 +1,117 @@
-"""Who sends tail risk, and to whom."""
+"""Which firms are tied beyond the common move, and whose bad day costs the others most."""
+
+from collections.abc import Callable
 
 import pandas as pd
 
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import charts, wording
 from fmqr_core.risk.network import SHOCK, Network
 from fmqr_core.tails import OUTWARD, tail_of
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Headline, Section, Table
-from fmqr_core.views.style import LOWER, faded
+from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, faded
 
-SHOWN = 30
-_SENDERS_EACH = 2
+SHOWN = 24
+"""The most firms, and the most lines, that the graph can hold and still be read."""
 
 
 def network_section(panel: Panel, network: Network, grouping: str | None = None) -> Section:
-    """The ranking of senders, the graph, the heat map and the table.
+    """The graph of ties and the tiers of senders.
 
     `grouping` is "sector" or "country"; without it, the last of them that the panel has.
     """
-    outward, firms = OUTWARD[tail_of(network.tau)], network.firms
-    effects, sends, receives = (
-        outward * ordinary(outward * one)
-        for one in (network.effects, firms["sends"], firms["receives"])
-    )
-    names = charts.groups(panel, firms.index, grouping)
-    # The largest senders of each group, in proportion to its size.
-    places = names.groupby(names).cumcount() / names.groupby(names).transform("size")
-    shown = names[names.index.isin(places.nsmallest(SHOWN).index)]
-    among, found = effects.loc[shown.index, shown.index], int(network.linked.to_numpy().sum())
-    part = f" Shown: the {len(shown)} that send most, group by group." * (len(shown) < len(firms))
-    top, period = sends.index[: charts.BARS], panel.period
-    bars = [
-        charts.bar(panel, sends[top], "Sends", faded(LOWER, 0.85), "%{x:.2f}%"),
-        charts.marks(panel, receives[top], "Receives", "circle", "%{x:.2f}%"),
-    ]
-    pictures = [
-        Chart(
-            charts.graph(panel, shown, sends, strongest(among)),
-            "The strongest links",
-            f"Each firm has arrows from the two that move it most, if that is beyond chance.{part}",
-            firms=True,
-            wide=True,
-        ),
-        Chart(
-            charts.by_firm(panel, bars, top, "Mean move of the tail (% of value)"),
-            "The largest senders",
-            firms=True,
-            wide=True,
-        ),
-        Chart(
-            charts.heat_map(panel, among, "Sender", "Receiver", "Tail moves by %{z:.1f}%"),
-            "Every pair",
-            f"How far the receiver's tail moves on the sender's shock.{part}",
-            wide=True,
-        ),
-    ]
+    firms, ties, unit = network.firms, network.ties, panel.facts.unit
+    pairs = counted(len(firms) * (len(firms) - 1) // 2, "pair")
+    meaning = "Pairs that still move together once the move that all firms share is taken out."
+    headlines = [Headline("Ties beyond the common move", f"{len(ties):,}", f"of {pairs}", meaning)]
+    notes = [f"{wording.NO_CAUSE} One {panel.period}'s returns cannot say which firm moved first."]
+    outward, in_money = OUTWARD[tail_of(network.tau)], firms["cost"].notna().any()
+    percent = outward * ordinary(outward * firms["loss"])
+    costs = firms["cost"] if in_money else percent
+    written = (lambda cost: formats.money(cost, unit)) if in_money else formats.percent
     rows = pd.DataFrame(
         {
-            "Rank": sends.rank(ascending=False, method="min").astype(int),
-            "Sends (%)": sends,
-            "Receives (%)": receives,
-            "Net (% points)": sends - receives,
+            "Tier": firms["tier"],
+            f"Others' change in value{f' ({unit})' * bool(unit)}": outward * firms["cost"],
+            "Others' return (%)": outward * percent,
+            "Give or take (% points)": firms["margin"],
             "Its shock (%)": ordinary(firms["shock"]),
-            "Links": firms["links"],
+            "Sends (%)": outward * ordinary(outward * firms["sends"]),
+            "Receives (%)": outward * ordinary(outward * firms["receives"]),
+            "Ties": firms["ties"],
         }
-    )
+    ).dropna(axis="columns", how="all")
     caption = (
-        f"Each firm in turn moves by {SHOCK:g} of its volatilities, a rare but familiar shock. "
-        f"It sends the mean move of the other firms' {wording.case(network.tau)}s, and receives "
-        "that of its own. A volatile firm receives more, and small gaps in rank mean little."
+        f"Each firm in turn moves by {SHOCK:g} of its volatilities, and the others by their "
+        "typical return. Within a tier the order is noise. Sends: the mean move of the others' "
+        f"{wording.case(network.tau)}s. Receives: that of its own, large if it is volatile."
     )
-    sender, receiver, pairs = sends.index[0], receives.idxmax(), len(firms) * (len(firms) - 1)
-    headlines = [
-        Headline("Largest sender", panel.label(sender), f"sends {formats.percent(sends[sender])}"),
-        Headline(
-            "Largest receiver",
-            panel.label(receiver),
-            f"receives {formats.percent(receives[receiver])}",
-        ),
-        Headline("Links beyond chance", formats.share(found / pairs), f"{found:,} of {pairs:,}"),
-    ]
-    cautions = [
-        wording.UNSOLVED * (not network.converged),
-        quality.caution(panel, [sender, receiver]),
-    ]
-    return Section(
-        _lead(panel, network, sends) if found else _NO_LINKS,
-        [words for words in cautions if words],
-        headlines if found else headlines[2:],
-        pictures if found else [],
-        [Table(rows.rename_axis("Firm"), "Senders and receivers", caption, firms=True)],
-        [f"{wording.NO_CAUSE} A link within one {period} cannot say which firm moved first."],
-    )
+    tables = [Table(rows.rename_axis("Firm"), "Senders and receivers", caption, firms=True)]
+    if not network.linked.any(axis=None):
+        lead = "No firm's shock moves another more than chance explains, so there is no network."
+        return Section(lead, headlines=headlines, tables=tables, notes=notes)
+
+    pictures = [_senders(panel, network, costs, in_money)]
+    tied = "No two firms are tied beyond the move that all share."
+    if len(ties):
+        names = pd.Index([" and ".join(map(panel.label, pair)) for pair in ties.index], name="Pair")
+        tied = f"Beyond the move that all share, {names[0]} are tied most closely."
+        headlines.append(Headline("Closest tie", names[0], f"correlation {ties.iloc[0]:.2f}"))
+        pictures.insert(0, _graph(panel, ties, grouping))
+        strongest = pd.DataFrame({"Correlation": ties.to_numpy()}, names).head(200)
+        tables.append(Table(strongest, "The closest ties", meaning))
+    if in_money and len(lacking := firms.index[panel.latest["market_value"][firms.index].isna()]):
+        notes.append(f"No market value, so no cost, for {listed(map(panel.label, lacking), 5)}.")
+    cautions = [wording.UNSOLVED * (not network.converged), quality.caution(panel, firms.index[:1])]
+    lead = f"{tied} {_first_tier(panel, network, costs, written)}"
+    return Section(lead, [one for one in cautions if one], headlines, pictures, tables, notes)
 
 
-_NO_LINKS = "No firm's shock moves another more than chance explains, so there is no network."
-
-
-def strongest(effects: pd.DataFrame) -> pd.Series:
-    """By (sender, receiver): the largest effects on each receiver, of those beyond chance."""
-    links = effects.stack().loc[lambda effect: effect > 0].sort_values(ascending=False)
-    return links.groupby(level=1).head(_SENDERS_EACH)
-
-
-def _lead(panel: Panel, network: Network, sends: pd.Series) -> str:
-    shock = wording.moves(network.firms["shock"].iloc[0])
-    first, following = sends.index[0], sends.index[1:3][sends.iloc[1:3] > 0]
-    ahead = f", ahead of {' and '.join(map(panel.label, following))}" * bool(len(following))
+def _first_tier(
+    panel: Panel, network: Network, costs: pd.Series, written: Callable[[float], str]
+) -> str:
+    first = costs[network.firms["tier"] == 1]
+    day, verb = ("bad", "costs") if tail_of(network.tau) == "lower" else ("good", "gains")
+    does, most = f"{verb} the others", written(first.max())
+    if len(first) == 1:
+        return f"A {day} {panel.period} at {panel.label(first.index[0])} {does} most: {most}."
+    who = listed(sorted(map(panel.label, first.index))) if len(first) < 4 else f"{len(first)} firms"
     return (
-        f"{panel.label(first)} sends most{ahead}: when it {shock}, the other firms' tails move out "
-        f"by {formats.percent(sends.iloc[0])} of their value on average."
+        f"No one sender stands out: a {day} {panel.period} at any of {who} {does} "
+        f"{written(first.min())} to {most}, and the gaps are within chance."
     )
+
+
+def _graph(panel: Panel, ties: pd.Series, grouping: str | None) -> Chart:
+    firms = pd.Index([firm for pair in ties.index for firm in pair]).unique()[:SHOWN]
+    drawn = ties[[one in firms and other in firms for one, other in ties.index]].head(SHOWN)
+    firms = firms[firms.isin([firm for pair in drawn.index for firm in pair])]
+    part = f" Shown: {len(drawn)} of the closest." * (len(drawn) < len(ties))
+    figure = charts.graph(panel, charts.groups(panel, firms, grouping), drawn)
+    caption = f"The thicker the line, the closer the tie.{part}"
+    return Chart(figure, "Ties beyond the common move", caption, firms=True, key="graph")
+
+
+def _senders(panel: Panel, network: Network, costs: pd.Series, in_money: bool) -> Chart:
+    firms, tail = network.firms.head(SHOWN - 4), tail_of(network.tau)
+    scale, unit = charts.money_scale(panel, costs) if in_money else (1, " (% of their value)")
+    top = costs[firms.index] / scale
+    margins = (top * firms["margin"] / firms["loss"]).abs().fillna(0)
+    traces = [
+        charts.bar(panel, top, name, faded(colour, 0.75), "%{x:.3s}")
+        | {"x": top.where(some).to_numpy(), "showlegend": not some.all()}
+        | {"error_x": {"array": margins.to_numpy(), "color": "#565B63", "thickness": 1, "width": 0}}
+        for name, some, colour in (
+            ("First tier", firms["tier"] == 1, TAIL_COLOURS[tail]),
+            ("Clearly less", firms["tier"] > 1, NEUTRAL),
+        )
+        if some.any()
+    ]
+    day, change = ("bad", "lost") if tail == "lower" else ("good", "gained")
+    figure = charts.by_firm(panel, traces, top.index, f"Value {change} by the others{unit}")
+    caption = "The lines are 90% intervals. Within the first tier the order is noise."
+    return Chart(figure, f"One firm's {day} {panel.period}", caption, firms=True, key="senders")

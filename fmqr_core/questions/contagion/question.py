@@ -6,13 +6,15 @@ from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.errors import InputError
 from fmqr_core.questions.backtest.subset import whole
 from fmqr_core.questions.contagion.backtest import stress_backtest_section
-from fmqr_core.questions.contagion.scenario import aftermath_of, scenario_section
+from fmqr_core.questions.contagion.scenario import scenario_section
 from fmqr_core.questions.registry import Question, cut_for_size
 from fmqr_core.questions.request import Request
-from fmqr_core.risk.stress import Scenario, run_scenario
+from fmqr_core.risk.losses import days_after
+from fmqr_core.risk.scenario import Scenario
+from fmqr_core.risk.stress import run_scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
 from fmqr_core.views import methods
-from fmqr_core.views.section import Section, without
+from fmqr_core.views.section import Section
 
 
 def scenario(request: Request, tau: float = LEVEL, multiple: float = MULTIPLE) -> Scenario:
@@ -31,9 +33,10 @@ def _view(request: Request, found: Scenario) -> Section:
             held = request.portfolio(found.panel)
     except InputError as failure:
         cautions.append(failure.message.after("The portfolio is left out. "))
-    section = scenario_section(found, held, None if request.large else aftermath_of(found))
-    notes = without(section.notes, "no aftermath") if request.large else section.notes
-    section = replace(section, cautions=[*section.cautions, *cautions], notes=notes)
+    ahead = found.day is None and found.rows == 1 and not request.large
+    aftermath = request.call(days_after, found) if ahead else None
+    section = scenario_section(found, held, aftermath, request.settings.capital_ratio)
+    section = replace(section, cautions=[*section.cautions, *cautions])
     loss = f"the ten {request.panel.period}s after the shock are left out"
     return cut_for_size(request, section, loss)
 

@@ -1,70 +1,66 @@
-"""A scenario's answer: the loss in percent, in money and for a portfolio, and the days after."""
+"""A scenario's answer: the loss in percent, in money and for a portfolio, and the days after.
 
-from contextlib import suppress
+A replay leads with what happened, and calls every figure of the model's a prediction.
+"""
+
+from collections.abc import Callable
 
 import pandas as pd
 
-from fmqr_core.errors import InputError, Message
 from fmqr_core.measures.standard import CAPITAL_RATIO, owes_only_debt
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import scenario_charts as charts
 from fmqr_core.questions.contagion import wording
-from fmqr_core.risk.links import WINDOW
-from fmqr_core.risk.losses import days_after, firm_losses, joint_return
+from fmqr_core.risk.losses import firm_losses
 from fmqr_core.risk.outlook import Aftermath
 from fmqr_core.risk.portfolio import Portfolio
-from fmqr_core.risk.stress import Scenario
-from fmqr_core.risk.stress_model import FEWEST_ROWS
+from fmqr_core.risk.scenario import ALIKE, Scenario
 from fmqr_core.tails import OUTWARD, beyond, tail_of
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
 from fmqr_core.views.section import Headline, Section, Table
 
 
-def aftermath_of(scenario: Scenario) -> Aftermath | None:
-    """`days_after`, or None where the panel is too short for the forecast model."""
-    with suppress(InputError):
-        return days_after(scenario)
-    return None
-
-
 def scenario_section(
-    scenario: Scenario, portfolio: Portfolio | None = None, aftermath: Aftermath | None = None
+    scenario: Scenario,
+    portfolio: Portfolio | None = None,
+    aftermath: Aftermath | None = None,
+    capital_ratio: float = CAPITAL_RATIO,
 ) -> Section:
     """The whole answer. The portfolio and the days after are left out if they are not given."""
-    panel, losses = scenario.panel, firm_losses(scenario)
-    held, trouble = _held(scenario, portfolio)
-    detail, meaning = wording.alike(scenario)
-    alike = Headline(
-        f"Past {panel.period}s like it", f"{len(scenario.alike):,}", detail, meaning, key="alike"
-    )
-    hardest = scenario.others["late_median"].abs().idxmax()
+    panel, replayed = scenario.panel, scenario.actual is not None
+    losses = firm_losses(scenario, capital_ratio, replayed)
+    headlines = [_typical(scenario), *_money(scenario, losses, capital_ratio)]
     named = [one.key for one in scenario.shocks if one.kind == "firm"]
+    cautions = [
+        *scenario.cautions,
+        wording.beyond(scenario),
+        wording.UNSOLVED * (not scenario.converged),
+        quality.caution(panel, [*named, scenario.others["late_median"].abs().idxmax()]),
+    ]
+    notes = [
+        wording.late(scenario),
+        wording.NO_CAUSE,
+        *scenario.notes,
+        *_money_notes(panel, losses),
+    ]
+    if portfolio is not None:
+        headlines.append(_held(scenario, portfolio))
+        cautions += portfolio.cautions
+        notes.append(" ".join([f"The portfolio: {portfolio.name.lower()}.", *portfolio.notes]))
     pictures = [
         charts.hardest_hit(scenario),
         charts.days_after(scenario, aftermath) if aftermath else None,
-        charts.value_lost(panel, losses),
+        charts.value_lost(panel, losses, replayed),
         charts.shortfalls(panel, losses),
         charts.by_group(scenario) if losses["market_value"].isna().all() else None,
     ]
-    cautions = [
-        wording.beyond(scenario),
-        wording.UNSOLVED * (not scenario.model.converged),
-        quality.caution(panel, [*named, hardest]),
-        trouble,
-    ]
-    notes = [wording.late(scenario), _method(scenario), *_money_notes(panel, losses)]
-    if held and portfolio:
-        notes.append(" ".join([f"The portfolio: {portfolio.name.lower()}.", *portfolio.notes]))
-    if aftermath is None:
-        short = f"The history is too short to forecast the {panel.period}s that follow."
-        notes.append(Message(short, key="no aftermath"))
     return Section(
         wording.lead(scenario),
         [words for words in cautions if words],
-        [_typical(scenario), *_money(scenario, losses), *held, alike],
+        [*headlines, _alike(scenario)],
         [chart for chart in pictures if chart],
         [_table(scenario, losses, aftermath)],
         [words for words in notes if words],
@@ -72,88 +68,84 @@ def scenario_section(
 
 
 def _typical(scenario: Scenario) -> Headline:
-    others, tau = scenario.others, scenario.model.tau
+    others, case = scenario.others, wording.case(scenario.tau)
     if scenario.actual is not None:
-        breached = beyond(scenario.actual, others["late_quantile"], tail_of(tau)).sum()
-        return Headline(
-            f"Beyond their {wording.case(tau)}",
-            f"{breached} of {scenario.actual.count()}",
-            "firms, as it turned out",
-        )
-    tail, calm = (wording.signed(others[f"late_{name}"].median()) for name in ("quantile", "calm"))
-    return Headline(
-        "Typical firm's tail",
-        tail,
-        f"{calm} on a calm {scenario.panel.period}",
-        f"The median firm's return in a {wording.case(tau)}. Calm: what is shocked stands still.",
-    )
+        actual = scenario.actual[others.index]
+        breached = beyond(actual, others["late_quantile"], tail_of(scenario.tau)).sum()
+        detail = f"went beyond their {case}"
+        return Headline("Firms that surprised", f"{breached} of {actual.count()}", detail)
+    tail, calm = map(wording.signed, others[["late_quantile", "late_calm"]].median())
+    meaning = f"The median firm's return in a {case}. Calm: what is shocked stands still."
+    detail = f"{calm} in a calm {wording.span(scenario)}"
+    return Headline("Typical firm's tail", tail, detail, meaning)
 
 
-def _money(scenario: Scenario, losses: pd.DataFrame) -> list[Headline]:
+def _alike(scenario: Scenario) -> Headline:
+    span, dates, panel = wording.span(scenario), scenario.alike, scenario.panel
+    when = f"in {counted(len(panel.returns), panel.period)}"
+    when = f"the last on {formats.day(dates[-1])}" if len(dates) else when
+    meaning = f"Earlier {span}s in which all that is shocked went at least {ALIKE:.0%} as far."
+    return Headline(f"Past {span}s like it", f"{len(dates):,}", when, meaning, key="alike")
+
+
+def _joint(
+    scenario: Scenario, whole: pd.Series, written: Callable[[float], str]
+) -> tuple[str, str, str]:
+    """The value, detail and help of a headline, from `Scenario.held`."""
+    typical, tail, actual = map(written, whole)
+    case = wording.case(scenario.tau)
+    if scenario.actual is None:
+        return typical, f"{tail} in the tail", f"The typical outcome. The tail is a {case}."
+    return actual, f"predicted: {typical}", f"What happened. The predicted {case} was {tail}."
+
+
+def _money(scenario: Scenario, losses: pd.DataFrame, ratio: float) -> list[Headline]:
     unit, values = scenario.panel.facts.unit, losses["market_value"].dropna()
     if values.empty:
         return []
-    whole = joint_return(scenario, values / values.sum())
-    lost, outer = -whole.median * values.sum(), -whole.quantile * values.sum()
-    figures = [
-        Headline(
-            f"Market value {'lost' if lost >= 0 else 'gained'}",
-            formats.money(abs(lost), unit),
-            f"{formats.money(outer if lost >= 0 else -outer, unit)} in the tail",
-            f"Of all {counted(len(values), 'firm')}, the shocked included, which are worth "
-            f"{formats.money(values.sum(), unit)}. {_tail(scenario)}",
-        )
-    ]
+    total, side = values.sum(), -1 if losses["value_lost"].sum() >= 0 else 1
+    value, detail, meaning = _joint(
+        scenario,
+        scenario.held(values / total),
+        lambda percent: formats.money(side * percent * total / 100, unit),
+    )
+    meaning += (
+        f" It counts all {counted(len(values), 'firm')}, the shocked included, which are worth "
+        f"{formats.money(total, unit)}."
+    )
+    figures = [Headline(f"Market value {'lost' if side < 0 else 'gained'}", value, detail, meaning)]
     before, after = losses[["shortfall_before", "shortfall_after"]].clip(lower=0).sum(min_count=1)
     if pd.notna(after):
         meaning = (
-            f"What the firms then lack to hold {CAPITAL_RATIO:.0%} of their assets as capital. "
+            f"What the firms then lack to hold {formats.level(ratio)} of their assets as capital. "
             "SRISK asks the same of a market crash instead."
         )
-        was = f"{formats.money(before, unit)} before"
-        figures.append(
-            Headline(
-                "Shortfall after it",
-                formats.money(after, unit),
-                was,
-                meaning,
-                key="shortfall after",
-            )
-        )
+        now, was = formats.money(after, unit), f"{formats.money(before, unit)} before"
+        figures.append(Headline("Shortfall after it", now, was, meaning, key="shortfall after"))
     return figures
 
 
-def _held(scenario: Scenario, portfolio: Portfolio | None) -> tuple[list[Headline], str]:
-    """The portfolio's headline, or why it has none."""
-    if portfolio is None:
-        return [], ""
-    try:
-        whole = joint_return(scenario, portfolio.weights)
-    except InputError as error:
-        return [], error.message.after("The portfolio is left out. ")
-    # Shorts and borrowing can lose more than all, and a share of the value cannot say so.
-    typical, tail = (
-        formats.percent(max(100 * one, -100)) for one in (whole.median, whole.quantile)
-    )
-    detail = f"{tail} in the tail"
+def _held(scenario: Scenario, portfolio: Portfolio) -> Headline:
+    whole = scenario.held(portfolio.weights)
+    value, detail, meaning = _joint(scenario, whole, formats.percent)
     if portfolio.value is not None:
-        detail = f"{formats.money(whole.median * portfolio.value, portfolio.unit)}; {detail}"
-    meaning = f"{portfolio.name}: the typical return. {_tail(scenario)}"
-    return [Headline("Portfolio", typical, detail, meaning)], ""
-
-
-def _tail(scenario: Scenario) -> str:
-    return f"The tail is a {wording.case(scenario.model.tau)}."
+        percent = whole["median" if scenario.actual is None else "actual"]
+        detail = f"{formats.money(percent * portfolio.value / 100, portfolio.unit)}; {detail}"
+    detail = "; ".join(filter(None, [detail, portfolio.coverage]))
+    return Headline("Portfolio", value, detail, f"{portfolio.name}. {meaning}", key="portfolio")
 
 
 def _table(scenario: Scenario, losses: pd.DataFrame, aftermath: Aftermath | None) -> Table:
-    panel, others, tau = scenario.panel, scenario.others, scenario.model.tau
+    panel, others, shocked = scenario.panel, scenario.others, scenario.shocked
     unit = f" ({panel.facts.unit})" if panel.facts.unit else ""
+    typical, tail = (
+        ("Typical", "Tail") if scenario.actual is None else ("Predicted", "Predicted tail")
+    )
     percents = {
-        "Shock (%)": scenario.shocked,
-        "Typical (%)": others["late_median"],
-        "Tail (%)": others["late_quantile"],
         "Actual (%)": scenario.actual,
+        "Shock (%)": shocked,
+        f"{typical} (%)": others["late_median"],
+        f"{tail} (%)": others["late_quantile"],
         "Calm tail (%)": others["late_calm"],
         f"Next 10 {panel.period}s (%)": aftermath and aftermath.total["after"],
     }
@@ -164,30 +156,18 @@ def _table(scenario: Scenario, losses: pd.DataFrame, aftermath: Aftermath | None
             pd.Series(f"Over two {panel.period}s", others.index[others["late"]])
         ),
     }
-    outwards = (OUTWARD[tail_of(tau)] * others["late_median"]).sort_values(ascending=False)
-    order = [*scenario.shocked.index, *outwards.index]
-    if len(scenario.shocked) > 5:  # a whole sector would fill the first screen
-        order = [*outwards.index, *scenario.shocked.index]
-    rows = pd.DataFrame(columns, order).dropna(axis="columns", how="all").rename_axis("Firm")
+    moved = others["late_median"] if scenario.actual is None else scenario.actual[others.index]
+    worst = (OUTWARD[tail_of(scenario.tau)] * moved).sort_values(ascending=False).index
+    # A whole sector would fill the first screen.
+    order = [*worst, *shocked.index] if len(shocked) > 5 else [*shocked.index, *worst]
     return Table(
-        rows,
+        pd.DataFrame(columns, order).dropna(axis="columns", how="all").rename_axis("Firm"),
         "Every firm",
-        f"Each tail is that firm's own {wording.case(tau)}, so tails do not add up."
+        f"Each tail is that firm's own {wording.case(scenario.tau)}, so tails do not add up."
         + f" Next 10 {panel.period}s: the tail of the return that follows the shock."
         * bool(aftermath)
         + " A negative shortfall is a surplus." * bool(losses["shortfall_after"].count()),
         firms=True,
-    )
-
-
-def _method(scenario: Scenario) -> str:
-    panel, firms = scenario.panel, scenario.others.index
-    young = firms[panel.returns[firms].tail(WINDOW).count() < FEWEST_ROWS]
-    rows = counted(min(len(panel.returns), WINDOW), panel.period)
-    names, last = listed(map(panel.label, young), 4), formats.day(panel.returns.index[-1])
-    return (
-        f"{wording.NO_CAUSE} It rests on the {rows} up to {last}, and on each firm's volatility "
-        "then." + f" Too young for links of their own, and given the usual: {names}." * bool(names)
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion import charts, wording
 from fmqr_core.risk.outlook import Aftermath
-from fmqr_core.risk.stress import Scenario
+from fmqr_core.risk.scenario import Scenario
 from fmqr_core.tails import tail_of
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats, style
@@ -16,26 +16,34 @@ _PERCENT = "%{x:.1f}%"
 
 
 def hardest_hit(scenario: Scenario) -> Chart:
-    """The firms that move most: their typical return and their tail."""
-    panel, others, tau = scenario.panel, scenario.others, scenario.model.tau
-    firms = others["late_median"].abs().nlargest(charts.BARS).index
-    top, colour = ordinary(others.filter(like="late_").loc[firms]), TAIL_COLOURS[tail_of(tau)]
-    traces = [
-        charts.bar(panel, top["late_quantile"], wording.case(tau), faded(colour, 0.3), _PERCENT),
-        charts.bar(panel, top["late_median"], "Typical", faded(colour, 0.9), _PERCENT),
-    ]
+    """The firms that move most. In a replay the bars are what happened, and the marks the model."""
+    panel, case = scenario.panel, wording.case(scenario.tau)
+    table = ordinary(
+        scenario.others.filter(like="late_").assign(actual=scenario.actual).astype(float)
+    )
+    sizes = table["late_median" if scenario.actual is None else "actual"].abs()
+    top = table.loc[sizes.nlargest(charts.BARS).index]
+    colour = TAIL_COLOURS[tail_of(scenario.tau)]
     if scenario.actual is None:
-        traces.append(charts.marks(panel, top["late_calm"], "Calm tail", "circle", _PERCENT))
+        traces = [
+            charts.bar(panel, top["late_quantile"], case, faded(colour, 0.3), _PERCENT),
+            charts.bar(panel, top["late_median"], "Typical", faded(colour, 0.9), _PERCENT),
+            charts.marks(panel, top["late_calm"], "Calm tail", "circle", _PERCENT),
+        ]
     else:
-        actual = ordinary(scenario.actual[firms])
-        traces.append(charts.marks(panel, actual, "What happened", "diamond", _PERCENT))
-    figure = charts.by_firm(panel, traces, firms, "Return (%)")
-    return Chart(figure, "The firms that move most", wording.NO_CAUSE, firms=True)
+        traces = [
+            charts.bar(panel, top["actual"], "What happened", faded(NEUTRAL, 0.6), _PERCENT),
+            charts.marks(panel, top["late_median"], "Predicted", "diamond", _PERCENT, colour),
+            charts.marks(panel, top["late_quantile"], f"Predicted {case}", "x", _PERCENT, colour),
+        ]
+    figure = charts.by_firm(panel, traces, top.index, "Return (%)")
+    title = f"The firms that {'move' if scenario.actual is None else 'moved'} most"
+    return Chart(figure, title, wording.NO_CAUSE, firms=True)
 
 
 def days_after(scenario: Scenario, aftermath: Aftermath) -> Chart:
     """The median firm's tail on each row that follows."""
-    period, tau = scenario.panel.period, scenario.model.tau
+    period, tau = scenario.panel.period, scenario.tau
     lines = (
         ("After the shock", aftermath.after, TAIL_COLOURS[tail_of(tau)], "solid"),
         (f"After an ordinary {period}", aftermath.calm, NEUTRAL, "dash"),
@@ -62,16 +70,17 @@ def days_after(scenario: Scenario, aftermath: Aftermath) -> Chart:
     )
 
 
-def value_lost(panel: Panel, losses: pd.DataFrame) -> Chart | None:
+def value_lost(panel: Panel, losses: pd.DataFrame, actual: bool) -> Chart | None:
     """Where most market value goes; None without market values."""
     lost = losses["value_lost"].dropna()
     if lost.empty:
         return None
     top = lost[lost.abs().nlargest(charts.BARS).index]
-    traces = [_money_bar(panel, top, "Lost", faded(LOWER, 0.9), top)]
+    traces = [_money_bar(panel, top, "Lost", faded(NEUTRAL if actual else LOWER, 0.9), top)]
     title = f"Market value lost{charts.money_scale(panel, top)[1]}"
     figure = charts.by_firm(panel, traces, top.index, title)
-    return Chart(figure, "Market value lost", "At each firm's typical return.", firms=True)
+    caption = "What happened." if actual else "At each firm's typical return."
+    return Chart(figure, "Market value lost", caption, firms=True)
 
 
 def shortfalls(panel: Panel, losses: pd.DataFrame) -> Chart | None:
@@ -91,9 +100,9 @@ def shortfalls(panel: Panel, losses: pd.DataFrame) -> Chart | None:
 
 
 def by_group(scenario: Scenario) -> Chart | None:
-    """The typical return by country, or else by sector; None if the firms have neither."""
-    panel, tau = scenario.panel, scenario.model.tau
-    if not (labels := charts.groupings(panel)):
+    """The typical return by country, or else by sector; None with neither, or in a replay."""
+    panel, tau = scenario.panel, scenario.tau
+    if scenario.actual is not None or not (labels := charts.groupings(panel)):
         return None
     both = scenario.others[["late_median", "late_quantile"]]
     table = ordinary(both.groupby(panel.latest[labels[-1]]).median()).sort_values("late_median")

@@ -9,7 +9,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import charts
 from fmqr_core.questions.contagion.gauges import rolling_note
-from fmqr_core.questions.contagion.network import SHOWN, strongest
+from fmqr_core.questions.contagion.network import SHOWN
 from fmqr_core.risk.gauges import window_of
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table
@@ -31,6 +31,7 @@ def spillover_section(
     shown = charts.groups(panel, largest)
     among = table.loc[shown.index, shown.index].mask(np.eye(len(shown), dtype=bool))
     arrows = net.where(result.linked).loc[shown.index, shown.index]
+    strongest = arrows.stack().loc[lambda one: one > 0].sort_values().groupby(level=1).tail(2)
     part = f" Shown: the {len(shown)} that give most." * (len(shown) < len(table))
     bars = [charts.bar(panel, summary["net"][ends], "Net", faded(ACCENT, 0.85), "%{x:.1f}")]
     pictures = [
@@ -41,7 +42,7 @@ def spillover_section(
             wide=history is None,
         ),
         Chart(
-            charts.graph(panel, shown, summary["to"], strongest(arrows)),
+            charts.graph(panel, shown, strongest, arrows=True),
             "Net pairwise spillovers",
             f"Each firm has arrows from the two that give it most, net, if their link is beyond "
             f"chance.{part}",

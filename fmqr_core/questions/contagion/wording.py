@@ -1,8 +1,8 @@
 """A scenario in words."""
 
 from fmqr_core.panel.wording import counted, listed
+from fmqr_core.risk.scenario import Scenario
 from fmqr_core.risk.shocks import Target
-from fmqr_core.risk.stress import ALIKE, Scenario
 from fmqr_core.tails import share_of, tail_of
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats
@@ -16,46 +16,50 @@ def case(tau: float) -> str:
     return f"1-in-{1 / share_of(tau):.3g} {'bad' if tail_of(tau) == 'lower' else 'good'} case"
 
 
-def size(log_return: float) -> str:
-    """How far a price moves, in ordinary percent and without its sign."""
-    return formats.percent(abs(ordinary(log_return)))
+def span(scenario: Scenario) -> str:
+    """How long the shock takes: "day", "week" or "month"."""
+    return scenario.panel.period if scenario.rows == 1 else "month"
 
 
-def moves(log_return: float, past: bool = False) -> str:
-    """ "falls 4.2%", or "rose 1.0%"."""
+def size(move: float, unit: str = "") -> str:
+    """How far something moves, without its sign: in `unit`, or else a log return in percent."""
+    return f"{abs(move):,.0f} {unit}" if unit else formats.percent(abs(ordinary(move)))
+
+
+def moves(move: float, past: bool = False, unit: str = "") -> str:
+    """ "falls 4.2%", or "rose 25 bp"."""
     verbs = ("fell", "rose") if past else ("falls", "rises")
-    return f"{verbs[int(log_return > 0)]} {size(log_return)}"
+    return f"{verbs[int(move > 0)]} {size(move, unit)}"
 
 
-def subject(target: Target) -> str:
-    """What a shock falls on, as a sentence names it."""
-    return f"each firm in {target.label}" if target.kind in ("sector", "country") else target.label
+def signed(log_return: float) -> str:
+    """A return in ordinary percent, as "−4.2%"."""
+    return formats.percent(ordinary(log_return))
 
 
 def supposed(scenario: Scenario) -> str:
     """ "JPM falls 30% and BAC falls 10%"."""
     past = scenario.day is not None
-    clauses = [
-        f"{target.label if past else subject(target)} {moves(shock, past)}".replace(".0%", "%")
-        for target, shock in scenario.shocks.items()
-    ]
+
+    def clause(target: Target, shock: float) -> str:
+        each = "each firm in " * (target.kind in ("sector", "country") and not past)
+        return f"{each}{target.label} {moves(shock, past, target.unit).replace('.0%', '%')}"
+
+    clauses = [clause(*one) for one in scenario.shocks.items()]
     return " and ".join(clauses) if len(clauses) < 3 else listed(clauses, 4)
 
 
 def lead(scenario: Scenario) -> str:
-    """The answer, in two sentences."""
-    others, panel, tau = scenario.others, scenario.panel, scenario.model.tau
-    typical, firm = (
-        others.filter(like="late_").median(),
-        "other firm" if len(scenario.shocked) else "firm",
-    )
+    """The answer, in two sentences. What happened comes before what was predicted."""
+    others, firm = scenario.others, "other firm" if len(scenario.shocked) else "firm"
+    typical, tail = others[["late_median", "late_quantile"]].median()
     if scenario.day is not None and scenario.actual is not None:
-        actual = scenario.actual.median()
-        happened = f" It {moves(actual, past=True)}." if scenario.actual.count() else ""
+        actual = scenario.actual[others.index].dropna()
+        too = f", and the typical {firm} {moves(actual.median(), True)}" if len(actual) else ""
         return (
-            f"On {formats.day(scenario.day)} {supposed(scenario)}. From earlier {panel.period}s "
-            f"alone, the model gives the typical {firm} {signed(typical['late_median'])}, and "
-            f"{signed(typical['late_quantile'])} in a {case(tau)}.{happened}"
+            f"On {formats.day(scenario.day)} {supposed(scenario)}{too}. Told of that shock alone, "
+            f"the model would have predicted {signed(typical)}, and {signed(tail)} in a "
+            f"{case(scenario.tau)}."
         )
     if not others["linked"].any():
         return (
@@ -65,41 +69,26 @@ def lead(scenario: Scenario) -> str:
     linked = others.loc[others["linked"], "late_median"]
     hardest = linked.abs().idxmax()
     return (
-        f"If {supposed(scenario)} in one {panel.period}, the typical {firm} "
-        f"{moves(typical['late_median'])}; in a {case(tau)} it {moves(typical['late_quantile'])}. "
-        f"{panel.label(hardest)} moves most: it {moves(linked[hardest])}."
+        f"If {supposed(scenario)} in one {span(scenario)}, the typical {firm} {moves(typical)}; "
+        f"in a {case(scenario.tau)} it {moves(tail)}. {scenario.panel.label(hardest)} moves most: "
+        f"it {moves(linked[hardest])}."
     )
-
-
-def signed(log_return: float) -> str:
-    """A return in ordinary percent, as "−4.2%"."""
-    return formats.percent(ordinary(log_return))
 
 
 def beyond(scenario: Scenario) -> str:
     """The warning that a scenario has left the data behind; empty if it has not."""
-    period, records = scenario.panel.period, []
+    records = []
     for target in scenario.beyond:
         falls = scenario.shocks[target] < 0
-        record = size(target.returns.min() if falls else target.returns.max())
+        record = size(target.returns.min() if falls else target.returns.max(), target.unit)
         records.append(f"the largest {'fall' if falls else 'rise'} of {target.label} was {record}")
     if records:
         return (
-            f"This shock lies beyond every earlier {period}: {listed(records, 3)}. The figures "
-            "extend the pattern of smaller shocks, so read them as rough."
+            f"This shock lies beyond every earlier {span(scenario)}: {listed(records, 3)}. The "
+            "model extends the pattern of smaller shocks, so its figures are rough."
         )
-    return f"No earlier {period} saw these moves together, so read the figures as rough." * (
-        scenario.alike.empty
-    )
-
-
-def alike(scenario: Scenario) -> tuple[str, str]:
-    """When the last such day was, and what counts as one."""
-    period, dates = scenario.panel.period, scenario.alike
-    last = f"the last on {formats.day(dates[-1])}" if len(dates) else ""
-    return last or f"in {counted(len(scenario.panel.returns), period)}", (
-        f"Earlier {period}s on which all that is shocked went at least {ALIKE:.0%} as far."
-    )
+    apart = f"No earlier {span(scenario)} saw these moves together, so the figures are rough."
+    return apart * scenario.alike.empty
 
 
 def late(scenario: Scenario) -> str:
