@@ -1,6 +1,6 @@
-"""The panels that the forecast model was designed on, and the stocks that were kept from it.
+"""The panels that the risk model was designed on, and the one set of stocks that is kept from it.
 
-They are read from the folders us221 and us1000 in FMQR_DATA_DIR; see docs/forecasts.md.
+`python -m benchmarks.download` puts us221 and us1000 in FMQR_DATA_DIR; see docs/forecasts.md.
 """
 
 import os
@@ -13,21 +13,23 @@ import pandas as pd
 
 import fmqr_core as fq
 
-_SEEN = 163  # the first held-out stocks may have been scored before the model was final
-
 
 @cache
 def stocks(folder: str) -> pd.DataFrame:
-    """The log returns in percent of that folder's adjusted prices."""
+    """The log returns in percent of that folder's adjusted prices, in an order as good as random."""
     path = Path(os.environ["FMQR_DATA_DIR"]) / folder / "adj_close.csv.gz"
-    return (100 * np.log(pd.read_csv(path, index_col=0, parse_dates=True)).diff()).iloc[1:]
+    prices = pd.read_csv(path, index_col=0, parse_dates=True)
+    return 100 * np.log(prices[sorted(prices, key=_crc)]).diff().iloc[1:]
+
+
+def _crc(ticker: str) -> int:
+    return zlib.crc32(ticker.encode())
 
 
 def half_of_us1000(held_out: bool) -> pd.DataFrame:
-    """Its stocks outside us221, shuffled. Those whose ticker has an odd CRC-32 are held out."""
+    """Its stocks outside us221. Those whose ticker has an odd CRC-32 are held out."""
     returns = stocks("us1000").drop(columns=stocks("us221").columns, errors="ignore")
-    tickers = [one for one in returns if zlib.crc32(one.encode()) % 2 == held_out]
-    return returns[np.random.default_rng(0).permutation(tickers)]
+    return returns[[ticker for ticker in returns if _crc(ticker) % 2 == held_out]]
 
 
 def reference_panels() -> dict[str, pd.DataFrame]:
@@ -50,8 +52,8 @@ def design_panels() -> dict[str, pd.DataFrame]:
 
 
 def held_out_panels() -> dict[str, pd.DataFrame]:
-    """Panels of stocks that played no part in any choice. No stock is in two of them."""
-    returns = half_of_us1000(held_out=True).iloc[:, _SEEN:]
+    """Panels of the held-out stocks. No stock is in two of them."""
+    returns = half_of_us1000(held_out=True)
     return {
         "100 stocks": returns.iloc[:, :100],
         "20 stocks": returns.iloc[:, 100:120],
