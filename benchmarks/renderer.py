@@ -34,9 +34,9 @@ window.draw = {
 
 def measure() -> Iterator[Figure]:
     """Milliseconds of the browser's main thread for one move, on `paper`."""
-    model = fq.analyse(fq.load_dataset("paper"))
+    model = fq.analyse(fq.load_dataset("paper"), model="common")
     steps = [model.at(stop) for stop in reversed(_STOPS)]
-    shown = {one.settings.lam_multiple: sections.path_section(one, steps, True) for one in steps}
+    shown = {one.settings.lam_multiple: sections.board(one, steps, live=True) for one in steps}
     source, times = live.sources(), {"own": [], "plotly": []}
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1066, "height": 1800})

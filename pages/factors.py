@@ -1,13 +1,30 @@
-"""The factor series, and whose returns drive them."""
+"""What moves the firms' tails together: one slider, and the charts that follow it."""
 
 import streamlit as st
 
-from fmqr_core.questions.factors import sections
+from fmqr_core.questions.factors import sections, tables
+from fmqr_core.questions.factors.chosen import choose
 from fmqr_core.ui import factor_choices, parts, results, slider
-from fmqr_core.views.section import Section
+from fmqr_core.ui.tail import tail_choice
+from fmqr_core.views.section import Section, Table
 
+controls = st.container(horizontal=True, vertical_alignment="center")
+with controls:
+    factor_choices.model()
+    tail = tail_choice()
 analysis = results.analysis()
-with st.container(horizontal=True, vertical_alignment="center"):
-    number = factor_choices.number(analysis)
-slider.penalty(lambda step, _: sections.factor_section(step, number, live=True), number)
-parts.show(Section("", tables=sections.factor_tables(analysis, number)))
+with controls:
+    number = factor_choices.number(analysis, tail)
+    averaged = factor_choices.averaged(analysis.panel)
+
+slider.penalty(
+    lambda step, steps: sections.board(step, steps, tail, number, averaged, live=True),
+    *(tail, number, averaged),
+    on_pick=lambda picked: st.session_state.update(factor=picked),
+)
+if chosen := choose(analysis, tail, number):
+    series = Table(tables.factor_series(analysis), "All factor series")
+    charts = sections.by_group(chosen, analysis.panel)
+    parts.show(
+        Section("", charts=charts, tables=[sections.loading_table(analysis, chosen), series])
+    )

@@ -4,19 +4,45 @@ import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
-from fmqr_core.ui import address
+from fmqr_core.tails import Tail
+from fmqr_core.ui import address, state
 
+_MODELS = {"common": "Named factors", "paper": "Paper's model"}
 _FACTS = ("As of the date", "Averaged")
 
 
-def number(analysis: Analysis) -> int:
-    """The number of the factor to show. It keeps its place, so that the slider never jumps."""
-    numbers = range(1, max(analysis.rank, 1) + 1)
-    address.page_value("factor", numbers)
-    meaning = "Factor 1 is the strongest. Later ones mostly set one group of firms against another."
-    st.markdown("Factor", width="content", help=meaning)
+def model() -> None:
+    """The named factors or the paper's own model, in one click. The sidebar has the others."""
+    current = state.settings().model
+    st.session_state["model-switch"] = current if current in _MODELS else None
+    st.segmented_control(
+        "Model",
+        _MODELS,
+        format_func=_MODELS.__getitem__,
+        key="model-switch",
+        on_change=lambda: state.change(
+            model=st.session_state["model-switch"] or current, multiple=None
+        ),
+        label_visibility="collapsed",
+    )
+
+
+def number(analysis: Analysis, tail: Tail) -> int:
+    """The number of the factor whose firms are shown; 0 for whichever is strongest."""
+    names = {0: "The strongest factor"}
+    if analysis.settings.spec.named:
+        names |= {factor.number + 1: factor.name for factor in analysis.all_named(tail)}
+    else:
+        names |= {number: f"Factor {number}" for number in range(1, analysis.rank + 1)}
+    address.page_value("factor", names)
     return st.selectbox(
-        "Factor", numbers, key="factor", bind="query-params", label_visibility="collapsed", width=80
+        "Factor",
+        names,
+        format_func=names.__getitem__,
+        key="factor",
+        bind="query-params",
+        label_visibility="collapsed",
+        width=260,
     )
 
 
@@ -25,12 +51,12 @@ def averaged(panel: Panel) -> bool:
     if not panel.facts.history:
         return False
     address.page_value("facts", _FACTS)
-    st.markdown("The map's facts", width="content")
     chosen = st.segmented_control(
         "The map's facts",
         _FACTS,
         default=_FACTS[0],
         required=True,
+        format_func=lambda words: f"Facts {words.lower()}",
         key="facts",
         bind="query-params",
         label_visibility="collapsed",

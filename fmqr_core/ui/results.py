@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fmqr_core.factors.analysis import Analysis, along_path
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.path import Abandoned, LambdaPath
 from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import OWN_DATA, Settings
@@ -48,14 +48,6 @@ def analysis() -> Analysis:
     """Both tails' fits under the current settings."""
     with progress_bar() as progress:
         return analysis_of(panel(), state.settings(), progress)
-
-
-def path(chosen: Analysis) -> list[Analysis]:
-    """`chosen` at every stop of the slider, largest lambda first."""
-    with progress_bar() as progress:
-        whole = _path(chosen.panel, chosen.settings, progress)
-        whole.complete(progress)
-    return along_path(chosen, whole)
 
 
 def analysis_of(panel: Panel, settings: Settings, progress: Progress = silent) -> Analysis:

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -32,15 +31,15 @@ def slider(
     section_at: Callable[[Stop], Section | None] | None = None,
     depends_on: object = (),
     solved: Callable[[], Collection[Stop]] | None = None,
-    beneath: Callable[[], None] | None = None,
+    on_pick: Callable[[int], None] | None = None,
     dense: bool = False,
 ) -> None:
     """A slider over `stops`, each a value and its name, that stands at `value`.
 
     With `section_at`, a stop's Section, but for its tables, stands under the slider and
     follows its drag. The browser keeps them until the text of `depends_on` changes. It marks the
-    stops that are not yet `solved`, and asks until they are; `beneath` runs each time that it does.
-    `dense` fits two rows of charts in the window.
+    stops that are not yet `solved`, and asks until they are. `on_pick` hears the `number` of a
+    headline that has one, when it is clicked. `dense` fits the first four charts in the window.
     """
     names = list(stops.values())
     fixed = {
@@ -63,6 +62,11 @@ def slider(
                 on_release(stop)
                 st.rerun()
 
+    def pick() -> None:
+        if on_pick and (number := st.session_state[key].get("number")):
+            on_pick(number)
+            st.rerun()
+
     def mount() -> None:
         said: dict[str, Any] = st.session_state.get(key) or {}
         ready = solved() if solved else stops
@@ -79,11 +83,10 @@ def slider(
             on_released_change=release,
             on_wanted_change=lambda: None,
             on_firm_change=lambda: None,
+            on_number_change=pick,
         )
         if heard.firm is not None:
             parts.open_firm(heard.firm)
-        if beneath:
-            beneath()
 
     # A fragment answers the browser's requests without stopping the background's solving. But a
     # release then waits for the page's work to end, so a bare slider is none.
@@ -93,28 +96,14 @@ def slider(
 def penalty(
     section_of: Callable[[Analysis, list[Analysis]], Section] | None = None,
     *depends_on: object,
-    beneath: Callable[[list[Analysis]], None] | None = None,
-    dense: bool = False,
+    on_pick: Callable[[int], None] | None = None,
 ) -> None:
     """The slider for λ, whose release sets it for the whole product.
 
     `section_of` takes the analysis at one stop, and those at all the stops solved so far.
     """
-    settings = state.settings()
-    show = partial(
-        slider,
-        "Penalty λ",
-        {stop: formats.multiple(stop) for stop in sorted({*MULTIPLES, settings.lam_multiple})},
-        settings.lam_multiple,
-        lambda stop: state.change(multiple=stop),
-        key="penalty",
-        ends=("More factors", "Fewer factors"),
-        help="To the left, more factors and a closer fit. λ* is the paper's choice.",
-    )
-    if section_of is None:
-        show()
-        return
     chosen = results.analysis()
+    settings = chosen.settings
     steps: dict[float, Analysis] = {}
 
     def solved() -> Collection[float]:
@@ -122,12 +111,19 @@ def penalty(
         steps.update({one.settings.lam_multiple: one for one in along_path(chosen, chosen.solved)})
         return steps
 
-    show(
-        section_at=lambda stop: section_of(steps[stop], [*steps.values()]),
+    slider(
+        "Penalty λ",
+        {stop: formats.multiple(stop) for stop in sorted({*MULTIPLES, settings.lam_multiple})},
+        settings.lam_multiple,
+        lambda stop: state.change(multiple=stop),
+        key="penalty",
+        ends=("More factors", "Fewer factors"),
+        help="To the left, more factors and a closer fit. λ* is the paper's choice.",
+        section_at=section_of and (lambda stop: section_of(steps[stop], [*steps.values()])),
         depends_on=(LambdaPath.key(chosen.panel, settings), chosen.panel.full_digest, depends_on),
         solved=solved,
-        beneath=(lambda: beneath([*steps.values()])) if beneath else None,
-        dense=dense,
+        on_pick=on_pick,
+        dense=True,
     )
 
 

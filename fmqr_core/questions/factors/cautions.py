@@ -1,4 +1,4 @@
-"""The reasons not to trust a fit. With `advice`, each says which setting would mend it."""
+"""The reasons not to trust a fit. The remedy of each is the setting that would mend it."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,12 @@ from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 
 FEWEST_IN_TAIL = 15
+
+_EXTRAPOLATES = Message(
+    "The latest moves lie far beyond those that this model was fitted to, so it extrapolates, and "
+    "its latest tails are not to be trusted.",
+    "The named factors cannot be carried away so.",
+)
 
 
 def wants_intercept(breach_rate: float, settings: Settings) -> bool:
@@ -43,18 +49,17 @@ def notes(analysis: Analysis) -> list[str]:
     return [*filter(None, [shrinkage(rate, analysis.settings, analysis.panel.period)])]
 
 
-def of_analysis(analysis: Analysis, advice: bool = True) -> list[str]:
+def of_analysis(analysis: Analysis) -> list[Message]:
     """The reasons not to trust these fits. They belong wherever a fit is shown, with `notes`."""
     settings, panel, noted = analysis.settings, analysis.panel, bool(notes(analysis))
-    lower, upper = (of_fit(analysis.fit(t), settings, panel, advice, noted) for t in TAILS)
+    lower, upper = (of_fit(analysis.fit(tail), settings, panel, noted) for tail in TAILS)
     # The tails mostly share their faults, and then the lower one's warning speaks for both.
     only_upper_fails = analysis.lower.converged and not analysis.upper.converged
-    return upper if only_upper_fails or len(upper) > len(lower) else lower
+    found = upper if only_upper_fails or len(upper) > len(lower) else lower
+    return found + [_EXTRAPOLATES] * bool(analysis.extrapolates())
 
 
-def of_fit(
-    fit: Fit, settings: Settings, panel: Panel, advice: bool = True, noted: bool = False
-) -> list[str]:
+def of_fit(fit: Fit, settings: Settings, panel: Panel, noted: bool = False) -> list[Message]:
     """The reasons not to trust one tail's fit, but for its breaches if a note has `noted` them."""
     target, rate, period, found = settings.tail_share, fit.breach_rate, panel.period, {}
     quantile = f"{formats.level(fit.tau)} quantile"
@@ -73,7 +78,7 @@ def of_fit(
         found["Turn on the intercept, or choose a smaller λ."] = f"The {quantile} {breached}."
     if words := too_rare(len(panel.returns) - 1, target, period):
         found["Widen the dates, or raise the tail probability."] = f"The history is short: {words}"
-    return [Message(reason, cure * advice) for cure, reason in found.items()]
+    return [Message(reason, cure) for cure, reason in found.items()]
 
 
 def too_rare(rows: int, target: float, period: str) -> str:

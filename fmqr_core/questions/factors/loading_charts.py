@@ -8,12 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core.panel.panel import Panel
-from fmqr_core.tails import Tail
+from fmqr_core.questions.factors.chosen import Chosen
+from fmqr_core.tails import TAILS, Tail
 from fmqr_core.views import style
 from fmqr_core.views.labels import padded, point_labels
-from fmqr_core.views.style import ACCENT, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis
 
-NAMED = 5
+NAMED, BARS = 5, 10
 HEIGHT = 330
 
 Span = tuple[float, float]
@@ -24,46 +25,49 @@ def loading_title(tail: Tail) -> str:
     return f"{tail.capitalize()}-tail loading"
 
 
-def top_firms(
-    loadings: pd.Series, panel: Panel, tail: Tail = "lower", count: int = 10, most: float = 0
-) -> go.Figure:
-    """The highest of `loadings` as bars, on an axis that reaches `most` if that is given."""
-    top = loadings.dropna().nlargest(count)
-    bars = style.firm_bars(top, TAIL_COLOURS[tail]) | hover_names(top.index, panel)
-    across = axis(loading_title(tail), **({"range": [0, 1.03 * most]} if most else {}))
+def top_firms(chosen: Chosen, panel: Panel, trading: pd.Index, most: float = 0) -> go.Figure:
+    """The highest loadings of the firms that are `trading`, on an axis that reaches `most`."""
+    top = chosen.loadings[trading].dropna().nlargest(BARS)
+    bars = style.firm_bars(top, chosen.colour) | hover_names(top.index, panel)
+    across = axis(loading_title(chosen.tail), **({"range": [0, 1.03 * most]} if most else {}))
     return style.figure([bars], HEIGHT, xaxis=across, yaxis=_firm_axis(top.index, panel))
 
 
 def tail_to_tail(
-    loadings: pd.DataFrame, panel: Panel, trading: pd.Index, span: Span | None = None
+    chosen: Chosen, panel: Panel, trading: pd.Index, span: Span | None = None
 ) -> go.Figure:
-    """Each firm's upper-tail loading against its lower-tail one (firms x tails)."""
-    span = span or padded(loadings.stack())
-    both, titles = loadings.dropna(), (loading_title("lower"), loading_title("upper"))
-    hover = "Lower tail %{x:.3f}<br>Upper tail %{y:.3f}"
-    points = _points(both["lower"], both["upper"], panel, trading, hover)
-    labels = _labels(both["lower"], both["upper"], both["lower"], panel, trading, (span, span))
-    across, up = (axis(title, range=span) for title in titles)
+    """Each firm's upper-tail loading against its lower-tail one. Its own firms have its colour."""
+    if (both := chosen.both.dropna()).empty:
+        return nothing(f"Only the {chosen.tail} tail has this factor")
+    span, x, y = span or padded(both.stack()), both["lower"], both["upper"]
+    trades, member = both.index.isin(trading), both.index.isin(chosen.members)
+    kinds: list[tuple[np.ndarray, Spec, Spec]] = [
+        (trades & ~member, {"color": NEUTRAL, "opacity": 0.35}, {"showlegend": False}),
+        (trades & member, {"color": chosen.colour, "opacity": 0.7}, {"showlegend": False}),
+        (~trades, {"color": NEUTRAL, "symbol": "circle-open"}, {"name": "No longer trades"}),
+    ]
+    points = [
+        {"type": "scatter", "mode": "markers", "x": x[own].to_numpy(), "y": y[own].to_numpy()}
+        | {"marker": marker | {"size": 7}, **legend}
+        | style.firm_points(x.index[own], "Lower tail %{x:.3f}<br>Upper tail %{y:.3f}")
+        | hover_names(x.index[own], panel)
+        for own, marker, legend in kinds
+        if own.any()
+    ]
+    labels = named_points(
+        x, y, both[chosen.tail][trades].nlargest(NAMED).index, panel, (span, span)
+    )
+    across, up = (axis(loading_title(tail), range=span) for tail in TAILS)
     return style.figure(
         [diagonal(span), *points], HEIGHT, xaxis=across, yaxis=up, annotations=labels
     )
 
 
-def against_volatility(
-    loadings: pd.Series, volatility: pd.Series, panel: Panel, tail: Tail
-) -> go.Figure:
-    """Each firm's loading against the standard deviation of its own returns, in percent."""
-    spans, hover = (
-        (padded(volatility), padded(loadings)),
-        "Volatility %{x:.2f}%<br>Loading %{y:.3f}",
-    )
-    return style.figure(
-        _points(volatility, loadings, panel, panel.trading, hover),
-        HEIGHT,
-        xaxis=axis(f"Own volatility (% a {panel.period})", range=spans[0]),
-        yaxis=axis(loading_title(tail), range=spans[1]),
-        annotations=_labels(volatility, loadings, loadings, panel, panel.trading, spans),
-    )
+def nothing(*lines: str) -> go.Figure:
+    """Words in place of a chart."""
+    middle = {"x": 0.5, "y": 0.55, "xref": "paper", "yref": "paper", "showarrow": False}
+    words = [middle | {"text": line, "yshift": -18 * row} for row, line in enumerate(lines)]
+    return style.figure([], 200, annotations=[one | {"font": {"size": 13}} for one in words])
 
 
 def diagonal(span: Span) -> Spec:
@@ -73,14 +77,14 @@ def diagonal(span: Span) -> Spec:
     return ends | {"line": look, "name": "Equal in both tails", "showlegend": True}
 
 
-def by_group(loadings: pd.Series, groups: pd.Series, panel: Panel, tail: Tail) -> go.Figure:
-    """`loadings` by firm, in a row for each of `groups`, highest median first."""
-    groups = groups.fillna("Unknown")
+def by_group(chosen: Chosen, groups: pd.Series, panel: Panel) -> go.Figure:
+    """The loadings by firm, in a row for each of `groups`, highest median first."""
+    loadings, groups = chosen.loadings, groups.fillna("Unknown")
     medians = loadings.groupby(groups).median().sort_values(ascending=False)
     rows = medians.index.get_indexer(groups)
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(rows))
     dots = {"type": "scatter", "mode": "markers", "x": loadings.to_numpy(), "y": rows + jitter}
-    dots |= {"name": "Firm", "marker": {"color": TAIL_COLOURS[tail], "opacity": 0.5, "size": 7}}
+    dots |= {"name": "Firm", "marker": {"color": chosen.colour, "opacity": 0.5, "size": 7}}
     dots |= style.firm_points(loadings.index, "%{x:.3f}") | hover_names(loadings.index, panel)
     ticks = {"type": "scatter", "mode": "markers", "name": "Median", "x": medians.to_numpy()}
     ticks |= {"y": np.arange(len(medians)), "hovertemplate": "Median %{x:.3f}<extra></extra>"}
@@ -90,7 +94,7 @@ def by_group(loadings: pd.Series, groups: pd.Series, panel: Panel, tail: Tail) -
     return style.figure(
         [dots, ticks],
         max(300, 120 + 22 * len(medians)),
-        xaxis=axis(loading_title(tail)),
+        xaxis=axis(loading_title(chosen.tail)),
         yaxis=style.firm_axis(medians.index) | {"ticktext": names, "zeroline": False},
     )
 
@@ -119,36 +123,6 @@ def named_points(
     """The labels of `firms`, beside their points."""
     x, y = x.rename(panel.label), y.rename(panel.label)
     return point_labels(x, y, [*map(panel.label, firms)], spans, HEIGHT - 120)
-
-
-def _labels(
-    x: pd.Series,
-    y: pd.Series,
-    loadings: pd.Series,
-    panel: Panel,
-    trading: pd.Index,
-    spans: tuple[Span, Span],
-) -> list[Spec]:
-    named = loadings[loadings.index.isin(trading) & x.notna()].nlargest(NAMED).index
-    return named_points(x, y, named, panel, spans)
-
-
-def _points(x: pd.Series, y: pd.Series, panel: Panel, trading: pd.Index, hover: str) -> list[Spec]:
-    """The firms that still trade as dots, and any others as rings."""
-    dots = {"marker": {"color": ACCENT, "size": 7, "opacity": 0.65}, "showlegend": False}
-    rings = {"marker": {"color": NEUTRAL, "size": 7, "symbol": "circle-open"}}
-    kinds = (
-        (x.index.isin(trading), dots),
-        (~x.index.isin(trading), rings | {"name": "No longer trades"}),
-    )
-    return [
-        {"type": "scatter", "mode": "markers", "x": x[own].to_numpy(), "y": y[own].to_numpy()}
-        | look
-        | style.firm_points(x.index[own], hover)
-        | hover_names(x.index[own], panel)
-        for own, look in kinds
-        if own.any()
-    ]
 
 
 def _firm_axis(firms: pd.Index, panel: Panel) -> Spec:

@@ -6,9 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from fmqr_core.factors.analysis import Analysis
+from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, part
-from fmqr_core.questions.factors import findings, headlines, sections, tables
+from fmqr_core.questions.factors import findings, named, sections, size_map, tables
+from fmqr_core.questions.factors.chosen import Chosen, choose
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
 from fmqr_core.views.section import Section, Table, keyed
@@ -17,7 +19,6 @@ from fmqr_core.views.section import Section, Table, keyed
 _STOPS = (5.0, 2.0, 1.0, 0.7, 0.5, 0.35, 0.25, 0.16, 0.1)
 _LEADERS = 10
 _FEWEST_TO_CORRELATE = 10
-_MOST_GROUPS = 30
 
 
 def steps_of(analysis: Analysis, progress: Progress) -> list[Analysis]:
@@ -26,9 +27,9 @@ def steps_of(analysis: Analysis, progress: Progress) -> list[Analysis]:
     return [analysis.at(at, part(progress, n, len(stops))) for n, at in enumerate(stops)]
 
 
-def count_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
-    """How many factors there are. Without `steps`, the path is not drawn."""
-    whole = sections.path_section(analysis, steps or [analysis])
+def parts_of(analysis: Analysis, steps: Sequence[Analysis]) -> dict[str, tuple[str, Section]]:
+    """By key, each with its title: the factors, and whose they are. Without `steps`, no path."""
+    panel, whole = analysis.panel, sections.board(analysis, steps or [analysis])
     quality = Table(
         fit_quality(analysis),
         "Quality of the fit",
@@ -36,40 +37,29 @@ def count_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
         f"{formats.gap(analysis.lower.tol)} counts as solved exactly.",
         {"λ": "%.3g", "Objective": "%.4f", "Gap (%)": "%.4f"},
     )
-    if not steps:
-        notes = [*whole.notes[:-2], whole.notes[-1]]
-        return replace(whole, charts=(), tables=[quality], notes=notes)
-    along = [replace(one, wide=False) for one in (whole.charts[0], whole.charts[-1])]
-    return replace(whole, charts=along, tables=[quality])
-
-
-def factor_section(analysis: Analysis) -> Section:
-    """The first factor over time, and whose moves drive it."""
-    whole = sections.factor_section(analysis)
-    return Section(whole.lead, charts=whole.charts)
-
-
-def loading_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
-    """Who loads on the first factor, and whether that holds along the path."""
-    whole = sections.loading_section(analysis)
-    groups = [
-        chart
-        for chart in sections.group_section(analysis).charts
-        if 1 < len(chart.figure.layout.yaxis.tickvals) <= _MOST_GROUPS
-    ]
-    remarks = [
-        _leading_groups(analysis),
-        _size_and_leverage(analysis),
-        _steadiness(analysis, steps),
-    ]
-    if not keyed(whole.charts, "map"):
-        remarks.append("These data give no market value and leverage, so there is no map of them.")
-    return replace(
+    first = replace(
         whole,
-        headlines=(),
-        charts=[*whole.charts, *groups],
-        notes=[*filter(None, remarks), *whole.notes],
+        cautions=[*whole.cautions, *sections.path_section(steps or [analysis]).cautions],
+        charts=keyed(whole.charts, "series", "groups", *["path"] * bool(steps)),
+        tables=[quality],
     )
+    if held := analysis.named("lower"):
+        first = replace(first, headlines=(), tables=[named.table(held, panel), quality])
+    parts = {"factors": ("What moves the tails together?", first)}
+    if chosen := choose(analysis):
+        remarks = [_size_and_leverage(chosen, panel), _steadiness(analysis, steps)]
+        charts = keyed(whole.charts, "tails", "map", "top", "drivers")
+        parts["loadings"] = (
+            "Whose tails?",
+            Section(
+                findings.highest_loadings(chosen, panel),
+                keyed(whole.cautions, "flagged"),
+                charts=[*charts, *sections.by_group(chosen, panel)],
+                tables=[sections.loading_table(analysis, chosen)],
+                notes=[*filter(None, remarks)],
+            ),
+        )
+    return parts
 
 
 def fit_quality(analysis: Analysis) -> pd.DataFrame:
@@ -90,25 +80,16 @@ def fit_quality(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Fit")
 
 
-def _leading_groups(analysis: Analysis) -> str:
-    """The sector and country with the highest median loading, among those of three firms up."""
-    loadings, leaders = analysis.loadings()["lower"].dropna(), []
-    for label in ("sector", "country"):
-        groups = loadings.groupby(analysis.panel.firms[label]).agg(["median", "size"])
-        if len(groups := groups[groups["size"] >= 3]) > 1:
-            leaders.append(f"the {label} that loads most is {groups['median'].idxmax()}")
-    among = "Of those with three firms or more"
-    return f"{among}, {' and '.join(leaders)}, by the median." if leaders else ""
-
-
-def _size_and_leverage(analysis: Analysis) -> str:
-    """Rank correlations of the lower-tail loading with the two axes of the map."""
-    loadings, links = analysis.loadings()["lower"], []
-    for fact in ("market_value", "leverage"):
-        pairs = analysis.panel.latest[[fact]].assign(loading=loadings).dropna()
-        if len(pairs) >= _FEWEST_TO_CORRELATE and (pairs.nunique() > 1).all():
-            link = findings.correlation(pairs[fact], pairs["loading"], "spearman")
-            links.append(f"{headlines.written(link)} with {fact.replace('_', ' ')}")
+def _size_and_leverage(chosen: Chosen, panel: Panel) -> str:
+    """Rank correlations of the loading with the two axes of the map, or that there is none."""
+    if (firms := size_map.placed(panel.latest, chosen.loadings)).empty:
+        return "These data give no market value and leverage, so there is no map of them."
+    links = [
+        f"{findings.correlation(firms[fact], firms['loading'], 'spearman')} with "
+        + fact.replace("_", " ")
+        for fact in ("market_value", "leverage")
+        if firms[fact].nunique() >= _FEWEST_TO_CORRELATE
+    ]
     return f"The loadings have a rank correlation of {' and '.join(links)}." if links else ""
 
 
@@ -116,7 +97,7 @@ def _steadiness(analysis: Analysis, steps: Sequence[Analysis]) -> str:
     """How many of the leading firms lead at every lambda that leaves a factor."""
     steps = [step for step in steps if step.lower.rank]
     count = min(_LEADERS, len(analysis.panel.trading) // 4)
-    if len(steps) < 2 or count < 3 or not analysis.lower.rank:
+    if len(steps) < 2 or count < 3 or analysis.settings.spec.named:  # whose loadings are fixed
         return ""
     first, *others = (
         tables.still_trading(step.loadings()["lower"], step.panel).nlargest(count).index

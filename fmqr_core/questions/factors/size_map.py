@@ -18,6 +18,10 @@ from fmqr_core.views.labels import padded
 from fmqr_core.views.style import NEUTRAL, Spec, axis
 
 TITLE = "Market value and leverage"
+NO_FACTS = (
+    "These data give no market value and leverage.",
+    "To see the map, add a file of them on the Data page.",
+)
 
 _STRIP = 0.2  # of the height
 

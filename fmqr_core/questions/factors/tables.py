@@ -7,6 +7,7 @@ import pandas as pd
 
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.factors.chosen import Chosen
 from fmqr_core.tails import TAILS, Tail
 from fmqr_core.units import ordinary
 
@@ -43,22 +44,30 @@ def own_volatility(panel: Panel) -> pd.Series:
     return _volatilities[panel]
 
 
-def ranking(analysis: Analysis, number: int = 1) -> pd.DataFrame:
-    """By firm, highest lower-tail loading on factor `number` first, with breaches and facts.
+def loadings(analysis: Analysis, tail: Tail) -> pd.DataFrame:
+    """Firms x that tail's factors, headed by their names, or else their numbers."""
+    if analysis.settings.spec.named:
+        return analysis.named_loadings(tail).add_prefix(f"{tail.capitalize()}-tail loading on ")
+    fit = analysis.fit(tail)
+    headings = [f"{TAIL_NAMES[tail]}, loading {number + 1}" for number in range(fit.rank)]
+    return pd.DataFrame(fit.loadings, analysis.returns.columns, headings)
+
+
+def ranking(analysis: Analysis, chosen: Chosen) -> pd.DataFrame:
+    """By firm, highest loading on the `chosen` factor first, with breaches and facts.
 
     A firm that no longer trades has no rank, and comes last.
     """
-    panel, loadings = analysis.panel, analysis.loadings(number)
-    ranks = still_trading(loadings["lower"], panel).rank(ascending=False, method="min")
+    ranks = still_trading(chosen.loadings, analysis.panel).rank(ascending=False, method="min")
     columns = {
-        "Rank": ranks.reindex(loadings.index).astype("Int64"),
-        "Lower-tail loading": loadings["lower"],
-        "Upper-tail loading": loadings["upper"],
-        "Own volatility (%)": own_volatility(panel),
+        "Rank": ranks.reindex(chosen.both.index).astype("Int64"),
+        "Lower-tail loading": chosen.both["lower"],
+        "Upper-tail loading": chosen.both["upper"],
+        "Own volatility (%)": own_volatility(analysis.panel),
         "Lower breached (%)": breach_rates(analysis, "lower") * 100,
         "Upper breached (%)": breach_rates(analysis, "upper") * 100,
     }
-    table = pd.DataFrame(columns).join(firm_facts(panel))
+    table = pd.DataFrame(columns).join(firm_facts(analysis.panel))
     return table.sort_values("Rank", kind="stable").rename_axis("Firm")
 
 
@@ -83,7 +92,11 @@ def effect(analysis: Analysis, number: int = 1) -> pd.DataFrame:
 
 
 def factor_series(analysis: Analysis) -> pd.DataFrame:
-    """By date: the `effect` of every factor of both tails."""
+    """By date: the width of every named factor of both tails, or else each factor's `effect`."""
+    if analysis.settings.spec.named:
+        held = (factor for tail in TAILS for factor in analysis.named(tail))
+        widths = {f"{TAIL_NAMES[one.tail]}, {one.name} (times usual)": one.width for one in held}
+        return pd.DataFrame(widths).rename_axis("Date")
     effects = {number: effect(analysis, number) for number in range(1, analysis.rank + 1)}
     series = {
         f"{TAIL_NAMES[tail]}, factor {number} ({effect_unit(analysis)})": effects[number][tail]
@@ -106,17 +119,6 @@ def drivers(analysis: Analysis, tail: Tail, number: int = 1) -> pd.DataFrame:
     table["Total (%)"] = table.sum(axis="columns")
     table = table.sort_values("Total (%)", key=abs, ascending=False)
     return table.rename_axis(index="Firm", columns=None)
-
-
-def all_drivers(analysis: Analysis, number: int = 1) -> pd.DataFrame:
-    """`drivers` of the tails that have the factor, side by side."""
-    sides = [
-        drivers(analysis, tail, number)
-        .rename(columns=str.lower)
-        .add_prefix(f"{TAIL_NAMES[tail]}: ")
-        for tail in analysis.tails_with(number)
-    ]
-    return pd.concat(sides, axis="columns", sort=False)
 
 
 def path_summary(steps: Sequence[Analysis]) -> pd.DataFrame:

@@ -7,21 +7,15 @@ import plotly.graph_objects as go
 
 from fmqr_core.factors.rolling import Rolling
 from fmqr_core.panel.panel import Panel
-from fmqr_core.questions.factors.path_charts import DASHES
 from fmqr_core.questions.factors.tables import TAIL_NAMES
-from fmqr_core.tails import TAILS
+from fmqr_core.tails import Tail
 from fmqr_core.views import formats, style
 from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis
 
-# Each line differs in its dashes and its marks, so that none rests on colour.
-_LOOKS = (
-    ("solid", "circle"),
-    ("dash", "square"),
-    ("dashdot", "triangle-up"),
-    ("longdash", "diamond-open"),
-    ("solid", "triangle-down-open"),
-)
-_DOTTED = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
+_LOOKS: dict[Tail, tuple[str, str, int]] = {
+    "lower": ("solid", "circle", 5),
+    "upper": ("dash", "circle-open", 10),
+}
 
 
 def factor_counts(rolling: Rolling, panel: Panel, target: float) -> go.Figure:
@@ -31,13 +25,17 @@ def factor_counts(rolling: Rolling, panel: Panel, target: float) -> go.Figure:
     rates = 100 * pd.DataFrame([window.breached for window in rolling.windows], dates)
     traces = []
     # The upper tail's rings stay in sight where both tails have the same count.
-    for tail, symbol, size in zip(TAILS, ("circle", "circle-open"), (5, 10), strict=True):
-        name, look = TAIL_NAMES[tail], _look(TAIL_COLOURS[tail], DASHES[tail], symbol, size)
+    for tail, (dash, symbol, size) in _LOOKS.items():
+        name = TAIL_NAMES[tail]
+        look: Spec = {"mode": "lines+markers", "cliponaxis": False}
+        look["line"] = {"color": TAIL_COLOURS[tail], "width": 1.4, "dash": dash}
+        look["marker"] = {"symbol": symbol, "size": size}
         traces.append(style.line(counts[tail], name, "", "%{y} found", **look))
         below = {"line": look["line"], "yaxis": "y2", "showlegend": False}
         traces.append(style.line(rates[tail], name, "", "breached %{y:.2f}%", **below))
     aim, name = pd.Series(100 * target, dates), f"Target {formats.level(target)}"
-    traces.append(style.line(aim, name, "", "", yaxis="y2", line=_DOTTED, hoverinfo="skip"))
+    dotted = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
+    traces.append(style.line(aim, name, "", "", yaxis="y2", line=dotted, hoverinfo="skip"))
     most = max(int(counts.max(axis=None)), 1)
     return style.figure(
         traces,
@@ -47,28 +45,16 @@ def factor_counts(rolling: Rolling, panel: Panel, target: float) -> go.Figure:
     )
 
 
-def leader_lines(rolling: Rolling, panel: Panel, firms: pd.Index) -> go.Figure:
-    """The lower-tail loadings of up to five `firms`, against the median firm's."""
-    loadings = rolling.loadings
-    traces = [
-        style.line(loadings[firm], style.literal(panel.label(firm), 22), "", "%{y:.3f}")
-        | _look(colour, dash, symbol, 6)
-        for firm, colour, (dash, symbol) in zip(firms, style.SERIES, _LOOKS, strict=False)
-    ]
-    median = style.line(
-        loadings.median(axis="columns"), "Median firm", "", "%{y:.3f}", line=_DOTTED
-    )
-    layout = _over_windows(rolling, panel)
-    return style.figure([*traces, median], yaxis=axis("Lower-tail loading"), **layout)
-
-
-def _look(colour: str, dash: str, symbol: str, size: int) -> Spec:
-    return {
-        "mode": "lines+markers",
-        "line": {"color": colour, "width": 1.4, "dash": dash},
-        "marker": {"symbol": symbol, "size": size},
-        "cliponaxis": False,
-    }
+def timeline(leaders: pd.Series, rolling: Rolling, panel: Panel) -> go.Figure:
+    """A row for each of `leaders`, with a mark at the last date of each window that it is in."""
+    rows = pd.Index(leaders.unique())
+    marks = pd.Series(rows.get_indexer(leaders), leaders.index)
+    look = {"symbol": "square", "size": 11, "color": TAIL_COLOURS["lower"]}
+    trace = style.line(marks, "", "", "%{hovertext}<extra></extra>", mode="markers", marker=look)
+    trace |= {"hovertext": style.literals(leaders), "cliponaxis": False}
+    layout = _over_windows(rolling, panel) | {"hovermode": "closest"}
+    up = style.firm_axis(rows) | {"showgrid": True, "zeroline": False}
+    return style.figure([trace], max(360, 80 + 20 * len(rows)), yaxis=up, **layout)
 
 
 def _over_windows(rolling: Rolling, panel: Panel, **more: str) -> Spec:

@@ -1,6 +1,6 @@
 """What rolling fits say, taken together."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from statistics import median
 
 import pandas as pd
@@ -11,59 +11,28 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.factors.cautions import shrinkage, too_rare, wants_intercept
-from fmqr_core.questions.factors.tables import TAIL_NAMES, still_trading
+from fmqr_core.questions.factors.tables import TAIL_NAMES
 from fmqr_core.questions.through_time import charts
-from fmqr_core.questions.through_time.windows import ranked
+from fmqr_core.questions.through_time.windows import leading
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
-from fmqr_core.views.section import Chart, Headline, Section, Table
+from fmqr_core.views.section import Chart, Section, Table
 
 # The usual window has a firm's tail five times. That is said in a note, and fewer in a warning.
 _FEWEST_UNWARNED = 5
 
 
 def section(rolling: Rolling, panel: Panel, settings: Settings) -> Section:
-    """Who led and who rose, and how the number of factors and the breaches moved."""
-    windows, target = rolling.windows, settings.tail_share
+    """Who led in which windows, and how the number of factors and the breaches moved."""
+    windows, target, leaders = rolling.windows, settings.tail_share, _leaders(rolling, panel)
     counts = charts.factor_counts(rolling, panel, target)
-    caption = "Each point is the window that ends on that date."
+    caption = f"Each mark is the window of {counted(rolling.length, panel.period)} that ends there."
     figures = [Chart(counts, "Factors and breaches over time", caption)]
-    digits = {"λ*": "%.3g", "Gap (%)": "%.4f"}
-    tables = [Table(_window_table(rolling, panel), "Windows", formats=digits)]
-    if len(merits := _merits(rolling)):
-        lines = charts.leader_lines(rolling, panel, merits.index[:5])
-        figures.append(Chart(lines, "The firms that led most often"))
-        rows = rolling.loadings.rename(index=lambda day: f"{day:%Y-%m-%d}").T
-        rows = rows.loc[rows.mean(axis="columns").sort_values(ascending=False).index]
-        caption, digits = (
-            "In the lower tail, by each window's last date.",
-            dict.fromkeys(rows, "%.3f"),
-        )
-        tables.insert(
-            0, Table(rows.rename_axis("Firm"), "Loadings by window", caption, digits, True)
-        )
-    headlines = [
-        Headline(
-            "Firms in a window",
-            _spread(len(window.loadings) for window in windows),
-            f"over {counted(rolling.length, panel.period)}",
-        ),
-        Headline(
-            "Lower-tail factors found",
-            _spread(window.found["lower"] for window in windows),
-            f"at each window's own {formats.multiple(settings.lam_multiple)}",
-        ),
-        Headline(
-            "Lower tail breached",
-            _spread((window.breached["lower"] for window in windows), formats.share),
-            f"of {panel.period}s (target {formats.level(target)})",
-        ),
-        Headline(
-            "Solved exactly",
-            f"{sum(window.converged for window in windows)} of {len(windows)}",
-            "windows",
-        ),
-    ]
+    tables = [Table(_window_table(rolling, leaders), "Windows")]
+    if len(leaders):
+        title = "Whose factors, and when" if settings.spec.named else "Who loaded most, and when"
+        figures.insert(0, Chart(charts.timeline(leaders, rolling, panel), title, caption))
+        tables.insert(0, _loading_table(rolling))
     breached = median(max(window.breached.values()) for window in windows)
     cautions, notes = _cautions(rolling, settings), []
     if shrunk := shrinkage(breached, settings, panel.period):
@@ -82,42 +51,45 @@ def section(rolling: Rolling, panel: Panel, settings: Settings) -> Section:
         )
     if not settings.has_intercept:
         notes.append("With no intercept, the first factor also carries each firm's level.")
-    return Section(_story(rolling, panel), cautions, headlines, figures, tables, notes)
+    lead = _story(rolling, leaders, settings.spec.named)
+    return Section(lead, cautions, (), figures, tables, notes)
 
 
-def _places(rolling: Rolling) -> pd.DataFrame:
-    """Last dates x firms: the rank by loading, in the windows that have a factor."""
-    loadings = pd.DataFrame({window.last: ranked(window) for window in rolling.windows})
-    return loadings.rank(ascending=False, method="min").T.dropna(how="all")
+def _leaders(rolling: Rolling, panel: Panel) -> pd.Series:
+    """By last date: the group of each named factor, or else the firm that loads most.
+
+    A window without a factor beyond chance has no leader.
+    """
+    found: list[tuple[pd.Timestamp, str]] = []
+    for window in rolling.windows:
+        if factors := window.named["lower"]:
+            found += [(window.last, one.group) for one in factors]
+        elif (chosen := leading(window)) and len(window.trading):
+            found.append((window.last, panel.label(chosen.loadings[window.trading].idxmax())))
+    return pd.Series([name for _, name in found], pd.DatetimeIndex([day for day, _ in found]), str)
 
 
-def _merits(rolling: Rolling) -> pd.Series:
-    """By firm, in how many windows it was first: most first, and then by mean loading."""
-    firsts = (_places(rolling) == 1).sum()
-    order = rolling.loadings.mean().reindex(firsts.index).sort_values(ascending=False).index
-    return firsts[order].sort_values(ascending=False, kind="stable")
+def _story(rolling: Rolling, leaders: pd.Series, named: bool) -> str:
+    """In how many windows there was a factor, whose most often, and whose last."""
+    windows = counted(len(rolling.windows), "window")
+    if leaders.empty:
+        return f"No factor beyond chance is found in the lower tail of any of {windows}."
+    often, last = leaders.value_counts(), leaders.index[-1]
+    led = "had one" if named else "led it"
+    words = f"The lower tails had a common factor in {leaders.index.nunique()} of {windows}."
+    if often.iloc[0] > 1:
+        words += f" {often.index[0]} {led} most often, in {often.iloc[0]}."
+    latest = "; ".join(leaders[[last]])
+    return f"{words} In the latest of them, to {last:%b %Y}: {latest}."
 
 
-def _story(rolling: Rolling, panel: Panel) -> str:
-    """Who led most often, and who of the last window's leaders came from furthest down."""
-    places, merits = _places(rolling), _merits(rolling)
-    if places.empty:
-        return "At this λ, no factor is left in the lower tail of any window."
-    leader = still_trading(merits[merits > 0], panel).index[0]
-    words = (
-        f"{panel.label(leader)} had the highest loading in {merits[leader]} of "
-        f"{counted(len(rolling.windows), 'window')}."
-    )
-    before, after = places.iloc[0], places.iloc[-1]
-    climbs = (before - after)[(after <= 10) & after.index.isin(panel.trading)].dropna()
-    if climbs.empty or climbs.max() <= 0:
-        return words
-    firm = climbs.idxmax()
-    return (
-        f"{words} {'It' if firm == leader else panel.label(firm)} climbed from place "
-        f"{before[firm]:.0f} in {places.index[0]:%b %Y} to {after[firm]:.0f} in "
-        f"{places.index[-1]:%b %Y}."
-    )
+def _loading_table(rolling: Rolling) -> Table:
+    chosen = {f"{window.last:%Y-%m-%d}": leading(window) for window in rolling.windows}
+    rows = pd.DataFrame({day: one.loadings for day, one in chosen.items() if one})
+    rows = rows.loc[rows.mean(axis="columns").sort_values(ascending=False).index]
+    caption = "On the lower tail's largest factor, by the last date of each window that has one."
+    digits = dict.fromkeys(rows, "%.3f")
+    return Table(rows.rename_axis("Firm"), "Loadings by window", caption, digits, True)
 
 
 def _cautions(rolling: Rolling, settings: Settings) -> list[str]:
@@ -138,27 +110,18 @@ def _cautions(rolling: Rolling, settings: Settings) -> list[str]:
     return found
 
 
-def _window_table(rolling: Rolling, panel: Panel) -> pd.DataFrame:
+def _window_table(rolling: Rolling, leaders: pd.Series) -> pd.DataFrame:
     rows = {
         window.last: {
             "From": window.first,
             "Firms": len(window.loadings),
-            "Highest loading": panel.label(top.idxmax()) if len(top := ranked(window)) else None,
+            "Led by": "; ".join(leaders[leaders.index == window.last]) or None,
             **{f"{TAIL_NAMES[tail]}: factors found": window.found[tail] for tail in TAILS},
             **{f"{TAIL_NAMES[tail]}: breached (%)": 100 * window.breached[tail] for tail in TAILS},
-            "λ*": window.lam_star,
-            "Gap (%)": 100 * window.gap,
-            "Solved exactly": "Yes" if window.converged else "No",
         }
         for window in rolling.windows
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Window to")
-
-
-def _spread(values: Iterable[float], written: Callable[[float], str] = str) -> str:
-    """ "1 to 3", or "1" if they are all alike."""
-    ordered = sorted(values)
-    return " to ".join(dict.fromkeys(map(written, (ordered[0], ordered[-1]))))
 
 
 def _ending(dates: Iterable[pd.Timestamp]) -> str:

@@ -6,9 +6,9 @@ const PAIRED_FROM = 620; // pixels of width, as in slider.css
 const AROUND_TWO_ROWS = 42; // pixels of borders and gaps
 
 export class Board {
-  constructor(openFirm) {
-    this.openFirm = openFirm;
-    this.cards = [];
+  /** `tell(what, value)` reports a click on a "firm", or on a headline's "number". */
+  constructor(tell) {
+    Object.assign(this, { tell, cards: [] });
     this.lead = html("p", { class: "lead", "aria-live": "polite" });
     this.cautions = html("div", { class: "cautions" });
     this.headlines = html("div", { class: "headlines" });
@@ -23,7 +23,7 @@ export class Board {
     Object.assign(this, { handle, save });
     this.lead.textContent = lead;
     this.cautions.replaceChildren(...cautions.map((words) => html("p", { role: "alert" }, words)));
-    this.headlines.replaceChildren(...headlines.map(headline));
+    this.headlines.replaceChildren(...headlines.map((one) => headline(one, this.tell)));
     this.notes.replaceChildren(...notes.map((words) => html("p", {}, words)));
 
     while (this.cards.length > charts.length) this.cards.pop().element.remove();
@@ -40,25 +40,35 @@ export class Board {
     }
     useFont(getComputedStyle(this.element).fontFamily);
     const paired = this.element.clientWidth >= PAIRED_FROM;
-    this.height = dense ? (paired ? this.halfOfTheRest() : 250) : undefined;
+    // The first height holds through a drag, whatever the sentence does.
+    if (!steady || !this.height) this.height = paired ? this.halfOfTheRest() : 250;
     const widths = this.cards.map((card) => card.area.clientWidth);
-    this.cards.forEach((card, index) => card.draw(charts[index], widths[index] || 400, steady));
+    this.cards.forEach((card, index) => {
+      const height = dense && index < 4 ? this.height : undefined;
+      card.draw(charts[index], widths[index] || 400, steady, height);
+    });
   }
 
   /** The height at which two rows of charts end within the window, before any scrolling. */
   halfOfTheRest() {
     let { top } = this.charts.getBoundingClientRect();
     for (let outer = this.charts; outer; outer = outer.parentElement) top += outer.scrollTop;
-    return Math.floor(clamp((innerHeight - top - AROUND_TWO_ROWS) / 2, 170, 340));
+    return Math.floor(clamp((innerHeight - top - AROUND_TWO_ROWS) / 2, 195, 340));
   }
 }
 
-function headline({ label, value, detail, help }) {
-  return html(
-    "div",
-    { class: "headline", title: help || undefined },
+/** One with a `number` is a button, and one with no value keeps the place of what is to come. */
+function headline({ label, value, detail, help, colour, number, chosen }, tell) {
+  const element = html(
+    number ? "button" : "div",
+    { class: `headline ${value ? "" : "vacant"}`, title: help || undefined },
     html("span", { class: "label" }, label),
     html("span", { class: "value" }, value),
     html("span", { class: "detail" }, detail),
   );
+  if (number) {
+    element.style.setProperty("--own", colour);
+    Object.assign(element, { ariaPressed: chosen, onclick: () => tell("number", number) });
+  }
+  return element;
 }

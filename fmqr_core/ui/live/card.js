@@ -9,7 +9,7 @@ const NEAR = 20; // pixels
 const CAMERA = "M3 7h4l2-3h6l2 3h4v13H3zM12 9.5a3.5 3.5 0 1 0 0 7a3.5 3.5 0 1 0 0-7";
 
 export class Card {
-  /** `board` gives the `handle`, any common `height`, how to `save` a picture, and `openFirm`. */
+  /** `board` gives the `handle`, how to `save` a picture, and whom to `tell`. */
   constructor(board) {
     this.board = board;
     this.area = html("div", { class: "area", role: "img" });
@@ -30,12 +30,12 @@ export class Card {
   }
 
   /** With `steady`, the axes may grow but not shrink, so that a drag shows what moves. */
-  draw(chart, width, steady) {
+  draw(chart, width, steady, height = chart.layout.height) {
     const same = chart.title === this.chart?.title && this.chart.data.length > 0;
     const ranges = Object.entries(same && steady ? this.drawn.axes : {});
     if (!same) this.zoom = undefined;
     this.chart = chart;
-    const { handle, height = chart.layout.height } = this.board;
+    const { handle } = this.board;
     this.view = { width, height, handle, zoom: this.zoom };
     const held = Object.fromEntries(ranges.map(([name, axis]) => [name, axis.range]));
     this.drawn = plot(chart, { ...this.view, ranges: held });
@@ -63,7 +63,7 @@ export class Card {
   move(event) {
     const [across, up] = this.pixel(event);
     const target = this.overDates ? null : this.nearest(event.target, across, up);
-    this.firm = this.chart.firms ? target?.trace.customdata?.[target.index][0] : undefined;
+    this.firm = this.chart.firms && target ? firmOf(target) : undefined;
     this.area.style.cursor =
       this.firm !== undefined ? "pointer" : this.overDates ? "crosshair" : "";
     const lines = this.overDates
@@ -93,7 +93,7 @@ export class Card {
     this.pressed = undefined;
     if (pressed && this.overDates && ends[1] - ends[0] > NEAR) {
       this.zoomTo(ends.map((end) => this.drawn.axes.x.valueAt(end)));
-    } else if (pressed && named && this.firm !== undefined) this.board.openFirm(this.firm);
+    } else if (pressed && named && this.firm !== undefined) this.board.tell("firm", this.firm);
   }
 
   leave() {
@@ -105,14 +105,14 @@ export class Card {
   zoomTo(range) {
     this.zoom = range;
     this.band.hidden = true;
-    this.draw(this.chart, this.view.width, false);
+    this.draw(this.chart, this.view.width, false, this.view.height);
   }
 
   nearest(element, across, up) {
     let [found, least] = [null, NEAR];
     for (const target of this.drawn.targets) {
       const away = Math.hypot(target.at[0] - across, target.at[1] - up);
-      if (target.trace.type === "bar" && target.mark === element) return target;
+      if (element.tagName === "rect" && target.mark === element) return target;
       if (away < least) [found, least] = [target, away];
     }
     return found;
@@ -134,13 +134,15 @@ export class Card {
   }
 }
 
+function firmOf({ trace, index }) {
+  return trace.type === "heatmap" ? plain(trace.x[index]) : trace.customdata?.[index][0];
+}
+
 /** The lines of a point's `hovertemplate`, filled in. */
 function hoverText(trace, index) {
   const fill = (_, path, decimals) => {
-    const value = ofPoint(
-      path.split(".").reduce((part, name) => part?.[name], trace),
-      index,
-    );
+    const values = path.split(".").reduce((part, name) => part?.[name], trace);
+    const value = ofPoint(path === "z" ? values[0] : values, index);
     return typeof value === "number" ? writtenNumber(value, decimals && Number(decimals)) : value;
   };
   return (trace.hovertemplate || "%{y}")

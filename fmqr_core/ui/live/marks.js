@@ -87,6 +87,14 @@ export function barMark(trace, index, x, y) {
   return svg("rect", { class: "bar", ...box, width: Math.abs(to - from), height, fill });
 }
 
+/** A cell of a heat map's one row, the more opaque the higher its value. */
+export function cellMark({ z, zmax, y: [row], colorscale }, index, x, y) {
+  const [width, height] = [x.pixel(1) - x.pixel(0), 0.9 * Math.abs(y.pixel(1) - y.pixel(0))];
+  const box = { x: x.pixel(index - 0.5), y: y.pixel(row) - height / 2, width, height };
+  const look = { fill: colorscale[1][1], opacity: clamp(z[0][index] / zmax, 0.04, 1) };
+  return svg("rect", { class: "cell", ...box, ...look, "shape-rendering": "crispEdges" });
+}
+
 /** Give bars their `base` and `tip`: those of one row stand end to end, either side of zero. */
 export function stacked(bars) {
   const ends = new Map();

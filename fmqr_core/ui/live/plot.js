@@ -1,13 +1,14 @@
 // Draws a Plotly figure as plain SVG. `Plotly.react` takes several times as long over a drag's four
 // charts, too long to follow the hand. Should `benchmarks/renderer.py` find it within twice our time,
 // use it and delete this renderer.
-// It knows what the views use: lines, points, horizontal bars, rectangles, rules and annotations,
-// on one x axis and on y axes that stand one above the other.
+// It knows what the views use: lines, points, horizontal bars, rows of a heat map, rectangles, rules
+// and annotations, on one x axis and on y axes that stand one above the other.
 import { Axis, writtenNumber } from "./axes.js";
 import { clamp, plain, shortened, svg, textWidth, wrapped } from "./dom.js";
 import {
   Labels,
   barMark,
+  cellMark,
   colourRange,
   lineMark,
   ofPoint,
@@ -64,6 +65,12 @@ export function plot(chart, view) {
     return left - 1 <= at && at <= right + 1 && labels.place(note, at, height);
   });
 
+  // What the handle has yet to reach lies under a veil.
+  const veiled = layout.shapes?.some((shape) => shape.name === "handle");
+  const width = clamp(x.pixel(view.handle) - left, 0, right - left) + 2;
+  const veil = { class: "veil", x: left - 3, y: top, width, height: bottom - top + 3 };
+  if (veiled) marks.push(svg("rect", { ...veil, fill: "none" }));
+
   const clip = { x: left - 3, y: top - 3, width: right - left + 6, height: bottom - top + 6 };
   const picture = svg(
     "svg",
@@ -93,6 +100,13 @@ function axesOf({ data, layout }, { zoom, ranges = {} }) {
 
 function traceMarks(trace, x, y, targets) {
   const { type, mode = "lines" } = trace;
+  if (type === "heatmap") {
+    return trace.x.map((_, index) => {
+      const mark = cellMark(trace, index, x, y);
+      targets.push({ trace, index, at: [x.pixel(index), y.pixel(trace.y[0])], mark });
+      return mark;
+    });
+  }
   const marks = type !== "bar" && mode.includes("lines") ? [lineMark(trace, x, y)] : [];
   const hovers = trace.hoverinfo !== "skip";
   if (type !== "bar" && mode === "lines" && x.spec.type === "date") return marks;
@@ -108,14 +122,14 @@ function traceMarks(trace, x, y, targets) {
 }
 
 /** The title, and the legend beside it or under it, with the height that they take. */
-function heading({ title, data }, width) {
+function heading({ title, data, layout }, width) {
   const room = width - 28; // the camera stands in the corner
   const lines = wrapped(title, room, 14.5);
   const parts = lines.map((line, row) =>
     svg("text", { class: "title", y: 14 + ROW * row, "font-size": 14, "font-weight": 600 }, line),
   );
   let [left, base] = [textWidth(lines.at(-1), 15) + 16, 14 + ROW * (lines.length - 1)];
-  const entries = data.flatMap(legendEntries);
+  const entries = layout.showlegend === false ? [] : data.flatMap(legendEntries);
   if (left + entries.reduce((sum, entry) => sum + entry.width, 0) > room + 12) left = Infinity;
   for (const entry of entries) {
     if (left + entry.width > width + 12) [left, base] = [0, base + ROW];

@@ -12,7 +12,7 @@ class Slider {
   constructor(root) {
     Object.assign(this, { root, wait: SHORTEST_WAIT });
     this.part = (selector) => root.querySelector(selector);
-    this.board = new Board((firm) => this.streamlit.setTriggerValue("firm", firm));
+    this.board = new Board((what, value) => this.streamlit.setTriggerValue(what, value));
     const input = this.part("input");
     input.oninput = () => {
       this.stopPlaying();
@@ -139,10 +139,10 @@ class Slider {
     const held = stops.filter((one) => !missing.includes(one));
     const [shown] = held.toSorted((a, b) => away(a) - away(b));
     if (!shown) return;
-    const absence = `${stop.name} ${stop.solved ? "is on its way." : state}`;
+    const absence = `This stop ${stop.solved ? "is on its way." : state}`;
     const section = this.sections.get(shown.value);
     this.board.show(
-      shown === stop ? section : { ...section, lead: `${absence} Below is ${shown.name}.` },
+      shown === stop ? section : { ...section, lead: `${absence} Below is the nearest one.` },
       {
         handle: shown.value,
         save: { format, source: this.sourceAt(shown) },

@@ -1,0 +1,142 @@
+"""What is said and drawn of factors that have names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from fmqr_core.factors.named import Factor
+from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.wording import listed
+from fmqr_core.questions.factors.chosen import colour
+from fmqr_core.views import formats, style
+from fmqr_core.views.section import Chart, Headline, Section, Table
+from fmqr_core.views.style import NEUTRAL, axis
+
+DESCRIBES = "Factors describe what has happened. Every forecast comes from the risk model."
+
+_WIDTHS = (0.25, 0.5, 1, 2, 4, 8, 16)
+_FEW_FIRMS = 25  # whose tickers all fit under the heat map
+
+
+@dataclass(frozen=True)
+class Card(Headline):
+    """A factor's headline. Under the slider it has the factor's colour, and a click picks it."""
+
+    colour: str = ""
+    number: int = 0
+    chosen: bool = False
+
+
+def card(factor: Factor, panel: Panel, chosen: bool = False) -> Card:
+    """How strong it is now, against its past."""
+    return Card(
+        factor.name,
+        f"{factor.now:.1f}× usual",
+        f"Above {factor.percentile:.0%} of its past. {factor.share:.0%} of the common movement.",
+        f"Its firms: {listed(map(panel.label, factor.firms), 8)}.",
+        colour(factor),
+        factor.number + 1,
+        chosen,
+    )
+
+
+def strength(factors: Sequence[Factor]) -> str:
+    """Which of `factors` are strong on the last date, or else which comes nearest."""
+    first, *others = sorted(factors, key=lambda one: (one.strong, one.now), reverse=True)
+    day, tails = (
+        formats.day(first.width.index[-1]),
+        f"tails {first.now:.1f} times their usual width",
+    )
+    if not first.strong:
+        nearest = f"none is strong: the widest, “{first.name}”, has" if others else "it leaves"
+        return f"On {day} {nearest} {tails}."
+    also = [f"“{one.name}”" for one in others if one.strong]
+    more = f" So {'is' if len(also) == 1 else 'are'} {listed(also, 3)}." if also else ""
+    return f"On {day} “{first.name}” is strong, with {tails}.{more}"
+
+
+def strong_now(factors: Sequence[Factor], panel: Panel) -> Section:
+    """The lower tail's `factors` on the last date, for those who look at no other page."""
+    if not factors:
+        return Section("No common factor in these firms' tails stands out from chance.")
+    strong = [one for one in factors if one.strong] or [max(factors, key=lambda one: one.now)]
+    figure = history(factors, panel, [one.name for one in strong])
+    return Section(strength(factors), charts=[Chart(figure, "Common factors", key="series")])
+
+
+def history(
+    factors: Sequence[Factor], panel: Panel, bold: Sequence[str], labelled: bool = False
+) -> go.Figure:
+    """Each factor's `width` over time. If `labelled`, names at the peaks replace the legend."""
+    lines, labels = [], []
+    for factor in sorted(factors, key=lambda one: one.name in bold):
+        look = {"color": colour(factor), "width": 2.4 if factor.name in bold else 1}
+        name, width = style.literal(factor.name), factor.width
+        lines.append(style.line(width, name, "", "%{y:.1f}× usual", line=look))
+        peak = style.times(pd.DatetimeIndex([width.idxmax()]))[0]
+        labels.insert(0, label(factor, peak, np.log10(width.max())))
+    layout = style.over_time(panel)
+    layout["annotations"] += labels * labelled
+    usual = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
+    layout["shapes"].append(usual | {"line": {"color": NEUTRAL, "width": 1, "dash": "dot"}})
+    low, high = min(one.width.min() for one in factors), max(one.width.max() for one in factors)
+    up = axis("Tails, times their usual width", type="log", tickvals=_WIDTHS)
+    up |= {"ticktext": [f"{tick:g}×" for tick in _WIDTHS]}
+    up["range"] = np.log10([low / 1.1, high * 1.35]).tolist()
+    return style.figure(lines, 340, yaxis=up, showlegend=not labelled, **layout)
+
+
+def label(factor: Factor, x: float, y: float) -> style.Spec:
+    """The factor's group beside a point, so that no line is told by its colour alone."""
+    arrow = {"showarrow": True, "arrowhead": 0, "arrowcolor": colour(factor)}
+    return arrow | {"x": x, "y": y, "text": style.literal(factor.group, 28)}
+
+
+def heat_map(factors: Sequence[Factor], panel: Panel) -> Chart:
+    """Factors x firms. Each firm stands with the factor that it loads on most."""
+    loadings = pd.DataFrame({row: one.loadings for row, one in enumerate(factors)})
+    firms = pd.DataFrame({"row": loadings.idxmax(axis=1), "depth": -loadings.max(axis=1)})
+    firms = firms.sort_values(["row", "depth"])
+    names, most = style.literals(map(panel.label, firms.index)), loadings.stack().quantile(0.98)
+    rows = [
+        {
+            "type": "heatmap",
+            "x": names,
+            "y": [row],
+            "z": [loadings[row][firms.index].round(2).tolist()],
+        }
+        | {"colorscale": [[end, style.faded(colour(factor), end)] for end in (0, 1)]}
+        | {"zmin": 0, "zmax": most, "showscale": False, "name": style.literal(factor.name)}
+        | {"hovertemplate": "<b>%{x}</b><br>Loading %{z:.2f}<extra></extra>"}
+        for row, factor in enumerate(factors)
+    ]
+    few = len(firms) <= _FEW_FIRMS
+    places = np.flatnonzero(few | ~firms["row"].duplicated()).tolist()
+    ticks = style.literals(firms.index if few else map(panel.label, firms.index[places]), 16)
+    across = axis(type="category", range=[-0.5, len(firms) - 0.5], tickvals=places, ticktext=ticks)
+    up = style.firm_axis([one.name for one in factors]) | {"zeroline": False}
+    up["ticktext"] = style.literals((one.name for one in factors), 44)
+    figure = style.figure(rows, 80 + 30 * len(factors), xaxis=across, yaxis=up, showlegend=False)
+    caption = "A column is one firm. The deeper its colour, the more it moves with the factor."
+    return Chart(figure, "Which firms belong to which factor", caption, True, True, key="groups")
+
+
+def table(factors: Sequence[Factor], panel: Panel) -> Table:
+    """A row for each factor."""
+    rows = {
+        one.name: {
+            "Now (times usual)": one.now,
+            "Above its past (%)": 100 * one.percentile,
+            "At its peak (times usual)": one.width.max(),
+            "Share of the movement (%)": 100 * one.share,
+            "Firms": len(one.firms),
+            "Led by": ", ".join(map(panel.label, one.firms[:3])),
+        }
+        for one in factors
+    }
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Factor")
+    digits = {name: "%.0f" if "%" in name else "%.1f" for name in frame.columns[:4]}
+    return Table(frame, "The factors", formats=digits, key="factors")
