@@ -1,21 +1,16 @@
 """Where risk stands on this date, and who is most at risk."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.settings import Settings
 from fmqr_core.measures.standard import has_accounts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.questions.factors import cautions
-from fmqr_core.questions.factors.sections import first_factor
 from fmqr_core.questions.ranking import exposure
 from fmqr_core.questions.ranking.standing import standing_section
-from fmqr_core.ui import parts, ranked, results, state
-from fmqr_core.ui.work import progress_bar
+from fmqr_core.ui import factor_parts, parts, ranked, results, state
 from fmqr_core.views.section import Chart, Section
 
 
@@ -49,21 +44,6 @@ def standing(panel: Panel, places: Iterator[DeltaGenerator]) -> Section:
     return section
 
 
-def factor(panel: Panel) -> None:
-    """The paper's model at its defaults, whatever the factor pages are set to."""
-    with progress_bar() as progress:
-        analysis = results.analysis_of(panel, Settings(), progress)
-    limits = [*cautions.of_analysis(analysis, advice=False), *cautions.notes(analysis)]
-    if not analysis.converged:
-        parts.warn([limits.pop(0)])
-    if chart := first_factor(analysis):
-        draw(replace(chart, caption=" ".join([chart.caption, *limits])))
-    else:
-        parts.note("At its usual settings, the paper's model finds no factor in these data.")
-    lambda_page = parts.page_file("lambda_path")
-    st.page_link(lambda_page, label="Explore the factor model", icon=":material/arrow_forward:")
-
-
 panel, answer, places = results.panel(), Section(""), halves()
 try:
     answer = standing(panel, places)
@@ -72,4 +52,4 @@ except InputError as failure:
 place = next(places) if len(answer.charts) % 2 else st.container()
 parts.show(Section("", tables=answer.tables, notes=answer.notes))
 with place:
-    factor(panel)
+    factor_parts.strong_now()

@@ -9,6 +9,7 @@ import pandas as pd
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.wording import counted
 from fmqr_core.questions.factors import tables
+from fmqr_core.questions.factors.chosen import Chosen
 from fmqr_core.questions.factors.report import fit_quality
 from fmqr_core.questions.factors.tables import TAIL_NAMES
 from fmqr_core.report.contents import Contents
@@ -53,17 +54,26 @@ def _of_factors(analysis: Analysis) -> list[Sheet]:
     spec, bare = analysis.settings.spec, " No factor is left at this penalty." * (not analysis.rank)
     weights = pd.DataFrame(dict(_by_factor(analysis, "weights", "factor")), _covariates(analysis))
     scores = pd.DataFrame(analysis.design.X @ weights.to_numpy(float), analysis.returns.index)
-    shifts = tables.factor_series(analysis).rename(columns=str.lower).add_prefix("Shift in the ")
+    series = scores.set_axis(weights.columns, axis="columns").rename_axis("Date")
+    about = "Each factor's score: the covariates times its weights, dated by the return predicted."
+    named = []
+    if held := [factor for tail in TAILS for factor in analysis.named(tail)]:
+        about += " These are the factors as fitted, before they are rotated and named."
+        loadings = {f"{TAIL_NAMES[one.tail]} loading, {one.name}": one.loadings for one in held}
+        widths = "How many times their usual width each factor's firms' tails were, each evening."
+        named = [
+            Sheet("Named factors", widths, tables.factor_series(analysis), "0.00"),
+            Sheet("Named loadings", spec.meaning, _by_firm(pd.DataFrame(loadings), analysis)),
+        ]
+    elif not spec.named:
+        about += " Then how far it shifts the typical firm's tail."
+        shifts = tables.factor_series(analysis).rename(columns=str.lower)
+        series = series.join(shifts.add_prefix("Shift in the "))
     return [
+        *named,
         Sheet("Fit quality", _crossings(analysis), fit_quality(analysis)),
         Sheet("Loadings", spec.meaning + bare, _loadings(analysis)),
-        Sheet(
-            "Factors",
-            "Each factor's score, which is the covariates times its weights, and then how far it "
-            f"shifts the typical firm's tail. Dated by the return that they predict.{bare}",
-            scores.set_axis(weights.columns, axis="columns").join(shifts).rename_axis("Date"),
-            "0.000",
-        ),
+        Sheet("Factors", about + bare, series, "0.000"),
         Sheet(
             "Weights",
             "Each covariate's weight in each factor. A tail's coefficients are its weights times "
@@ -92,11 +102,16 @@ def _by_factor(analysis: Analysis, matrix: str, word: str) -> Iterator[tuple[str
 
 def _loadings(analysis: Analysis) -> pd.DataFrame:
     """`tables.ranking`, with the loadings on every factor in place of those on the first."""
-    ranking = tables.ranking(analysis).drop(columns=["Lower-tail loading", "Upper-tail loading"])
+    ranking = tables.ranking(analysis, Chosen.numbered(1, "lower", analysis.loadings()))
+    ranking = ranking.drop(columns=["Lower-tail loading", "Upper-tail loading"])
     loadings = dict(_by_factor(analysis, "loadings", "loading"))
     every = pd.DataFrame(loadings, analysis.returns.columns).reindex(ranking.index)
     rows = pd.concat([ranking.iloc[:, :1], every, ranking.iloc[:, 1:]], axis="columns")
-    return Table(rows, "", firms=True).named(analysis.panel)
+    return _by_firm(rows, analysis)
+
+
+def _by_firm(rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
+    return Table(rows.rename_axis("Firm"), "", firms=True).named(analysis.panel)
 
 
 def _covariates(analysis: Analysis) -> pd.Index:
@@ -110,7 +125,7 @@ def _coefficients(analysis: Analysis, tail: Tail) -> Sheet:
     fit, firms = analysis.fit(tail), analysis.returns.columns.map(analysis.panel.label)
     about = (
         f"How far the {tail} quantile of each firm (across) moves with each covariate (down), "
-        "on the model's own scale, which is that of log returns."
+        f"on the model's own scale ({analysis.settings.spec.factor_unit})."
     )
     kept = np.arange(len(firms))
     if (most := MOST_CELLS // len(fit.weights)) < len(firms):

@@ -27,7 +27,8 @@ def read() -> None:
     default = "paper" if is_available("paper") else "demo"
     if not words and OWN_DATA in state.panels():  # a browser that returns
         default = OWN_DATA
-    settings, nonsense = parameters.from_parameters(words, default)
+    # A new visitor gets the named factors. A link with settings and no model means the paper's.
+    settings, nonsense = parameters.from_parameters(words or {"model": ["common"]}, default)
     if settings.source not in (*DATASETS, OWN_DATA):
         settings, nonsense = replace(settings, source=default), ["data", *nonsense]
     st.session_state["settings"] = replace(settings, tau=settings.tail_share)

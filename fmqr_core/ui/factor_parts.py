@@ -3,23 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from fmqr_core.factors.named import Factor, common_factors, tail_parts
-from fmqr_core.panel.panel import Panel
-from fmqr_core.questions.factors import named, why
-from fmqr_core.ui import parts, state
-from fmqr_core.ui.work import cached
+from fmqr_core.factors.named import tail_parts
+from fmqr_core.questions.factors import why
+from fmqr_core.questions.factors.question import STRONG
+from fmqr_core.ui import parts, results
+from fmqr_core.ui.asking import ask
 
 
-def factors(panel: Panel) -> list[Factor]:
-    """Those of the lower tail, as the Factors page finds them."""
-    tau = state.settings().tail_share
-    with st.spinner("Finding the common factors"):
-        return cached(("named", panel.full_digest, tau), lambda: common_factors(panel, tau))
-
-
-def strong_now(panel: Panel) -> None:
-    """A card that names the factors that are strong on the last date, above their history."""
-    section = named.strong_now(factors(panel), panel)
+def strong_now() -> None:
+    """A card that names the factors that are strong on the last date, with their history."""
+    section = ask(STRONG.section)
     for chart in section.charts:
         parts.chart(chart.figure, chart.title, section.lead)
     if not section.charts:
@@ -29,9 +22,9 @@ def strong_now(panel: Panel) -> None:
     )
 
 
-def why_wide(panel: Panel, firm: object, today: pd.Series, tau: float) -> None:
+def why_wide(firm: object, today: pd.Series, tau: float) -> None:
     """The parts of the firm's tail. `today` is the forecast `tau` quantile, by firm."""
-    found = factors(panel)
+    panel, found = results.panel(), ask(STRONG.function)
     row = tail_parts(found, panel, today, tau).loc[firm]
     if row.notna().all():
         parts.show(why.section(row, found, panel, tau))

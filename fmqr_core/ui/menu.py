@@ -36,9 +36,8 @@ MENU = {
     "Overview": [Entry("overview", "Overview", "overview", method=methods.RANKING)],
     "Factors": [
         Entry("factors", "Factors", "factors", "model"),
-        Entry("lambda_path", "Lambda", "lambda", "model"),
-        Entry("loadings", "Loadings", "exposure", "model"),
         Entry("through_time", "Through time", "through-time", "model"),
+        Entry("factor_checks", "Checks", "factor-checks", "model"),
     ],
     "Firms": [
         Entry("ranking", "All firms", "ranking", method=methods.RANKING),
@@ -68,6 +67,10 @@ PAGE_OF = {entry.address: page for page, entries in MENU.items() for entry in en
 
 MOVED = {
     **{page.lower(): MENU[page][0].address for page in MENU if page.lower() not in ENTRIES},
+    "lambda": "factors",
+    "lambda/Held-out test": "factor-checks/Held-out test",
+    "exposure": "factors",
+    "exposure/How sure is the ranking?": "factor-checks/How sure is the ranking?",
     "exposure/Standard measures": "ranking/Standard measures",
 }
 """Where an address, or address/view, leads: each page's name, and every released link."""

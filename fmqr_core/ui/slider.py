@@ -9,7 +9,6 @@ import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis, along_path
 from fmqr_core.factors.path import LambdaPath
-from fmqr_core.factors.settings import MULTIPLES
 from fmqr_core.ui import live, parts, results, state
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Section
@@ -104,6 +103,7 @@ def penalty(
     """
     chosen = results.analysis()
     settings = chosen.settings
+    stops = sorted({*chosen.solved.stops, settings.lam_multiple})
     steps: dict[float, Analysis] = {}
 
     def solved() -> Collection[float]:
@@ -113,7 +113,7 @@ def penalty(
 
     slider(
         "Penalty λ",
-        {stop: formats.multiple(stop) for stop in sorted({*MULTIPLES, settings.lam_multiple})},
+        {stop: formats.multiple(stop) for stop in stops},
         settings.lam_multiple,
         lambda stop: state.change(multiple=stop),
         key="penalty",

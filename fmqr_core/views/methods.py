@@ -12,8 +12,10 @@ BACKTEST = "each day forecast from earlier days"
 
 def factor_model(settings: Settings) -> str:
     """With its model, tail probability and penalty."""
+    own = settings.spec.named and settings.multiple is None
+    penalty = "all factors found" if own else formats.multiple(settings.lam_multiple)
     return (
         f"multitask quantile regression ({settings.spec.title}"
         f"{', with an intercept' * settings.has_intercept}), "
-        f"{formats.level(settings.tail_share)} tails, {formats.multiple(settings.lam_multiple)}"
+        f"{formats.level(settings.tail_share)} tails, {penalty}"
     )

@@ -13,12 +13,6 @@ from fmqr_core.views import formats
 
 FEWEST_IN_TAIL = 15
 
-_EXTRAPOLATES = Message(
-    "The latest moves lie far beyond those that this model was fitted to, so it extrapolates, and "
-    "its latest tails are not to be trusted.",
-    "The named factors cannot be carried away so.",
-)
-
 
 def wants_intercept(breach_rate: float, settings: Settings) -> bool:
     """Whether an exact fit is breached far too often, which an intercept would mend."""
@@ -56,7 +50,14 @@ def of_analysis(analysis: Analysis) -> list[Message]:
     # The tails mostly share their faults, and then the lower one's warning speaks for both.
     only_upper_fails = analysis.lower.converged and not analysis.upper.converged
     found = upper if only_upper_fails or len(upper) > len(lower) else lower
-    return found + [_EXTRAPOLATES] * bool(analysis.extrapolates())
+    # Named factors pass through logarithms, so no one move can carry them away.
+    if not settings.spec.named and (days := analysis.extrapolates()):
+        cause = (
+            f"This model extrapolates on {listed(map(formats.day, days), 3)}: after an extreme "
+            "move, it puts most firms' tails at over twice any move that they ever made."
+        )
+        found.append(Message(cause, "The named factors do not.", key="extrapolates"))
+    return found
 
 
 def of_fit(fit: Fit, settings: Settings, panel: Panel, noted: bool = False) -> list[Message]:

@@ -65,9 +65,9 @@ def tail_to_tail(
 
 def nothing(*lines: str) -> go.Figure:
     """Words in place of a chart."""
-    middle = {"x": 0.5, "y": 0.55, "xref": "paper", "yref": "paper", "showarrow": False}
+    middle = {"x": 0.5, "y": 0.5, "xref": "paper", "yref": "paper", "showarrow": False}
     words = [middle | {"text": line, "yshift": -18 * row} for row, line in enumerate(lines)]
-    return style.figure([], 200, annotations=[one | {"font": {"size": 13}} for one in words])
+    return style.figure([], 90, annotations=[one | {"font": {"size": 13}} for one in words])
 
 
 def diagonal(span: Span) -> Spec:

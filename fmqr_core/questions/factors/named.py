@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from fmqr_core.factors.named import Factor
 from fmqr_core.panel.panel import Panel
@@ -13,11 +12,12 @@ from fmqr_core.panel.wording import listed
 from fmqr_core.questions.factors.chosen import colour
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table
-from fmqr_core.views.style import NEUTRAL, axis
+from fmqr_core.views.style import axis
 
 DESCRIBES = "Factors describe what has happened. Every forecast comes from the risk model."
 
-_WIDTHS = (0.25, 0.5, 1, 2, 4, 8, 16)
+_OVER_TIME = "The factors over time"
+_LETTERS = 24  # of a name inside a chart
 _FEW_FIRMS = 25  # whose tickers all fit under the heat map
 
 
@@ -35,8 +35,9 @@ def card(factor: Factor, panel: Panel, chosen: bool = False) -> Card:
     return Card(
         factor.name,
         f"{factor.now:.1f}× usual",
-        f"Above {factor.percentile:.0%} of its past. {factor.share:.0%} of the common movement.",
-        f"Its firms: {listed(map(panel.label, factor.firms), 8)}.",
+        f"Wider than on {factor.percentile:.0%} of past {panel.period}s. "
+        f"{factor.share:.0%} of the common movement.",
+        f"{factor.name}. Its firms: {listed(map(panel.label, factor.firms), 8)}.",
         colour(factor),
         factor.number + 1,
         chosen,
@@ -63,36 +64,39 @@ def strong_now(factors: Sequence[Factor], panel: Panel) -> Section:
     if not factors:
         return Section("No common factor in these firms' tails stands out from chance.")
     strong = [one for one in factors if one.strong] or [max(factors, key=lambda one: one.now)]
-    figure = history(factors, panel, [one.name for one in strong])
-    return Section(strength(factors), charts=[Chart(figure, "Common factors", key="series")])
+    return Section(strength(factors), charts=[history(strong, panel)])
 
 
-def history(
-    factors: Sequence[Factor], panel: Panel, bold: Sequence[str], labelled: bool = False
-) -> go.Figure:
-    """Each factor's `width` over time. If `labelled`, names at the peaks replace the legend."""
-    lines, labels = [], []
-    for factor in sorted(factors, key=lambda one: one.name in bold):
-        look = {"color": colour(factor), "width": 2.4 if factor.name in bold else 1}
-        name, width = style.literal(factor.name), factor.width
-        lines.append(style.line(width, name, "", "%{y:.1f}× usual", line=look))
-        peak = style.times(pd.DatetimeIndex([width.idxmax()]))[0]
-        labels.insert(0, label(factor, peak, np.log10(width.max())))
-    layout = style.over_time(panel)
-    layout["annotations"] += labels * labelled
-    usual = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
-    layout["shapes"].append(usual | {"line": {"color": NEUTRAL, "width": 1, "dash": "dot"}})
-    low, high = min(one.width.min() for one in factors), max(one.width.max() for one in factors)
-    up = axis("Tails, times their usual width", type="log", tickvals=_WIDTHS)
-    up |= {"ticktext": [f"{tick:g}×" for tick in _WIDTHS]}
-    up["range"] = np.log10([low / 1.1, high * 1.35]).tolist()
-    return style.figure(lines, 340, yaxis=up, showlegend=not labelled, **layout)
+def history(factors: Sequence[Factor], panel: Panel) -> Chart:
+    """Each factor's `width` over time, on one axis."""
+    lines = [_line(factor) for factor in factors]
+    up = axis("Tails, times their usual width", rangemode="tozero", ticksuffix="×")
+    figure = style.figure(lines, 340, yaxis=up, showlegend=True, **style.over_time(panel))
+    return Chart(figure, _OVER_TIME, key="series")
+
+
+def lanes(factors: Sequence[Factor], panel: Panel) -> Chart:
+    """`history` for the slider: a lane for each factor, all on one log scale, with its peak."""
+    ranges = np.log10([[one.width.min(), 1.15 * one.width.max()] for one in factors])
+    heights = ranges[:, 1] - ranges[:, 0]
+    edges = 1 - np.cumsum([0, *heights]) / heights.sum()
+    layout, lines = style.over_time(panel), []
+    for row, factor in enumerate(factors):
+        lane, name = row + 1 if row else "", style.literal(factor.group, _LETTERS)
+        lines.append(_line(factor) | {"yaxis": f"y{lane}", "fill": "tozeroy"})
+        layout[f"yaxis{lane}"] = axis(type="log", tickvals=[1], ticktext=[name])
+        layout[f"yaxis{lane}"] |= {"range": ranges[row], "domain": edges[[row + 1, row]]}
+        peak = style.times(pd.DatetimeIndex([factor.peak]))[0], np.log10(factor.width.max())
+        words = {"text": f"{factor.width.max():.1f}×", "yref": f"y{lane}"}
+        layout["annotations"].append(label(factor, *peak) | words)
+    caption = "How many times their usual width its firms' tails were. The rule is the usual width."
+    return Chart(style.figure(lines, showlegend=False, **layout), _OVER_TIME, caption, key="series")
 
 
 def label(factor: Factor, x: float, y: float) -> style.Spec:
-    """The factor's group beside a point, so that no line is told by its colour alone."""
-    arrow = {"showarrow": True, "arrowhead": 0, "arrowcolor": colour(factor)}
-    return arrow | {"x": x, "y": y, "text": style.literal(factor.group, 28)}
+    """The factor's group to the right of a point, so that no line is told by its colour alone."""
+    place = {"x": x, "y": y, "xanchor": "left", "xshift": 6, "showarrow": False}
+    return place | {"text": style.literal(factor.group, _LETTERS)}
 
 
 def heat_map(factors: Sequence[Factor], panel: Panel) -> Chart:
@@ -140,3 +144,7 @@ def table(factors: Sequence[Factor], panel: Panel) -> Table:
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Factor")
     digits = {name: "%.0f" if "%" in name else "%.1f" for name in frame.columns[:4]}
     return Table(frame, "The factors", formats=digits, key="factors")
+
+
+def _line(factor: Factor) -> style.Spec:
+    return style.line(factor.width, style.literal(factor.name), colour(factor), "%{y:.1f}× usual")

@@ -6,15 +6,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fmqr_core.factors.analysis import Analysis
-from fmqr_core.factors.settings import MULTIPLES
 from fmqr_core.questions.factors.chosen import colour
 from fmqr_core.questions.factors.named import label
 from fmqr_core.tails import Tail
 from fmqr_core.views import style
-from fmqr_core.views.style import ACCENT, NEUTRAL, TAIL_COLOURS, Spec, axis
+from fmqr_core.views.style import NEUTRAL, TAIL_COLOURS, Spec, axis
 
 _MOST_LINES = 12
-_TICKS = (0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 100, 300)
+_TICKS = (0.01, 0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 100, 300)
 
 
 def singular_values(
@@ -60,7 +59,7 @@ def _over_lambda(chosen: Analysis, tail: Tail) -> Spec:
     Little happens beyond 5 lambda*. The slider moves the shape that is named "handle".
     """
     at = chosen.settings.lam_multiple
-    first, last = min(MULTIPLES[0], at) / 1.06, max(5, at) * 1.06
+    first, last = min(chosen.solved.stops[0], at) / 1.06, max(5, at) * 1.06
     ticks = [tick for tick in _TICKS if last < 20 or tick not in (0.2, 2, 5)]
     upright: Spec = {"y0": 0, "y1": 1, "yref": "paper"}
     shapes, notes = [], []
@@ -80,6 +79,6 @@ def _over_lambda(chosen: Analysis, tail: Tail) -> Spec:
             tickvals=ticks,
             ticktext=["λ*" if tick == 1 else f"{tick:g}" for tick in ticks],
         ),
-        "shapes": [*shapes, handle | {"line": {"color": ACCENT, "width": 2}}],
+        "shapes": [*shapes, handle | {"line": {"color": NEUTRAL, "width": 2}}],
         "annotations": notes,
     }

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fmqr_core.factors.analysis import Analysis
+from fmqr_core.factors.named import common_factors
 from fmqr_core.factors.settings import MODEL, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.questions.factors import report
+from fmqr_core.questions.factors import named, report
 from fmqr_core.questions.registry import Question, cut_for_size
 from fmqr_core.questions.request import Request
 from fmqr_core.tails import TAILS
@@ -34,13 +35,13 @@ def _afresh(panel: Panel, settings: Settings, path: bool, progress: Progress = s
 
 
 def _count(request: Request, found: Fits) -> Section:
-    section, loss = report.count_section(*found), "the path of other penalties is left out"
+    section, loss = report.factor_section(*found), "the path of other penalties is left out"
     return section if request.tables_only else cut_for_size(request, section, loss)
 
 
 FACTORS = Question(
     "factors",
-    "The factor analysis: how many factors?",
+    "What moves the tails together?",
     methods.factor_model,
     fits,
     _count,
@@ -48,18 +49,24 @@ FACTORS = Question(
     order=600,
     sheet=None,  # report/sheets.py gives the whole fit
 )
-FACTOR = replace(
-    FACTORS,
-    key="factor",
-    title="The first factor",
-    view=lambda _, found: report.factor_section(found[0]) if found[0].rank else Section(""),
-    order=610,
-)
 LOADINGS = replace(
     FACTORS,
     key="loadings",
-    title="Who loads on it",
-    view=lambda _, found: report.loading_section(*found) if found[0].rank else Section(""),
+    title="Whose tails does it move?",
+    view=lambda _, found: report.loading_section(*found),
     order=620,
 )
-QUESTIONS = [FACTORS, FACTOR, LOADINGS]
+STRONG = Question(
+    "strong_factors",
+    "Common factors",
+    lambda settings: methods.factor_model(Settings(tau=settings.tau, model="common")),
+    # They need no penalised fit, so they are quick, and the same whatever the model and λ.
+    lambda request: request.call(common_factors, request.panel, request.settings.tail_share),
+    lambda request, factors: named.strong_now(factors, request.panel),
+    ("tau",),
+    order=10,
+    summary=0,
+    detail=False,
+    sheet=None,
+)
+QUESTIONS = [STRONG, FACTORS, LOADINGS]

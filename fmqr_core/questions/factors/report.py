@@ -9,7 +9,7 @@ from fmqr_core.factors.analysis import Analysis
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, part
-from fmqr_core.questions.factors import findings, named, sections, size_map, tables
+from fmqr_core.questions.factors import cautions, findings, named, sections, size_map, tables
 from fmqr_core.questions.factors.chosen import Chosen, choose
 from fmqr_core.tails import TAILS
 from fmqr_core.views import formats
@@ -27,9 +27,9 @@ def steps_of(analysis: Analysis, progress: Progress) -> list[Analysis]:
     return [analysis.at(at, part(progress, n, len(stops))) for n, at in enumerate(stops)]
 
 
-def parts_of(analysis: Analysis, steps: Sequence[Analysis]) -> dict[str, tuple[str, Section]]:
-    """By key, each with its title: the factors, and whose they are. Without `steps`, no path."""
-    panel, whole = analysis.panel, sections.board(analysis, steps or [analysis])
+def factor_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
+    """The factors, and how well they were fitted. Without `steps`, the path is not drawn."""
+    whole, held = sections.board(analysis, steps or [analysis]), analysis.named("lower")
     quality = Table(
         fit_quality(analysis),
         "Quality of the fit",
@@ -37,29 +37,28 @@ def parts_of(analysis: Analysis, steps: Sequence[Analysis]) -> dict[str, tuple[s
         f"{formats.gap(analysis.lower.tol)} counts as solved exactly.",
         {"λ": "%.3g", "Objective": "%.4f", "Gap (%)": "%.4f"},
     )
-    first = replace(
+    return replace(
         whole,
-        cautions=[*whole.cautions, *sections.path_section(steps or [analysis]).cautions],
+        cautions=[*whole.cautions, *filter(None, [cautions.of_path(steps)])],
+        headlines=() if held else whole.headlines,
         charts=keyed(whole.charts, "series", "groups", *["path"] * bool(steps)),
-        tables=[quality],
+        tables=[named.table(held, analysis.panel), quality] if held else [quality],
     )
-    if held := analysis.named("lower"):
-        first = replace(first, headlines=(), tables=[named.table(held, panel), quality])
-    parts = {"factors": ("What moves the tails together?", first)}
-    if chosen := choose(analysis):
-        remarks = [_size_and_leverage(chosen, panel), _steadiness(analysis, steps)]
-        charts = keyed(whole.charts, "tails", "map", "top", "drivers")
-        parts["loadings"] = (
-            "Whose tails?",
-            Section(
-                findings.highest_loadings(chosen, panel),
-                keyed(whole.cautions, "flagged"),
-                charts=[*charts, *sections.by_group(chosen, panel)],
-                tables=[sections.loading_table(analysis, chosen)],
-                notes=[*filter(None, remarks)],
-            ),
-        )
-    return parts
+
+
+def loading_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
+    """Who loads on the strongest factor, and whether that holds along the path."""
+    if not (chosen := choose(analysis)):
+        return Section("")
+    panel, whole = analysis.panel, sections.board(analysis, [analysis])
+    charts = keyed(whole.charts, "tails", "map", "top", "drivers")
+    return Section(
+        findings.highest_loadings(chosen, panel),
+        keyed(whole.cautions, "flagged"),
+        charts=[*charts, *sections.by_group(chosen, panel)],
+        tables=[sections.loading_table(analysis, chosen)],
+        notes=[*filter(None, [_size_and_leverage(chosen, panel), _steadiness(analysis, steps)])],
+    )
 
 
 def fit_quality(analysis: Analysis) -> pd.DataFrame:

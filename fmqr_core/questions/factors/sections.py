@@ -48,8 +48,7 @@ def board(
     elif held:
         lead += f" {named.strength(held)}"
         figures += [named.card(one, panel, one.name == chosen.name) for one in held]
-        series = named.history(held, panel, [chosen.name], live)
-        charts += [Chart(series, "The factors over time", key="series")]
+        charts += [(named.lanes if live else named.history)(held, panel)]
         charts += [*_of_firms(chosen, panel, averaged), named.heat_map(held, panel)]
     else:
         lead += f" {findings.highest_loadings(chosen, panel)}"

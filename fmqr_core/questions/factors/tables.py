@@ -44,15 +44,6 @@ def own_volatility(panel: Panel) -> pd.Series:
     return _volatilities[panel]
 
 
-def loadings(analysis: Analysis, tail: Tail) -> pd.DataFrame:
-    """Firms x that tail's factors, headed by their names, or else their numbers."""
-    if analysis.settings.spec.named:
-        return analysis.named_loadings(tail).add_prefix(f"{tail.capitalize()}-tail loading on ")
-    fit = analysis.fit(tail)
-    headings = [f"{TAIL_NAMES[tail]}, loading {number + 1}" for number in range(fit.rank)]
-    return pd.DataFrame(fit.loadings, analysis.returns.columns, headings)
-
-
 def ranking(analysis: Analysis, chosen: Chosen) -> pd.DataFrame:
     """By firm, highest loading on the `chosen` factor first, with breaches and facts.
 

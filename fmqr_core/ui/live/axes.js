@@ -42,7 +42,7 @@ export class Axis {
   }
 
   widen([low, high]) {
-    if (this.range[0] > this.range[1] || this.spec.type === "date") return;
+    if (this.range[0] > this.range[1] || this.spec.type === "date" || this.spec.domain) return;
     this.range = [Math.min(this.range[0], low), Math.max(this.range[1], high)];
   }
 

@@ -41,7 +41,12 @@ export function lineMark(trace, x, y) {
     column = Number.isFinite(at + up) ? next : null;
   }
   finish();
-  return svg("path", { class: "line", d: path, "stroke-linejoin": "round", ...stroke(trace.line) });
+  const look = { class: "line", "stroke-linejoin": "round", ...stroke(trace.line) };
+  const line = svg("path", { d: path, ...look });
+  if (!trace.fill) return line;
+  // It is filled to the axis's zero, which on a log axis is 1.
+  const area = `${path}V${y.warpedPixel(0)}H${x.pixel(trace.x[0])}Z`;
+  return [svg("path", { d: area, fill: trace.line.color, opacity: 0.25 }), line];
 }
 
 export function pointMark({ marker = {}, line }, index, across, up) {
@@ -141,7 +146,7 @@ export class Labels {
       bottom: middle + 6,
     });
     const anchored = () => {
-      const left = across - width * ({ left: 0, right: 1 }[note.xanchor] ?? 0.5);
+      const left = across + (note.xshift ?? 0) - width * ({ left: 0, right: 1 }[note.xanchor] ?? 0.5);
       const lift = (note.yshift ?? 0) + ({ bottom: 8, top: -8 }[note.yanchor] ?? 0);
       return boxAt(clamp(left, 0, this.frame.right - width), up - lift);
     };

@@ -61,7 +61,8 @@ export function plot(chart, view) {
   );
   const names = notes.map((note) => {
     const at = note.xref === "paper" ? across(note.x, "paper") : x.warpedPixel(note.x);
-    const height = note.yref === "paper" ? up(note.y, "paper") : axes.y.warpedPixel(note.y);
+    const height =
+      note.yref === "paper" ? up(note.y, "paper") : axes[note.yref ?? "y"].warpedPixel(note.y);
     return left - 1 <= at && at <= right + 1 && labels.place(note, at, height);
   });
 

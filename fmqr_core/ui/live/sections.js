@@ -32,6 +32,10 @@ export class Sections {
     return this.byStop.has(stop);
   }
 
+  colours(stop) {
+    return this.byStop.get(stop)?.headlines.flatMap((one) => one.colour || []);
+  }
+
   /** A chart along the slider grows as stops are solved, so its newest lines serve them all. */
   get(stop) {
     const section = this.byStop.get(stop);

@@ -126,8 +126,13 @@ class Slider {
     input.value = this.index;
     input.ariaValueText = this.part("output").textContent = stop.name;
     this.part(".play").textContent = this.playing ? "Pause" : "Play";
-    const dot = (one) =>
-      html("i", { class: missing.includes(one) ? "unsolved" : "", title: one.name });
+    // A stop at which a headline of some colour joins has that colour.
+    const colours = stops.map((one) => this.sections.colours(one.value));
+    const dot = (one, at) => {
+      const joins = colours[at]?.find((colour) => colours[at + 1]?.includes(colour) === false);
+      const kind = missing.includes(one) ? "unsolved" : joins ? "joins" : "";
+      return html("i", { class: kind, title: one.name, style: joins && `color: ${joins}` });
+    };
     this.part(".stops").replaceChildren(...stops.map(dot));
     const [first, last] = this.data.ends;
     this.part(".first").textContent = first;
