@@ -11,7 +11,7 @@ from fmqr_core.questions.ranking import firm as view
 from fmqr_core.questions.ranking.history import firm_lines
 from fmqr_core.questions.ranking.measures import NAMES
 from fmqr_core.tails import TAILS
-from fmqr_core.ui import address, parts, portfolio, ranked, results, state
+from fmqr_core.ui import address, factor_parts, parts, portfolio, ranked, results, state
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
 from fmqr_core.views.section import Section
@@ -86,6 +86,7 @@ parts.show(Section("", charts=now.charts))
 try:
     with st.spinner("Forecasting"):
         ahead = outlook(panel, firm, LEVELS[level])
+    factor_parts.why_wide(firm, LEVELS[level])
 except InputError as failure:
     parts.explain(str(failure))
     ahead = Section("")

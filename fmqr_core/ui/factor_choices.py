@@ -42,7 +42,7 @@ def number(analysis: Analysis, tail: Tail) -> int:
         key="factor",
         bind="query-params",
         label_visibility="collapsed",
-        width=260,
+        width=200,
     )
 
 
@@ -51,14 +51,13 @@ def averaged(panel: Panel) -> bool:
     if not panel.facts.history:
         return False
     address.page_value("facts", _FACTS)
-    chosen = st.segmented_control(
+    chosen = st.selectbox(
         "The map's facts",
         _FACTS,
-        default=_FACTS[0],
-        required=True,
-        format_func=lambda words: f"Facts {words.lower()}",
+        format_func=lambda words: "Facts averaged" if words == _FACTS[1] else "Latest facts",
         key="facts",
         bind="query-params",
         label_visibility="collapsed",
+        width=145,
     )
     return chosen == _FACTS[1]

@@ -1,13 +1,14 @@
 """The named factors on other pages. They need no fit, so no λ and no model."""
 
-import pandas as pd
+from collections.abc import Hashable
+
 import streamlit as st
 
-from fmqr_core.factors.named import tail_parts
+from fmqr_core.factors.named import common_factors, tail_parts
 from fmqr_core.questions.factors import why
 from fmqr_core.questions.factors.question import STRONG
-from fmqr_core.ui import parts, results
-from fmqr_core.ui.asking import ask
+from fmqr_core.ui import parts, portfolio, results
+from fmqr_core.ui.asking import ask, call
 
 
 def strong_now() -> None:
@@ -22,9 +23,11 @@ def strong_now() -> None:
     )
 
 
-def why_wide(firm: object, today: pd.Series, tau: float) -> None:
-    """The parts of the firm's tail. `today` is the forecast `tau` quantile, by firm."""
-    panel, found = results.panel(), ask(STRONG.function)
-    row = tail_parts(found, panel, today, tau).loc[firm]
+def why_wide(firm: Hashable, tau: float) -> None:
+    """The parts of the firm's value at risk for the next day, at the level `tau`."""
+    panel = results.panel()
+    factors = call(common_factors, panel, tau)
+    today = portfolio.outlook(panel, "lower").tails(tau)["quantile"]
+    row = tail_parts(factors, panel, today, tau).reindex([firm]).iloc[0]
     if row.notna().all():
-        parts.show(why.section(row, found, panel, tau))
+        parts.show(why.section(row, factors, panel, tau))

@@ -9,8 +9,10 @@ from scipy.stats import spearmanr
 
 import fmqr_core as fq
 from fmqr_core.panel.facts import Facts
-from fmqr_core.questions.factors import cautions, findings, sections, size_map, tables
+from fmqr_core.questions.factors import cautions, findings, sections, tables
+from fmqr_core.questions.factors.chosen import choose
 from fmqr_core.tails import TAILS
+from fmqr_core.views.section import keyed
 from tests.samples import made_up
 
 
@@ -38,8 +40,12 @@ def analysis(panel):
     return fq.analyse(panel, 0.05)
 
 
-def chart(section, title):
-    return next(one for one in section.charts if one.title == title)
+def board(analysis, **choices):
+    return sections.board(analysis, [analysis], **choices)
+
+
+def chart(section, key):
+    return keyed(section.charts, key)[0]
 
 
 def test_the_effect_is_the_typical_firms_fitted_quantile_in_ordinary_percent():
@@ -61,30 +67,25 @@ def test_the_drivers_add_up_to_the_factor_and_go_by_firm(analysis):
 
 def test_a_firm_that_no_longer_trades_leaves_the_ranks_and_stays_in_the_history(analysis):
     assert analysis.loadings()["lower"].idxmax() == "Firm 8"
-    section = sections.loading_section(analysis)
-    assert section.lead.startswith("Seven, Firm 6 and Firm 5 load most")
-    bars = chart(section, "Highest loadings").figure
+    section = board(analysis)
+    assert "Seven, Firm 6 and Firm 5 load most" in section.lead
+    bars = chart(section, "top").figure
     assert [firm for [firm] in bars.data[0].customdata][:2] == ["Firm 7", "Firm 6"]
     assert bars.layout.yaxis.ticktext[0] == "Seven"
-    assert chart(section, "Tail to tail").figure.data[-1].hovertext == ("Firm 8",)
-    ranks = section.tables[0].rows["Rank"]
+    assert chart(section, "tails").figure.data[-1].hovertext == ("Firm 8",)
+    ranks = sections.loading_table(analysis, choose(analysis)).rows["Rank"]
     assert (list(ranks[:-1]), ranks.index[-1], ranks.isna().sum()) == ([*range(1, 8)], "Firm 8", 1)
-    assert "Firm 8" not in sections.factor_section(analysis).lead
+    assert "Firm 8" not in chart(section, "drivers").figure.layout.yaxis.ticktext
 
 
 def test_loadings_say_how_much_of_them_is_own_volatility(analysis):
     volatility = np.expm1(analysis.panel.returns / 100).std()
     expected = spearmanr(analysis.loadings()["lower"], volatility).statistic
-    section = sections.loading_section(analysis)
-    assert section.headlines[1].value == f"{expected:.2f}"
-    assert "mostly that of the firms' own volatility" in section.lead
+    assert board(analysis).headlines[-1].value == f"{expected:.2f}"
 
 
 def test_the_map_has_the_dates_facts_or_their_averages_and_a_strip_for_negative_equity(analysis):
-    latest, averaged = (
-        chart(sections.loading_section(analysis, averaged=choice), size_map.TITLE)
-        for choice in (False, True)
-    )
+    latest, averaged = (chart(board(analysis, averaged=choice), "map") for choice in (False, True))
     assert latest.caption.startswith("Facts as known on 12 Feb 2016.")
     assert averaged.caption.startswith("Facts averaged from 3 Sep 2012 to 12 Feb 2016.")
     now, usual = (
@@ -102,12 +103,12 @@ def test_the_map_has_the_dates_facts_or_their_averages_and_a_strip_for_negative_
 
 def test_noise_is_shaded_and_only_factors_beyond_it_count(panel):
     analysis = fq.analyse(panel, 0.05, intercept=True, multiple=0.1)
-    section = sections.path_section(analysis, [analysis.at(1), analysis])
     X, Y = fq.lagged_design(panel.returns)
-    edges = [fq.noise_lambda(X, Y, tau, intercept=True) / analysis.lam_star for tau in (0.05, 0.95)]
-    *shaded, handle = section.charts[0].figure.layout.shapes
-    assert [shape.x1 for shape in shaded] == pytest.approx(edges)
-    assert handle.x0 == 0.1
+    for tail, tau in (("upper", 0.95), ("lower", 0.05)):
+        section = sections.board(analysis, [analysis.at(1), analysis], tail)
+        shaded, handle = chart(section, "path").figure.layout.shapes
+        edge = fq.noise_lambda(X, Y, tau, intercept=True) / analysis.lam_star
+        assert (shaded.x1, handle.x0) == pytest.approx((edge, 0.1))
     found, fitted = analysis.found("lower"), analysis.lower.rank
     assert found < fitted
     assert (section.headlines[0].value, section.headlines[0].detail) == (
@@ -115,17 +116,17 @@ def test_noise_is_shaded_and_only_factors_beyond_it_count(panel):
         f"of {fitted} fitted",
     )
     assert "that chance alone could give" in section.lead
-    assert "level" not in section.lead
-    assert sections.factor_section(analysis, fitted).lead.endswith("could give this factor.")
+    assert "level" not in " ".join(section.notes)
+    assert board(analysis, number=fitted).notes[-1] == f"Chance alone could give factor {fitted}."
 
 
 def test_without_links_the_first_factor_is_said_to_carry_only_the_levels(panel, analysis):
     rng = np.random.default_rng(0)
     shuffled = fq.analyse(panel.returns.iloc[:800].apply(lambda own: rng.permutation(own)), 0.05)
     assert shuffled.rank == 1
-    assert "no factor beyond chance" in findings.factor_count(shuffled)
-    assert "only carries each firm's level" in findings.factor_count(shuffled)
-    assert "also carries each firm's level" in findings.factor_count(analysis)
+    assert findings.factor_count(shuffled).startswith("No factor beyond chance")
+    assert "only carries each firm's level" in board(shuffled).notes[-1]
+    assert "also carries each firm's level" in board(analysis).notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -140,26 +141,25 @@ def test_without_links_the_first_factor_is_said_to_carry_only_the_levels(panel, 
         ({"tau": 0.05, "multiple": 300}, "is breached on", "Turn on the intercept"),
     ],
 )
-def test_a_doubtful_fit_carries_its_caution_and_advice_only_on_a_page(
-    panel, changes, caution, advice
-):
-    analysis = fq.analyse(panel, **changes)
-    [printed], [live] = (
-        sections.factor_section(analysis, live=one).cautions for one in (False, True)
-    )
-    assert caution in printed
-    assert advice not in printed
-    assert live.startswith(f"{printed} {advice}")
+def test_a_doubtful_fit_carries_its_caution_and_its_advice(panel, changes, caution, advice):
+    [said] = board(fq.analyse(panel, **changes)).cautions
+    assert caution in said.cause
+    assert said.remedy.startswith(advice)
+
+
+def test_the_papers_model_cautions_where_one_collapse_carries_it_away(panel):
+    returns = panel.returns.iloc[:800].copy()
+    returns.iloc[-2, :2] = -3000
+    [said] = keyed(board(fq.analyse(returns, 0.05)).cautions, "extrapolates")
+    assert f"extrapolates on {returns.index[-1].day} {returns.index[-1]:%b %Y}" in said
 
 
 @pytest.mark.parametrize("tail", TAILS)
 def test_either_tail_missing_its_tolerance_is_said(analysis, tail):
     assert cautions.of_analysis(analysis) == []
     missed = replace(analysis, **{tail: replace(analysis.fit(tail), gap=0.02)})
-    section = sections.path_section(missed, [missed])
-    assert "did not converge: it may lie 2% above" in section.cautions[0]
-    assert section.cautions[1] == "The fit did not converge at λ*."
-    assert section.headlines[-1].value == "No"
+    assert "did not converge: it may lie 2% above" in board(missed).cautions[0]
+    assert sections.path_section([missed]).cautions == ["The fit did not converge at λ*."]
 
 
 def test_the_papers_own_excess_of_breaches_is_a_note_and_a_gross_one_a_warning(analysis):
@@ -167,8 +167,8 @@ def test_the_papers_own_excess_of_breaches_is_a_note_and_a_gross_one_a_warning(a
         fits = {tail: replace(analysis.fit(tail), tau=0.02, breach_rate=rate) for tail in TAILS}
         return replace(analysis, settings=replace(analysis.settings, tau=0.02), **fits)
 
-    mild, gross = (sections.factor_section(breached(rate)) for rate in (0.08, 0.3))
-    assert (mild.cautions, gross.notes) == ([], [])
-    assert "on up to 8.0% of days against a target of 2%" in mild.notes[0]
-    assert mild.headlines[2].label == "Lower tail breached too often"
+    mild, gross = (board(breached(rate)) for rate in (0.08, 0.3))
+    assert (mild.cautions, cautions.notes(breached(0.3))) == ([], [])
+    assert "on up to 8.0% of days against a target of 2%" in " ".join(mild.notes)
+    assert mild.headlines[1].label == "Lower tail breached too often"
     assert "is breached on 30.0% of days" in gross.cautions[0]

@@ -32,11 +32,12 @@ class Card(Headline):
 
 def card(factor: Factor, panel: Panel, chosen: bool = False) -> Card:
     """How strong it is now, against its past."""
+    past = f"Wider than on {int(100 * factor.percentile)}% of {panel.period}s"
+    share = f"\n{factor.share:.0%} of the common movement" * (factor.share < 1)
     return Card(
         factor.name,
         f"{factor.now:.1f}× usual",
-        f"Wider than on {factor.percentile:.0%} of past {panel.period}s. "
-        f"{factor.share:.0%} of the common movement.",
+        (past if factor.percentile < 1 else "Wider than ever before") + share,
         f"{factor.name}. Its firms: {listed(map(panel.label, factor.firms), 8)}.",
         colour(factor),
         factor.number + 1,
@@ -44,19 +45,18 @@ def card(factor: Factor, panel: Panel, chosen: bool = False) -> Card:
     )
 
 
-def strength(factors: Sequence[Factor]) -> str:
-    """Which of `factors` are strong on the last date, or else which comes nearest."""
+def strength(factors: Sequence[Factor], known: bool = False) -> str:
+    """Which are strong on the last date, or which comes nearest. A sole one may be `known`."""
     first, *others = sorted(factors, key=lambda one: (one.strong, one.now), reverse=True)
-    day, tails = (
-        formats.day(first.width.index[-1]),
-        f"tails {first.now:.1f} times their usual width",
-    )
+    on, name = f"On {formats.day(first.width.index[-1])}", f"“{first.name}”"
+    tails = f"tails {first.now:.1f} times their usual width"
+    if not others:
+        return f"{on} {'it' if known else name} is {'not ' * (not first.strong)}strong: {tails}."
     if not first.strong:
-        nearest = f"none is strong: the widest, “{first.name}”, has" if others else "it leaves"
-        return f"On {day} {nearest} {tails}."
+        return f"{on} no factor is strong. The widest, {name}, has {tails}."
     also = [f"“{one.name}”" for one in others if one.strong]
     more = f" So {'is' if len(also) == 1 else 'are'} {listed(also, 3)}." if also else ""
-    return f"On {day} “{first.name}” is strong, with {tails}.{more}"
+    return f"{on} {name} is strong, with {tails}.{more}"
 
 
 def strong_now(factors: Sequence[Factor], panel: Panel) -> Section:
@@ -87,9 +87,9 @@ def lanes(factors: Sequence[Factor], panel: Panel) -> Chart:
         layout[f"yaxis{lane}"] = axis(type="log", tickvals=[1], ticktext=[name])
         layout[f"yaxis{lane}"] |= {"range": ranges[row], "domain": edges[[row + 1, row]]}
         peak = style.times(pd.DatetimeIndex([factor.peak]))[0], np.log10(factor.width.max())
-        words = {"text": f"{factor.width.max():.1f}×", "yref": f"y{lane}"}
+        words = {"text": f"{factor.width.max():.1f}×", "yref": f"y{lane}", "yshift": -4}
         layout["annotations"].append(label(factor, *peak) | words)
-    caption = "How many times their usual width its firms' tails were. The rule is the usual width."
+    caption = "Above its rule, a factor's firms have wider tails than usual."
     return Chart(style.figure(lines, showlegend=False, **layout), _OVER_TIME, caption, key="series")
 
 
@@ -123,9 +123,11 @@ def heat_map(factors: Sequence[Factor], panel: Panel) -> Chart:
     across = axis(type="category", range=[-0.5, len(firms) - 0.5], tickvals=places, ticktext=ticks)
     up = style.firm_axis([one.name for one in factors]) | {"zeroline": False}
     up["ticktext"] = style.literals((one.name for one in factors), 44)
-    figure = style.figure(rows, 80 + 30 * len(factors), xaxis=across, yaxis=up, showlegend=False)
+    figure = style.figure(
+        rows, max(80 + 30 * len(factors), 160), xaxis=across, yaxis=up, showlegend=False
+    )
     caption = "A column is one firm. The deeper its colour, the more it moves with the factor."
-    return Chart(figure, "Which firms belong to which factor", caption, True, True, key="groups")
+    return Chart(figure, "Which firms belong to which factor", caption, True, key="groups")
 
 
 def table(factors: Sequence[Factor], panel: Panel) -> Table:

@@ -22,6 +22,7 @@ from fmqr_core.tails import Tail
 from fmqr_core.views.section import Chart, Headline, Section, Table
 
 _VACANT = Headline("Another factor", "", "joins further to the left")
+_PATH_CAPTION = "Factors join as the penalty falls. The upright line is the chosen penalty."
 _MOST_GROUPS = 30
 
 
@@ -41,14 +42,14 @@ def board(
     panel, chosen, held = analysis.panel, choose(analysis, tail, number), analysis.named(tail)
     lead, warnings = findings.factor_count(analysis, tail), [*cautions.of_analysis(analysis)]
     path = path_charts.singular_values(analysis, steps, tail, live)
-    charts = [Chart(path, "Strength of each factor", key="path")]
+    charts = [Chart(path, "Strength of each factor", _PATH_CAPTION, key="path")]
     figures, notes = [], [findings.breaches(analysis), *cautions.notes(analysis)]
     if chosen is None:
         charts.append(Chart(loading_charts.nothing("No factor"), "The factors over time"))
     elif held:
-        lead += f" {named.strength(held)}"
+        lead += f" {named.strength(held, known=True)}"
         figures += [named.card(one, panel, one.name == chosen.name) for one in held]
-        charts += [(named.lanes if live else named.history)(held, panel)]
+        charts += [(named.lanes if live and len(held) > 1 else named.history)(held, panel)]
         charts += [*_of_firms(chosen, panel, averaged), named.heat_map(held, panel)]
     else:
         lead += f" {findings.highest_loadings(chosen, panel)}"
@@ -112,7 +113,7 @@ def of_firms(
     top = Chart(figure, f"Highest loadings: {chosen.name}", caption, True, key="top")
     if firms.empty:
         figure = loading_charts.nothing(*size_map.NO_FACTS)
-        return [pair, top, Chart(figure, size_map.TITLE, key="no map")]
+        return [pair, top, Chart(figure, size_map.TITLE, wide=True, key="no map")]
     figure = size_map.chart(firms, panel, trading, frame)
     return [pair, Chart(figure, f"{size_map.TITLE}: {chosen.name}", facts, True, key="map"), top]
 

@@ -19,9 +19,11 @@ _NOTICEABLE = 1.05  # a smaller multiple would be written as 1.0
 def section(parts: pd.Series, factors: Sequence[Factor], panel: Panel, tau: float) -> Section:
     """`parts` is the firm's row of `tail_parts`, and `tau` the level of its quantile."""
     colours = {one.name: colour(one) for one in factors}
-    steps = parts[[*colours, "own"]].rename({"own": "The firm's own"})
-    ratio, path = steps.prod(), -ordinary(parts["usual"] * steps.cumprod())
-    usual, today = -ordinary(parts["usual"]), path.iloc[-1]
+    # The parts multiply log returns. A reader multiplies ordinary percent, so the rest is own.
+    usual, today = -ordinary(parts["usual"]), -ordinary(parts["today"])
+    steps, ratio = parts[[*colours]], today / usual
+    steps["The firm's own"] = ratio / steps.prod()
+    path = usual * steps.cumprod()
     how = "wide" if ratio >= _NOTICEABLE else "narrow" if ratio <= 1 / _NOTICEABLE else ""
     words = (
         f"Its {formats.level(tau)} value at risk for the next {panel.period} is "
@@ -38,7 +40,7 @@ def section(parts: pd.Series, factors: Sequence[Factor], panel: Panel, tau: floa
     bars = {"type": "bar", "orientation": "h", "y": np.arange(len(ends)), "hoverinfo": "skip"}
     bars |= {"base": np.minimum(starts, ends), "x": abs(ends - starts), "text": texts}
     bars |= {"textposition": "outside", "cliponaxis": False}
-    bars |= {"marker": {"color": [NEUTRAL, *colours.values(), NEUTRAL, LOWER]}}
+    bars |= {"marker": {"color": [NEUTRAL, *colours.values(), style.faded(LOWER, 0.4), LOWER]}}
     rows = style.firm_axis(names := ["Usual", *steps.index, f"Next {panel.period}"])
     across = axis("Value at risk (% lost)", range=[0, 1.2 * ends.max()])
     up = rows | {"ticktext": style.literals(names, 44)}

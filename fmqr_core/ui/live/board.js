@@ -3,7 +3,7 @@ import { Card } from "./card.js";
 import { clamp, html, useFont } from "./dom.js";
 
 const PAIRED_FROM = 620; // pixels of width, as in slider.css
-const AROUND_TWO_ROWS = 42; // pixels of borders and gaps
+const ABOVE_AND_BETWEEN = 330; // pixels of slider, sentence and captions, beside two rows of charts
 
 export class Board {
   /** `tell(what, value)` reports a click on a "firm", or on a headline's "number". */
@@ -40,20 +40,12 @@ export class Board {
     }
     useFont(getComputedStyle(this.element).fontFamily);
     const paired = this.element.clientWidth >= PAIRED_FROM;
-    // The first height holds through a drag, whatever the sentence does.
-    if (!steady || !this.height) this.height = paired ? this.halfOfTheRest() : 250;
+    const half = paired ? Math.floor(clamp((innerHeight - ABOVE_AND_BETWEEN) / 2, 220, 340)) : 250;
     const widths = this.cards.map((card) => card.area.clientWidth);
     this.cards.forEach((card, index) => {
-      const height = dense && index < 4 ? this.height : undefined;
+      const height = dense && index < 4 ? half : undefined;
       card.draw(charts[index], widths[index] || 400, steady, height);
     });
-  }
-
-  /** The height at which two rows of charts end within the window, before any scrolling. */
-  halfOfTheRest() {
-    let { top } = this.charts.getBoundingClientRect();
-    for (let outer = this.charts; outer; outer = outer.parentElement) top += outer.scrollTop;
-    return Math.floor(clamp((innerHeight - top - AROUND_TWO_ROWS) / 2, 195, 340));
   }
 }
 
