@@ -7,7 +7,7 @@ import streamlit as st
 from fmqr_core.factors.analysis import Analysis, along_path
 from fmqr_core.factors.intervals import RESAMPLES
 from fmqr_core.factors.path import LambdaPath
-from fmqr_core.questions.factors import sections
+from fmqr_core.questions.factors import findings, sections
 from fmqr_core.questions.tuning import holdout, intervals
 from fmqr_core.ui import address, choices, parts, results, slider, state, work
 from fmqr_core.ui.text import plain
@@ -60,6 +60,7 @@ def along_the_path(analysis: Analysis) -> None:
     """Every stop of the slider in a table."""
     with work.progress_bar() as progress:
         analysis.solved.complete(progress)
+    parts.lead(findings.breaches(analysis))
     parts.show(sections.path_section(along_path(analysis, analysis.solved)))
 
 

@@ -20,7 +20,7 @@ with controls:
 slider.penalty(
     lambda step, steps: sections.board(step, steps, tail, number, averaged, live=True),
     *(tail, number, averaged),
-    on_pick=lambda picked: st.session_state.update(factor=picked),
+    on_pick=lambda picked: st.query_params.update(factor=str(picked)),
 )
 if chosen := choose(analysis, tail, number):
     series = Table(tables.factor_series(analysis), "All factor series")

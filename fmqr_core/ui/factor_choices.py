@@ -1,5 +1,7 @@
 """The choices that factor pages share. The address remembers them."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from fmqr_core.factors.analysis import Analysis
@@ -8,7 +10,7 @@ from fmqr_core.tails import Tail
 from fmqr_core.ui import address, state
 
 _MODELS = {"common": "Named factors", "paper": "Paper's model"}
-_FACTS = ("As of the date", "Averaged")
+_FACTS = {"As of the date": "Latest facts", "Averaged": "Facts averaged"}
 
 
 def model() -> None:
@@ -34,30 +36,23 @@ def number(analysis: Analysis, tail: Tail) -> int:
         names |= {factor.number + 1: factor.name for factor in analysis.all_named(tail)}
     else:
         names |= {number: f"Factor {number}" for number in range(1, analysis.rank + 1)}
-    address.page_value("factor", names)
-    return st.selectbox(
-        "Factor",
-        names,
-        format_func=names.__getitem__,
-        key="factor",
-        bind="query-params",
-        label_visibility="collapsed",
-        width=200,
-    )
+    return int(_choice("Factor", "factor", {str(at): name for at, name in names.items()}, 200))
 
 
 def averaged(panel: Panel) -> bool:
     """Whether the map shows facts averaged over the dates. Undated facts leave no choice."""
-    if not panel.facts.history:
-        return False
-    address.page_value("facts", _FACTS)
-    chosen = st.selectbox(
-        "The map's facts",
-        _FACTS,
-        format_func=lambda words: "Facts averaged" if words == _FACTS[1] else "Latest facts",
-        key="facts",
-        bind="query-params",
+    return bool(panel.facts.history) and _choice("The map's facts", "facts", _FACTS) == "Averaged"
+
+
+def _choice(label: str, name: str, options: Mapping[str, str], width: int = 145) -> str:
+    """The address holds the option's key, where Streamlit's own binding would hold its words."""
+    st.session_state[name] = address.page_value(name, options) or next(iter(options))
+    return st.selectbox(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        key=name,
+        on_change=lambda: st.query_params.update({name: st.session_state[name]}),
         label_visibility="collapsed",
-        width=145,
+        width=width,
     )
-    return chosen == _FACTS[1]

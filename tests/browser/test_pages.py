@@ -12,7 +12,7 @@ from benchmarks.browser import dashboard, drag_slider
 from fmqr_core.ui.menu import ENTRIES, PAGE_OF
 
 # The fewest charts that a page shows on arrival, where that is not one.
-CHARTS = {"overview": 2, "data": 0, "lambda": 4, "factors": 3, "backtest": 2, "method": 0}
+CHARTS = {"overview": 2, "data": 0, "factors": 6, "backtest": 2, "method": 0, "factor-checks": 0}
 
 
 @pytest.mark.parametrize("source", ["demo", "paper", "us20"])
@@ -21,7 +21,7 @@ def test_every_page_renders_by_deep_link_into_a_fresh_server(new_tab, real_data,
         real_data(source)
     with dashboard() as fresh:
         tab = new_tab(fresh)
-        for address in sorted(ENTRIES, key="exposure".__ne__):  # the first visit is not to Overview
+        for address in sorted(ENTRIES, key="factors".__ne__):  # the first visit is not to Overview
             page = ENTRIES[address]
             tab.open(f"{address.removeprefix('overview')}?data={source}")
             assert tab.page.get_by_role("heading", level=1).inner_text() == PAGE_OF[address]
@@ -43,26 +43,25 @@ def test_a_link_reopens_its_view_in_a_fresh_browser(new_tab):
     tab.page.keyboard.press("Escape")
     drag_slider(tab.page, 0)
     tab.page.wait_for_url("**multiple=0.1**")
-    tab.settle().go_to("Factors", "Loadings").click("Sectors and countries", "tab")
-    for setting in ("model=forecast", "sector=Insurance", "multiple=0.1", "view=Sectors"):
+    tab.settle().choose("Factor", "Factor 1")
+    for setting in ("model=forecast", "sector=Insurance", "multiple=0.1", "factor=1"):
         assert setting in tab.page.url
 
     other = new_tab().open(tab.page.url.removeprefix(f"{tab.server.url}/"))
     assert other.text == tab.text
-    charts = [one.page.locator(".fmqr-live figure").first for one in (tab, other)]
-    assert "Insurance (" in charts[0].text_content()
+    charts = [one.page.locator(".fmqr-live figure").nth(2) for one in (tab, other)]
     assert charts[0].text_content() == charts[1].text_content()
 
 
 def test_the_back_button_undoes_a_setting(tab):
     model = tab.open("factors?data=demo").page.get_by_role("combobox", name="Model", exact=True)
-    before = tab.page.locator(".fmqr-live figure").first.text_content()
+    before = tab.page.locator(".fmqr-live figure").nth(2).text_content()
     tab.choose("Model", "Forecast model")
     assert "model=forecast" in tab.page.url
     tab.page.go_back()
     expect(model).to_have_value("Paper's model", timeout=60_000)
     assert "model" not in tab.settle().page.url
-    assert tab.page.locator(".fmqr-live figure").first.text_content() == before
+    assert tab.page.locator(".fmqr-live figure").nth(2).text_content() == before
 
 
 def test_a_change_of_page_is_one_step_back_even_if_its_settings_are_written_first(tab):

@@ -14,22 +14,34 @@ from fmqr_core.factors.settings import MULTIPLES
 from tests.samples import AWKWARD, made_up
 
 BANKS = "data=demo&sector=Banks&country=Southland"
+NAMED = "factors?data=demo&model=common"
 
 # What the board shows: each part as the browser has drawn it.
 LOOKS = """() => {
     const all = (selector, read) =>
         [...document.querySelectorAll(`.fmqr-live ${selector}`)].map(read);
     return {
-        lead: all('.lead', one => one.textContent)[0],
         headlines: all('.headline', one => one.textContent).join(),
         handle: all('line.handle', one => one.getAttribute('x1'))[0],
         factor: all('figure:nth-child(2) .line', one => one.getAttribute('d')).join(),
         points: all('figure:nth-child(3) .point',
             one => [one.cx.baseVal.value, one.cy.baseVal.value]),
-        bars: all('figure:nth-child(4) .bar', one => one.width.baseVal.value),
-        names: all('figure:nth-child(4) .tick', one => one.textContent),
+        map: all('figure:nth-child(4) .point', one => one.getAttribute('fill')).join(),
+        bars: all('figure:nth-child(5) .bar', one => one.width.baseVal.value),
+        names: all('figure:nth-child(5) .tick', one => one.textContent),
     };
 }"""
+
+# In every frame, the least opacity of the first chart, and how often the server was at work.
+WATCH_FADING = """window.seen = {least: 1, busy: 0};
+const look = () => {
+    let part = document.querySelector('.fmqr-live[data-ready] figure'), opacity = 1;
+    seen.busy += Boolean(part?.closest('[data-stale=true]'));
+    for (; part; part = part.parentElement) opacity *= getComputedStyle(part).opacity;
+    seen.least = Math.min(seen.least, opacity);
+    requestAnimationFrame(look);
+};
+look();"""
 
 
 def solved(tab, address):
@@ -61,18 +73,47 @@ def banks():
     )
 
 
-def test_a_drag_moves_the_headline_and_all_charts_together_before_any_release(tab, banks):
+def reading(tab):
+    return tab.page.locator(".fmqr-live output")
+
+
+def test_a_drag_brings_in_a_named_factor_and_a_click_on_it_shows_its_firms(tab):
+    first, second, *_ = fq.analyse(fq.load_dataset("demo"), model="common").named("lower")
+    page = solved(tab, f"{NAMED}&multiple=1.5").page
+    cards = page.locator(".fmqr-live button.headline")
+    expect(cards).to_have_count(1)
+    assert first.name in lead(tab).inner_text()
+    assert second.name not in tab.text
+
+    hold(tab, 0)
+    expect(cards.nth(1)).to_contain_text(second.name)
+    assert "multiple=1.5" in page.url
+    assert cards.last.locator(".label").inner_text() in lead(tab).inner_text()
+    for title in ("Strength of each factor", "The factors over time", "Which firms belong"):
+        expect(card(tab, title)).to_contain_text(second.group[:12])
+    page.mouse.up()
+    page.wait_for_url(lambda url: "multiple=1.5" not in url)
+
+    tab.settle()
+    cards.first.click()
+    page.wait_for_url("**factor=1**")
+    expect(card(tab, f"Highest loadings: {first.name}")).to_contain_text(first.firms[0])
+    card(tab, "Which firms belong").locator(".cell").first.click()
+    page.wait_for_url("**/firm?**")
+    assert "Why is this firm's tail" in tab.settle().text
+
+
+def test_a_drag_moves_the_headlines_and_all_charts_together_before_any_release(tab, banks):
     page = solved(tab, f"lambda?{BANKS}").page
     before = page.evaluate(LOOKS)
     assert page.get_by_role("slider").count() == 1
-    assert before["lead"].startswith("At λ*, 1 factor drives")
-    # Each time that the sentence changes, note what the rest shows at that very moment.
+    # Each time that the sentence is written, note what the rest shows at that very moment.
     page.evaluate(
         f"""() => new MutationObserver(() => window.seen = ({LOOKS})())
             .observe(document.querySelector('.fmqr-live .lead'), {{childList: true}})"""
     )
     hold(tab, 0)
-    expect(lead(tab)).to_contain_text("At 0.1 λ*")
+    expect(reading(tab)).to_have_text("0.1 λ*")
     held = page.evaluate("window.seen")
 
     assert "multiple" not in page.url
@@ -80,7 +121,7 @@ def test_a_drag_moves_the_headline_and_all_charts_together_before_any_release(ta
     assert f"of {banks.lower.rank} fitted" in held["headlines"]
     assert banks.lower.rank > 1
     loadings = banks.loadings().loc[banks.panel.trading]
-    top = loadings["lower"].nlargest(8)
+    top = loadings["lower"].nlargest(10)
     # Two fits within the tolerance may order a near tie differently.
     np.testing.assert_allclose(loadings["lower"][held["names"]], top, rtol=0.01)
     np.testing.assert_allclose(np.divide(held["bars"], held["bars"][0]), top / top.max(), atol=0.01)
@@ -90,26 +131,9 @@ def test_a_drag_moves_the_headline_and_all_charts_together_before_any_release(ta
 
     page.mouse.up()
     page.wait_for_url("**multiple=0.1**")
-    assert tab.settle().page.evaluate(LOOKS)["lead"] == held["lead"]
-    tab.go_to("Factors", "Factor model")
-    expect(page.locator(".fmqr-live output")).to_have_text("0.1 λ*")
+    assert tab.settle().page.evaluate(LOOKS)["headlines"] == held["headlines"]
     page.go_back()
-    page.get_by_role("heading", name="Lambda", level=1).wait_for()
-    tab.settle().page.go_back()
-    expect(page.locator(".fmqr-live output")).to_have_text("λ*", timeout=30_000)
-
-
-def test_the_other_factor_pages_follow_the_drag_too(tab):
-    for address in (f"factors?{BANKS}", f"exposure?{BANKS}"):
-        figures = solved(tab, address).page.locator(".fmqr-live figure")
-        before = figures.evaluate_all("all => all.map(one => one.innerHTML)")
-        hold(tab, 0)
-        expect(tab.page.locator(".fmqr-live output")).to_have_text("0.1 λ*")
-        after = figures.evaluate_all("all => all.map(one => one.innerHTML)")
-        assert len(before) >= 3
-        assert all(map(str.__ne__, before, after))
-        assert "multiple" not in tab.page.url
-        tab.page.mouse.up()
+    expect(reading(tab)).to_have_text("λ*", timeout=30_000)
 
 
 def test_keys_move_it_and_play_goes_round_and_pause_keeps_the_stop(tab):
@@ -119,16 +143,16 @@ def test_keys_move_it_and_play_goes_round_and_pause_keeps_the_stop(tab):
         for _ in range(presses):
             page.keyboard.press("ArrowLeft")
         page.wait_for_url(f"**multiple={multiple}**")
-        expect(lead(tab.settle())).to_contain_text(f"At {multiple} λ*")
+        expect(reading(tab.settle())).to_have_text(f"{multiple} λ*")
 
     page.clock.install()
     page.get_by_role("button", name="Play").click()
     page.clock.run_for(450 * len(MULTIPLES))
     expect(page.get_by_role("button", name="Play")).to_be_visible()
-    expect(lead(tab)).to_contain_text("At 0.7 λ*")
+    expect(reading(tab)).to_have_text("0.7 λ*")
 
     page.get_by_role("button", name="Play").click()
-    expect(lead(tab)).not_to_contain_text("At 0.7 λ*")
+    expect(reading(tab)).not_to_have_text("0.7 λ*")
     assert "multiple=0.7" in page.url
     page.get_by_role("button", name="Pause").click()
     page.wait_for_url(lambda url: "multiple=0.7" not in url)
@@ -136,7 +160,8 @@ def test_keys_move_it_and_play_goes_round_and_pause_keeps_the_stop(tab):
     assert f"multiple={float(shown)}" in page.url
 
 
-def test_unsolved_stops_are_marked_and_fill_in_under_the_handle(tab):
+def test_unsolved_stops_are_marked_and_fill_in_under_the_handle_with_no_fading(tab):
+    tab.page.add_init_script(WATCH_FADING)
     # The instant that the slider appears, before the background has begun, take it to the left.
     tab.page.add_init_script(
         """new MutationObserver((_, observer) => {
@@ -151,20 +176,23 @@ def test_unsolved_stops_are_marked_and_fill_in_under_the_handle(tab):
     )
     page = solved(tab, f"lambda?{BANKS}&seed=71&tau=0.05").page
     assert page.evaluate("window.unsolved") == len(MULTIPLES) - 1
-    assert page.evaluate("window.said").startswith("0.1 λ* is not solved yet")
-    expect(lead(tab)).to_contain_text("At 0.1 λ*")
-    assert card(tab, "Breaches along the path").locator(".point").count() > 2 * 20
+    assert page.evaluate("window.said").startswith("This stop is not solved yet")
+    expect(lead(tab)).to_contain_text("lower tails of")
+    assert card(tab, "Strength of each factor").locator(".point").count() > 20
+    assert page.evaluate("seen.least") == 1
 
 
-def test_it_fits_above_the_fold_and_on_a_phone_and_in_the_dark(new_tab):
-    tab = new_tab(color_scheme="dark").open("lambda?data=demo")
-    box = card(tab, "Highest loadings").bounding_box()
+def test_it_fits_a_laptop_and_a_phone_and_the_dark(new_tab):
+    tab = new_tab(color_scheme="dark").open(NAMED)
+    box = card(tab, "The factors over time").bounding_box()
     assert box["y"] + box["height"] <= 768
-    title = card(tab, "First factor").locator(".title")
+    card(tab, "Which firms belong").scroll_into_view_if_needed()
+    expect(tab.page.get_by_role("slider")).to_be_in_viewport()
+    title = card(tab, "The factors over time").locator(".title")
     assert title.evaluate("one => getComputedStyle(one).fill") == "rgb(228, 233, 238)"
 
     tab.page.set_viewport_size({"width": 390, "height": 800})
-    tab.open(f"lambda?{BANKS}")
+    tab.open(NAMED)
     for part in tab.page.locator(".fmqr-live :is(input, .play, .lead, .area > svg)").all():
         box = part.bounding_box()
         assert 0 <= box["x"] < box["x"] + box["width"] <= 390
@@ -173,7 +201,7 @@ def test_it_fits_above_the_fold_and_on_a_phone_and_in_the_dark(new_tab):
 
 def test_a_chart_names_on_hover_zooms_and_opens_a_firm(tab):
     tab.open(f"lambda?{BANKS}")
-    series = card(tab, "First factor")
+    series = card(tab, "Factor 1 over time")
     box, whole = series.bounding_box(), series.locator(".area").text_content()
     tab.page.mouse.move(box["x"] + 200, box["y"] + 100)
     expect(series.locator(".tip")).to_contain_text("Lower tail: −")
@@ -195,19 +223,21 @@ def test_a_chart_names_on_hover_zooms_and_opens_a_firm(tab):
 
 def test_a_saved_chart_carries_its_title_date_data_and_method(tab):
     """The first camera is the live board's, and the second is Plotly's."""
-    page = tab.open(f"through-time?{BANKS}&tau=0.05&as-of=2017-06-30&intercept=true").page
+    page = tab.open(
+        "factors?data=demo&country=Southland&tau=0.05&as-of=2017-06-30&intercept=true"
+    ).page
     assert int.from_bytes(tab.download("Save as a picture")[16:20]) == 2880
     page.get_by_text("Expert settings").click()
     page.get_by_text("SVG").click()
     tab.settle().charts.first.hover()
     source = (
-        f"Data: {fq.load_dataset('demo').name} (Banks, Southland), as of 30 Jun 2017. Method: "
+        f"Data: {fq.load_dataset('demo').name} (Southland), as of 30 Jun 2017. Method: "
         "multitask quantile regression (Paper's model, with an intercept), 5% tails, λ*. "
         "Simulated data."
     )
     for camera, title in (
-        ("Save as a picture", "Tail to tail"),
-        ("Download plot", "Factors and breaches over time"),
+        ("Save as a picture", "Strength of each factor"),
+        ("Download plot", "By sector"),
     ):
         words = " ".join(ElementTree.fromstring(tab.download(camera)).itertext())
         assert title in words
@@ -241,17 +271,15 @@ def test_the_older_link_to_the_standard_measures_opens_them_on_ranking(tab):
     expect(tab.page.get_by_role("tab", selected=True)).to_have_text("Standard measures")
 
 
-def test_the_papers_panel_gains_factors_and_offers_the_map_of_us20(tab, real_data):
+def test_the_papers_panel_gains_factors_and_us20_has_a_map(tab, real_data):
     real_data("paper"), real_data("us20")
-    assert "no market value and leverage" in tab.open("exposure").text
+    assert "no market value and leverage" in tab.open("exposure?data=paper").text
     drag_slider(tab.page, 0.29)
     tab.page.wait_for_url("**multiple=0.25**")
     tab.settle().page.get_by_role("combobox", name="Factor").click()
-    expect(tab.page.get_by_role("option")).to_have_text(["1", "2"])
-    tab.page.keyboard.press("Escape")
+    expect(tab.page.get_by_role("option").last).to_have_text("Factor 2")
 
-    tab.click("Open the 20 US firms").page.wait_for_url("**data=us20**")
-    tab.settle().page.get_by_text("Averaged", exact=True).click()
+    tab.open("exposure?data=us20&facts=Averaged")
     the_map = card(tab, "Market value and leverage")
     expect(the_map).to_contain_text("Facts averaged from", timeout=30_000)
     expect(the_map).to_contain_text("liabilities (assets less equity) over equity")

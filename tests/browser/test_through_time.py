@@ -32,7 +32,7 @@ def test_playing_a_crisis_runs_from_the_first_window_of_the_table_to_the_last(ta
     def shows(top):
         end = pd.Timestamp(top.name)
         expect(caption(tab)).to_contain_text(f"to {end.day} {end:%b %Y}:")
-        assert texts(tab, ":nth-child(2) .tick") == list(top.index)
+        assert texts(tab, ":last-child .tick") == list(top.index)
         labels = set(texts(tab, ":nth-child(1) .name"))
         assert {top.index[0], "Simulated data"} <= labels <= {*top.index[:5], "Simulated data"}
 
@@ -46,8 +46,7 @@ def test_playing_a_crisis_runs_from_the_first_window_of_the_table_to_the_last(ta
 
 
 def test_the_handle_moves_the_map_and_a_link_keeps_the_choices(tab, new_tab):
-    tab.open(ADDRESS).choose("Period", "Simulated bank crisis")
-    wait_for_all_stops(tab.click("Market value and leverage", "tab").page)
+    wait_for_all_stops(tab.open(ADDRESS).choose("Period", "Simulated bank crisis").page)
     start, before = caption(tab).inner_text(), points(tab)
     tab.page.get_by_role("slider", name="Window to").click()
     expect(caption(tab)).not_to_have_text(start)
@@ -60,6 +59,6 @@ def test_the_handle_moves_the_map_and_a_link_keeps_the_choices(tab, new_tab):
 
 def test_the_headline_keeps_its_width_on_a_phone(tab):
     tab.page.set_viewport_size({"width": 390, "height": 800})
-    box = tab.open(ADDRESS).page.get_by_text("had the highest loading").bounding_box()
+    box = tab.open(ADDRESS).page.get_by_text("had a common factor").bounding_box()
     assert box["width"] > 300
-    assert tab.page.get_by_role("slider", name="Penalty λ").bounding_box()["width"] > 250
+    assert tab.page.get_by_role("slider", name="Window to").bounding_box()["width"] > 250

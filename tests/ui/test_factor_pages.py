@@ -1,4 +1,4 @@
-"""Lambda, Factors and Loadings without a browser, and what their slider is sent."""
+"""The Factors page without a browser, and what its slider is sent."""
 
 import base64
 import json
@@ -15,8 +15,6 @@ from fmqr_core.views import style
 from fmqr_core.views.section import Chart, Section
 from tests.samples import AWKWARD, made_up
 from tests.ui.visit import Visit
-
-PAGES = {"lambda": "drive|no factor beyond", "factors": "most extreme", "exposure": "loads? most"}
 
 
 def with_holes():
@@ -37,35 +35,46 @@ EDGES = {
 
 
 @pytest.mark.parametrize("edge", EDGES)
-def test_each_page_answers_at_the_edges(edge):
+def test_the_page_answers_at_the_edges_with_and_without_names(edge):
     panel, address, warning = EDGES[edge]
-    for page, answer in PAGES.items():
-        visit = Visit(page, panel, **address)
+    for named in ({}, {"model": "common"}):
+        visit = Visit("factors", panel, **address | named)
         [board] = visit.boards
-        assert re.search(answer, board["lead"]), page
-        assert (warning in visit.said("warning")) if warning else not visit.said("warning")
+        assert re.search("factors? moves?|No factor beyond", board["lead"])
+        if not named:
+            assert (warning in visit.said("warning")) if warning else not visit.said("warning")
         assert not visit.said("error")
         said = " ".join(map(visit.said, ("markdown", "caption", "metric")))
         assert not re.search(r"\b(nan|inf|proven|expos\w+)\b", said, re.IGNORECASE)
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_no_factor_is_explained(page):
-    visit = Visit(page, made_up(3, 100), multiple="300")
-    assert "no factor is left in either tail" in visit.said("markdown")
+def test_no_factor_is_explained():
+    visit = Visit("factors", made_up(3, 100), multiple="300")
+    assert "No factor is left in the lower tails" in visit.boards[0]["lead"]
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_a_fit_that_did_not_converge_is_flagged(page, monkeypatch):
+@pytest.mark.parametrize("model", ["paper", "common"])
+def test_a_fit_that_did_not_converge_is_flagged(model, monkeypatch):
     monkeypatch.setattr(exact, "MAX_ROUNDS", 2)
     monkeypatch.setattr(work, "_results", {})
-    assert "did not converge" in Visit(page, made_up(6, 400)).said("warning")
+    visit = Visit("factors", made_up(6, 400), model=model, multiple="0.3")
+    assert "did not converge" in visit.said("warning")
 
 
-def test_the_other_tabs_say_what_they_lack_and_held_out_buttons_move_the_slider():
+def test_a_new_visitor_gets_names_and_a_link_with_settings_the_papers_model_one_click_away():
+    visit = Visit("factors", made_up(4, 300))
+    assert visit.app.session_state["settings"].model == "paper"
+    visit.app.query_params.clear()
+    del visit.app.session_state["settings"]
+    assert visit.run().app.session_state["settings"].model == "common"
+    visit.app.button_group(key="model-switch").set_value("paper")
+    assert visit.run().app.session_state["settings"].model == "paper"
+    assert "model" not in visit.app.query_params
+
+
+def test_what_is_lacking_is_said_and_held_out_buttons_move_the_slider():
     bare = Panel(made_up(3, 200).returns)
-    assert "name no sectors" in Visit("exposure", bare, view="Sectors and countries").said("info")
-    assert "there is no map" in Visit("exposure", bare).said("markdown")
+    assert "add a file of them on the Data page" in str(Visit("factors", bare).boards)
     sure = Visit("exposure", bare, view="How sure is the ranking?", multiple="300")
     assert "no order to test" in sure.said("info")
     visit = Visit("lambda", bare, view="Held-out test", tau="0.1", multiple="2")
@@ -86,7 +95,7 @@ def test_stops_are_offered_as_they_are_solved_and_a_move_among_them_solves_nothi
     monkeypatch.setattr(exact.Solver, "solve", None)
     moved = Visit("lambda", panel, tau="0.1", multiple="0.1")
     assert all(stop["solved"] for stop in moved.sliders[0]["stops"])
-    assert moved.boards[0]["lead"].startswith("At 0.1 λ*")
+    assert [stop for stop, _ in moved.sliders[0]["sections"]] == [0.1]
     assert moved.boards != before
     assert moved.sliders[0]["version"] == visit.sliders[0]["version"]
 
@@ -110,16 +119,17 @@ def test_an_array_is_sent_once_and_unknown_numbers_as_null():
         ("lambda", {"view": "Path"}, "Strength of each factor"),
         ("lambda", {"view": "Play the path"}, "Strength of each factor"),
         ("factors", {"factor": "2"}, "Factor 2 over time"),
-        ("exposure", {"view": "Firms", "factor": "2"}, "Highest loadings, factor 2"),
-        ("exposure", {"view": "Sectors and countries"}, "By sector"),
+        ("exposure", {"view": "Firms", "factor": "2"}, "Highest loadings: Factor 2"),
+        ("exposure", {"view": "Sectors and countries"}, "By sector: Factor 1"),
         (
             "through-time",
             {"view": "Market value and leverage", "window": "1 year", "period": "Whole span"},
-            "Market value and leverage",
+            "Factors and breaches over time",
         ),
     ],
 )
 def test_the_first_releases_links_open_the_same_charts(page, address, title):
     visit = Visit(page, made_up(4, 340), tau="0.2", multiple="0.02", **address)
-    assert title in [chart["title"] for chart in visit.boards[0]["charts"]]
+    live = [chart["title"] for board in visit.boards for chart in board["charts"]]
+    assert title in live or f"**{title}**" in visit.said("markdown")
     assert not visit.said("warning")

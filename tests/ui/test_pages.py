@@ -12,9 +12,8 @@ from tests.ui.visit import Visit
 
 PAGES = {address: page for address, page in ENTRIES.items() if page.settings != "none"}
 VIEWS = [
-    "lambda/Held-out test",
-    "exposure/Sectors and countries",
-    "exposure/How sure is the ranking?",
+    "factor-checks/Held-out test",
+    "factor-checks/How sure is the ranking?",
     "ranking/Standard measures",
     "what-if/Who spreads damage",
     "method/The published algorithm",
@@ -33,8 +32,8 @@ def with_holes(returns):
     return returns
 
 
-TWO_FIRMS, NO_ORDER = "needs at least two firms", "no factor 1, so there is no order to test"
-SURE = "exposure/How sure is the ranking?"
+TWO_FIRMS, NO_ORDER = "needs at least two firms", "no factor, so there is no order to test"
+SURE = "factor-checks/How sure is the ranking?"
 
 # The panel, the address, and the places that have no answer, each with the reason that it gives.
 EDGES = {
@@ -56,6 +55,7 @@ EDGES = {
     "no factor": (part(), {"multiple": "300", "intercept": "true"}, {SURE: NO_ORDER}),
     "thin tail": (part(), {"tau": "0.0001"}, {}),
     "median": (part(), {"tau": "0.5"}, {SURE: NO_ORDER}),
+    "named": (part(), {"model": "common"}, {}),
     "published": (part(), {"model": "published"}, {}),
 }
 

@@ -9,10 +9,10 @@ MAP = "Market value and leverage"
 @pytest.mark.parametrize(
     ("shape", "address", "kind", "words", "charts"),
     [
-        ((2, 60), {"view": MAP}, "warning", "Windows are short", 4),
-        ((1, 26), {"tau": "0.5", "multiple": "300"}, "markdown", "no factor is left", 1),
-        ((3, 30), {"tau": "0.0001", "window": "9 eons"}, "warning", "9 eons", 4),
-        ((3, 26), {"model": "published"}, "warning", "only to replicate", 4),
+        ((2, 60), {"view": MAP}, "warning", "Windows are short", 1),
+        ((1, 26), {"tau": "0.5", "multiple": "300"}, "markdown", "No factor beyond chance", 1),
+        ((3, 30), {"tau": "0.0001", "window": "9 eons"}, "warning", "9 eons", 1),
+        ((3, 26), {"model": "published"}, "warning", "only to replicate", 1),
         ((3, 22), {}, "error", "at least 26 days", 0),
     ],
 )
@@ -27,7 +27,7 @@ def test_the_edges_give_a_plain_message(shape, address, kind, words, charts):
 def test_a_ready_data_set_opens_on_every_factor_page_without_a_warning(real_data, source):
     if source != "demo":
         real_data(source)
-    for page in ("lambda", "factors", "exposure", "through-time"):
-        visit = Visit(page, data=source)
+    for page in ("factors", "through-time"):
+        visit = Visit(page, data=source, model="common")
         assert visit.boards[0]["charts"]
         assert not visit.said("warning") + visit.said("error"), page

@@ -68,7 +68,9 @@ def test_the_drivers_add_up_to_the_factor_and_go_by_firm(analysis):
 def test_a_firm_that_no_longer_trades_leaves_the_ranks_and_stays_in_the_history(analysis):
     assert analysis.loadings()["lower"].idxmax() == "Firm 8"
     section = board(analysis)
-    assert "Seven, Firm 6 and Firm 5 load most" in section.lead
+    assert findings.highest_loadings(choose(analysis), analysis.panel).startswith(
+        "Seven, Firm 6 and"
+    )
     bars = chart(section, "top").figure
     assert [firm for [firm] in bars.data[0].customdata][:2] == ["Firm 7", "Firm 6"]
     assert bars.layout.yaxis.ticktext[0] == "Seven"
@@ -115,7 +117,7 @@ def test_noise_is_shaded_and_only_factors_beyond_it_count(panel):
         str(found),
         f"of {fitted} fitted",
     )
-    assert "that chance alone could give" in section.lead
+    assert section.lead == "No factor beyond chance is found in the lower tails of 8 firms."
     assert "level" not in " ".join(section.notes)
     assert board(analysis, number=fitted).notes[-1] == f"Chance alone could give factor {fitted}."
 
@@ -126,7 +128,7 @@ def test_without_links_the_first_factor_is_said_to_carry_only_the_levels(panel, 
     assert shuffled.rank == 1
     assert findings.factor_count(shuffled).startswith("No factor beyond chance")
     assert "only carries each firm's level" in board(shuffled).notes[-1]
-    assert "also carries each firm's level" in board(analysis).notes[-1]
+    assert "also carries each firm's level" in board(analysis, tail="upper").notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -147,9 +149,9 @@ def test_a_doubtful_fit_carries_its_caution_and_its_advice(panel, changes, cauti
     assert said.remedy.startswith(advice)
 
 
-def test_the_papers_model_cautions_where_one_collapse_carries_it_away(panel):
-    returns = panel.returns.iloc[:800].copy()
-    returns.iloc[-2, :2] = -3000
+def test_the_papers_model_cautions_where_one_collapse_carries_it_away():
+    returns = made_up(8, 800).returns.copy()
+    returns.iloc[-2, 0] = -300
     [said] = keyed(board(fq.analyse(returns, 0.05)).cautions, "extrapolates")
     assert f"extrapolates on {returns.index[-1].day} {returns.index[-1]:%b %Y}" in said
 

@@ -26,14 +26,14 @@ def factor_count(analysis: Analysis, tail: Tail = "lower") -> str:
         analysis.all_named(tail) or not analysis.settings.spec.named
     ):
         return f"No factor is left in {whose}: at this setting the penalty keeps them all out."
-    if not found:
-        return f"No factor beyond chance is found in {whose}."
     if len(held) == 1:
         return f"One factor moves {whose}: “{held[0].name}”."
-    words = f"{counted(found, 'factor')} move{'s' * (found == 1)} {whose}"
     if held:
-        return f"{words}; the last to join is “{held[-1].name}”."
+        return f"{found} factors move {whose}; the last to join is “{held[-1].name}”."
+    if not found:
+        return f"No factor beyond chance is found in {whose}."
     spare = analysis.fit(tail).rank - found
+    words = f"{counted(found, 'factor')} move{'s' * (found == 1)} {whose}"
     return words + f", beside {spare} that chance alone could give" * (spare > 0) + "."
 
 

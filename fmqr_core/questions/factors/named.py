@@ -100,10 +100,13 @@ def label(factor: Factor, x: float, y: float) -> style.Spec:
 
 
 def heat_map(factors: Sequence[Factor], panel: Panel) -> Chart:
-    """Factors x firms. Each firm stands with the factor that it loads on most."""
+    """Factors x firms. Each firm stands with the smallest factor that it belongs to."""
     loadings = pd.DataFrame({row: one.loadings for row, one in enumerate(factors)})
-    firms = pd.DataFrame({"row": loadings.idxmax(axis=1), "depth": -loadings.max(axis=1)})
-    firms = firms.sort_values(["row", "depth"])
+    home = loadings.idxmax(axis="columns")
+    for row in sorted(loadings, key=lambda row: -len(factors[row].firms)):
+        home[factors[row].firms] = row
+    depth = np.take_along_axis(loadings.to_numpy(), home.to_numpy()[:, None], axis=1)[:, 0]
+    firms = pd.DataFrame({"row": home, "depth": -depth}).sort_values(["row", "depth"])
     names, most = style.literals(map(panel.label, firms.index)), loadings.stack().quantile(0.98)
     rows = [
         {

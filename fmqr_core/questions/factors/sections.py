@@ -52,7 +52,8 @@ def board(
         charts += [(named.lanes if live and len(held) > 1 else named.history)(held, panel)]
         charts += [*_of_firms(chosen, panel, averaged), named.heat_map(held, panel)]
     else:
-        lead += f" {findings.highest_loadings(chosen, panel)}"
+        if chosen.number <= analysis.found(tail):
+            lead += f" {findings.highest_loadings(chosen, panel)}"
         figures += numbered.headlines(analysis, chosen)
         charts += [numbered.history(analysis, chosen), *_of_firms(chosen, panel, averaged)]
         charts += [numbered.drivers(analysis, chosen)]
