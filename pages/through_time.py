@@ -5,9 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from fmqr_core.factors import rolling
-from fmqr_core.factors.path import LambdaPath
+from fmqr_core.factors.settings import MODEL
 from fmqr_core.questions.through_time import sections, windows
-from fmqr_core.ui import address, factor_choices, parts, results, slider, state, work
+from fmqr_core.ui import address, factor_choices, parts, results, slider, state
+from fmqr_core.ui.asking import call
 from fmqr_core.views import formats
 
 panel, settings = results.panel(), state.settings()
@@ -30,8 +31,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     averaged = factor_choices.averaged(panel)
 
 ends = periods[period]
-key = "rolling", LambdaPath.key(panel, settings), panel.full_digest, settings.multiple, length, ends
-fits = work.computed(key, lambda progress: rolling.roll(panel, settings, length, ends, progress))
+# Named factors are only counted in a window, which takes no λ.
+model = settings.only(*MODEL)
+model = replace(model, multiple=None) if settings.spec.named else model
+fits = call(rolling.roll, panel, model, length, ends)
 whole = sections.section(fits, panel, settings)
 parts.show(replace(whole, tables=(), notes=()))
 
@@ -43,6 +46,6 @@ if places := [place for place, window in enumerate(fits.windows) if window.found
         None,
         key="window-end",
         section_at=windows.scenes(fits, panel, averaged),
-        depends_on=(key, averaged),
+        depends_on=(panel.full_digest, model, length, ends, averaged),
     )
 parts.show(replace(whole, lead="", cautions=(), headlines=(), charts=()))

@@ -167,7 +167,7 @@ def test_every_fit_that_did_not_converge_is_named(monkeypatch):
     assert "The forecast is not solved." in first_page(content).text
     assert "90% quantile did not converge" in Page(content).text
     assert "did not converge at" in Page(content).text
-    assert "Solved exactly No" in Page(content).text
+    assert list(Page(content).table("λ")["Solved exactly"]) == ["Yes", "No"]
 
 
 def test_users_text_adds_no_tag(awkward):
@@ -196,7 +196,7 @@ def monthly(panel):
         (made_up(2, 60), {"tau": 0.0001}, "the paper advises 15"),
         (made_up(3, 25), {}, "needs"),
         (made_up(3, 60), {"tau": 0.5, "intercept": True}, "target 50%"),
-        (made_up(3, 60), {"multiple": 300}, "no factor"),
+        (made_up(3, 60), {"multiple": 300}, "No factor is left"),
         (made_up(3, 60), {"model": "published"}, "published algorithm solves a smoothed problem"),
         (monthly(made_up(3, 60)), {"model": "forecast"}, "month after"),
         (replace(made_up(3, 60), facts=Facts()), {}, "there is no map"),

@@ -120,7 +120,7 @@ def test_an_array_is_sent_once_and_unknown_numbers_as_null():
         ("lambda", {"view": "Play the path"}, "Strength of each factor"),
         ("factors", {"factor": "2"}, "Factor 2 over time"),
         ("exposure", {"view": "Firms", "factor": "2"}, "Highest loadings: Factor 2"),
-        ("exposure", {"view": "Sectors and countries"}, "By sector: Factor 1"),
+        ("exposure", {"view": "Sectors and countries"}, "By sector"),
         (
             "through-time",
             {"view": "Market value and leverage", "window": "1 year", "period": "Whole span"},

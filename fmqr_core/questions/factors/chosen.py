@@ -29,6 +29,10 @@ class Chosen:
         """By firm, in its own tail."""
         return self.both[self.tail]
 
+    def titled(self, title: str) -> str:
+        """With its name, which a saved chart has only its title to tell; but for the usual one."""
+        return title if self.name == "Factor 1" else f"{title}: {self.name}"
+
     @classmethod
     def named(cls, factor: Factor, found: Mapping[Tail, Sequence[Factor]]) -> "Chosen":
         """A factor with a name, beside its like among those `found` in the other tail."""

@@ -54,7 +54,7 @@ def breaches(analysis: Analysis) -> str:
     lower, upper = (formats.share(analysis.breach_rate(tail)) for tail in TAILS)
     return (
         f"The fitted lower tail was breached on {lower} of {analysis.panel.period}s and the upper "
-        f"on {upper}, for a target of {formats.level(analysis.settings.tail_share)}."
+        f"on {upper} (target {formats.level(analysis.settings.tail_share)})."
     )
 
 

@@ -46,6 +46,10 @@ FACTORS = Question(
     fits,
     _count,
     MODEL,
+    about="That of Chao, Härdle and Yuan, “Factorisable Multitask Quantile Regression”. Each "
+    "firm's tail may depend on every firm's past moves, and a penalty λ lets those links run "
+    "through a few factors only. Its breaches are counted on the dates that it was fitted on, so "
+    "they are no test.",
     order=600,
     sheet=None,  # report/sheets.py gives the whole fit
 )
@@ -54,6 +58,7 @@ LOADINGS = replace(
     key="loadings",
     title="Whose tails does it move?",
     view=lambda _, found: report.loading_section(*found),
+    about="",
     order=620,
 )
 STRONG = Question(
@@ -64,6 +69,8 @@ STRONG = Question(
     lambda request: request.call(common_factors, request.panel, request.settings.tail_share),
     lambda request, factors: named.strong_now(factors, request.panel),
     ("tau",),
+    about="A common factor is a group of firms whose tails widen together by more than chance "
+    f"gives. It is named after its firms and the month of its peak. {named.DESCRIBES}",
     order=10,
     summary=0,
     detail=False,

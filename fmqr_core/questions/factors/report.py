@@ -52,12 +52,13 @@ def loading_section(analysis: Analysis, steps: Sequence[Analysis]) -> Section:
         return Section("")
     panel, whole = analysis.panel, sections.board(analysis, [analysis])
     charts = keyed(whole.charts, "tails", "map", "top", "drivers")
+    remarks = _leading_groups(chosen, panel), _size_and_leverage(chosen, panel)
     return Section(
         findings.highest_loadings(chosen, panel),
         keyed(whole.cautions, "flagged"),
         charts=[*charts, *sections.by_group(chosen, panel)],
         tables=[sections.loading_table(analysis, chosen)],
-        notes=[*filter(None, [_size_and_leverage(chosen, panel), _steadiness(analysis, steps)])],
+        notes=[*filter(None, [*remarks, _steadiness(analysis, steps)])],
     )
 
 
@@ -77,6 +78,17 @@ def fit_quality(analysis: Analysis) -> pd.DataFrame:
         for fit in [analysis.fit(tail)]
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Fit")
+
+
+def _leading_groups(chosen: Chosen, panel: Panel) -> str:
+    """The sector and country with the highest median loading, among those of three firms up."""
+    leaders = []
+    for label in ("sector", "country"):
+        groups = chosen.loadings.groupby(panel.firms[label]).agg(["median", "size"])
+        if len(groups := groups[groups["size"] >= 3]) > 1:
+            leaders.append(f"the {label} that loads most is {groups['median'].idxmax()}")
+    among = "Of those with three firms or more"
+    return f"{among}, {' and '.join(leaders)}, by the median." if leaders else ""
 
 
 def _size_and_leverage(chosen: Chosen, panel: Panel) -> str:

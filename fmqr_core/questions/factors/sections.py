@@ -70,7 +70,7 @@ def by_group(chosen: Chosen, panel: Panel) -> list[Chart]:
     """The loadings by sector and by country, where the panel has several."""
     return [
         Chart(
-            loading_charts.by_group(chosen, groups, panel), f"By {label}: {chosen.name}", "", True
+            loading_charts.by_group(chosen, groups, panel), chosen.titled(f"By {label}"), "", True
         )
         for label, groups in panel.firms[["sector", "country"]].items()
         if 1 < groups.nunique() <= _MOST_GROUPS
@@ -82,7 +82,7 @@ def loading_table(analysis: Analysis, chosen: Chosen) -> Table:
     caption = "A loading is no ranking of systemic risk."
     if len(analysis.panel.trading) < analysis.returns.shape[1]:
         caption += " A firm that no longer trades has no rank."
-    return Table(tables.ranking(analysis, chosen), f"Loadings: {chosen.name}", caption, firms=True)
+    return Table(tables.ranking(analysis, chosen), chosen.titled("Loadings"), caption, firms=True)
 
 
 def path_section(steps: Sequence[Analysis]) -> Section:
@@ -108,15 +108,15 @@ def of_firms(
     """
     caption = "Under the line, a firm follows crashes more than rallies."
     figure = loading_charts.tail_to_tail(chosen, panel, trading, span)
-    pair = Chart(figure, f"Tail to tail: {chosen.name}", caption, True, key="tails")
+    pair = Chart(figure, chosen.titled("Tail to tail"), caption, True, key="tails")
     figure = loading_charts.top_firms(chosen, panel, trading, span[1] if span else 0)
     caption = "A loading says how far a firm's tail moves with the factor."
-    top = Chart(figure, f"Highest loadings: {chosen.name}", caption, True, key="top")
+    top = Chart(figure, chosen.titled("Highest loadings"), caption, True, key="top")
     if firms.empty:
         figure = loading_charts.nothing(*size_map.NO_FACTS)
         return [pair, top, Chart(figure, size_map.TITLE, wide=True, key="no map")]
     figure = size_map.chart(firms, panel, trading, frame)
-    return [pair, Chart(figure, f"{size_map.TITLE}: {chosen.name}", facts, True, key="map"), top]
+    return [pair, Chart(figure, chosen.titled(size_map.TITLE), facts, True, key="map"), top]
 
 
 def _of_firms(chosen: Chosen, panel: Panel, averaged: bool) -> list[Chart]:
