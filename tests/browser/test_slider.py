@@ -223,9 +223,8 @@ def test_a_chart_names_on_hover_zooms_and_opens_a_firm(tab):
 
 def test_a_saved_chart_carries_its_title_date_data_and_method(tab):
     """The first camera is the live board's, and the second is Plotly's."""
-    page = tab.open(
-        "factors?data=demo&country=Southland&tau=0.05&as-of=2017-06-30&intercept=true"
-    ).page
+    settings = "data=demo&country=Southland&tau=0.05&as-of=2017-06-30&intercept=true"
+    page = tab.open(f"factors?{settings}").page
     assert int.from_bytes(tab.download("Save as a picture")[16:20]) == 2880
     page.get_by_text("Expert settings").click()
     page.get_by_text("SVG").click()

@@ -69,7 +69,7 @@ STRONG = Question(
     lambda request: request.call(common_factors, request.panel, request.settings.tail_share),
     lambda request, factors: named.strong_now(factors, request.panel),
     ("tau",),
-    about="A common factor is a group of firms whose tails widen together by more than chance "
+    about="A common factor is a group of firms whose tails move together by more than chance "
     f"gives. It is named after its firms and the month of its peak. {named.DESCRIBES}",
     order=10,
     summary=0,
