@@ -6,7 +6,7 @@ from fmqr_core.views import formats
 RANKING = "expected loss on a bad day for the other firms, from volatility and correlation"
 MEASURES = "SRISK, MES, ΔCoVaR and beta, against the market"
 FORECAST = "multitask quantile forecast of standardised returns"
-STRESS = "same-day multitask quantile regression"
+STRESS = "the risk forecast, given the shock"
 BACKTEST = "each day forecast from earlier days"
 
 

@@ -101,7 +101,9 @@ def test_the_released_address_of_the_ranking_of_senders_still_opens():
     released = {"view": "Who spreads damage", "model": "forecast", "multiple": "0.5", "tau": "0.05"}
     visit, sends = Visit("what-if", PANEL, **released), fq.tail_network(PANEL).firms["sends"]
     assert "costs the others" in visit.said("markdown")
-    assert_allclose(table(visit, "senders-and-receivers")["Sends (%)"], -ordinary(-sends))
+    shown = table(visit, "senders-and-receivers")
+    assert_allclose(shown["Sends (%)"], -ordinary(-sends[shown.index]))
+    assert all(one.index.is_monotonic_increasing for _, one in shown.groupby("Tier"))
     assert not visit.said("warning") + visit.said("info")
 
 

@@ -127,7 +127,7 @@ def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False
         traces.append(
             {"type": "scatter", "mode": "markers+text", "x": at.real, "y": at.imag}
             | {"name": style.literal(name, 24), "showlegend": names.nunique() > 1}
-            | {"text": style.literals(map(panel.label, some.index), 17), "textfont": {"size": 11}}
+            | {"text": style.literals(map(panel.label, some.index), 15), "textfont": {"size": 11}}
             | {"textposition": np.where(at.real > 0, "middle right", "middle left").tolist()}
             | {"marker": {"color": colour, "size": 11}, "cliponaxis": False}
             | points(panel, some.index, style.literal(name))
@@ -135,7 +135,7 @@ def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False
     hidden = {"visible": False, "fixedrange": True}
     return style.figure(
         traces,
-        max(200 + 10 * len(names), 320),
+        max(220 + 14 * len(names), 400),
         xaxis=hidden | {"range": [-1.05, 1.05]},
         yaxis=hidden | {"range": [-1.08, 1.08]},
         margin={"l": 105, "r": 105, "t": 20, "b": 8},

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from fmqr_core.panel import quality
@@ -47,10 +48,12 @@ def network_section(panel: Panel, network: Network, grouping: str | None = None)
     ).dropna(axis="columns", how="all")
     caption = (
         f"Each firm in turn moves by {SHOCK:g} of its volatilities, and the others by their "
-        "typical return. Within a tier the order is noise. Sends: the mean move of the others' "
+        "typical return. Gaps within a tier are noise, so it has no order. "
+        "Sends: the mean move of the others' "
         f"{wording.case(network.tau)}s. Receives: that of its own, large if it is volatile."
     )
-    tables = [Table(rows.rename_axis("Firm"), "Senders and receivers", caption, firms=True)]
+    rows = _by_tier(panel, rows, "Tier").rename_axis("Firm")
+    tables = [Table(rows, "Senders and receivers", caption, firms=True)]
     if not network.linked.any(axis=None):
         lead = "No firm's shock moves another more than chance explains, so there is no network."
         return Section(lead, headlines=headlines, tables=tables, notes=notes)
@@ -71,6 +74,10 @@ def network_section(panel: Panel, network: Network, grouping: str | None = None)
     return Section(lead, [one for one in cautions if one], headlines, pictures, tables, notes)
 
 
+def _by_tier(panel: Panel, rows: pd.DataFrame, tier: str = "tier") -> pd.DataFrame:
+    return rows.loc[sorted(rows.index, key=lambda firm: (rows[tier][firm], panel.label(firm)))]
+
+
 def _first_tier(
     panel: Panel, network: Network, costs: pd.Series, written: Callable[[float], str]
 ) -> str:
@@ -87,9 +94,11 @@ def _first_tier(
 
 
 def _graph(panel: Panel, ties: pd.Series, grouping: str | None) -> Chart:
-    firms = pd.Index([firm for pair in ties.index for firm in pair]).unique()[:SHOWN]
-    drawn = ties[[one in firms and other in firms for one, other in ties.index]].head(SHOWN)
-    firms = firms[firms.isin([firm for pair in drawn.index for firm in pair])]
+    ends = pd.Series(np.ravel(ties.index.to_frame()))
+    drawn = ties.head(SHOWN)
+    if ends.nunique() > SHOWN:  # one close-knit group would fill the picture
+        drawn = ties[~ends.duplicated().to_numpy().reshape(-1, 2).any(axis=1)].head(SHOWN // 2)
+    firms = pd.Index(np.ravel(drawn.index.to_frame())).unique()
     part = f" Shown: {len(drawn)} of the closest." * (len(drawn) < len(ties))
     figure = charts.graph(panel, charts.groups(panel, firms, grouping), drawn)
     caption = f"The thicker the line, the closer the tie.{part}"
@@ -97,7 +106,7 @@ def _graph(panel: Panel, ties: pd.Series, grouping: str | None) -> Chart:
 
 
 def _senders(panel: Panel, network: Network, costs: pd.Series, in_money: bool) -> Chart:
-    firms, tail = network.firms.head(SHOWN - 4), tail_of(network.tau)
+    firms, tail = _by_tier(panel, network.firms.head(SHOWN - 4)), tail_of(network.tau)
     scale, unit = charts.money_scale(panel, costs) if in_money else (1, " (% of their value)")
     top = costs[firms.index] / scale
     margins = (top * firms["margin"] / firms["loss"]).abs().fillna(0)
@@ -107,11 +116,12 @@ def _senders(panel: Panel, network: Network, costs: pd.Series, in_money: bool) -
         | {"error_x": {"array": margins.to_numpy(), "color": "#565B63", "thickness": 1, "width": 0}}
         for name, some, colour in (
             ("First tier", firms["tier"] == 1, TAIL_COLOURS[tail]),
-            ("Clearly less", firms["tier"] > 1, NEUTRAL),
+            ("Lower tiers", firms["tier"] > 1, NEUTRAL),
         )
         if some.any()
     ]
     day, change = ("bad", "lost") if tail == "lower" else ("good", "gained")
     figure = charts.by_firm(panel, traces, top.index, f"Value {change} by the others{unit}")
-    caption = "The lines are 90% intervals. Within the first tier the order is noise."
+    caption = "The lines are 90% intervals. Each tier is in alphabetical order."
+    caption += f" Shown: {len(firms)} of {len(costs)} firms." * (len(firms) < len(costs))
     return Chart(figure, f"One firm's {day} {panel.period}", caption, firms=True, key="senders")

@@ -66,8 +66,9 @@ SCENARIO = Question(
     scenario,
     _view,
     ("shocks", "replay", "portfolio", "capital_ratio"),
-    about="The other firms' returns on the day of a shock, by quantile regression on past days. "
-    "Its capital shortfall follows that one shock, so it is not that of a crash.",
+    about="The other firms' returns on the day of a shock, from each firm's risk forecast "
+    "and its correlation with what is shocked. Its capital shortfall follows that one shock, "
+    "so it is not that of a crash.",
     order=300,
     chosen=lambda request: request.settings.shocks or request.settings.replay,
     unchosen="An example scenario",

@@ -76,7 +76,7 @@ def _typical(scenario: Scenario) -> Headline:
         return Headline("Firms that surprised", f"{breached} of {actual.count()}", detail)
     tail, calm = map(wording.signed, others[["late_quantile", "late_calm"]].median())
     meaning = f"The median firm's return in a {case}. Calm: what is shocked stands still."
-    detail = f"{calm} in a calm {wording.span(scenario)}"
+    detail = f"{calm} if calm"
     return Headline("Typical firm's tail", tail, detail, meaning)
 
 
