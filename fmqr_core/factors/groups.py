@@ -93,7 +93,7 @@ def _refitted(design: Design, tau: float, factors: Array) -> tuple[Array, Array,
     to_logs = OUTWARD[tail_of(tau)] / max(np.tanh(np.median(np.abs(levels))), 0.5)
     slopes = to_logs * refit.loadings(factors[:-1]).astype(float)
     patterns = solve_each(squares(known, factors), design.covariates.T @ factors)[:, 1:]
-    patterns = sum(np.split(steadied(patterns, known, factors), 2))
+    patterns = np.add(*np.split(steadied(patterns, known, factors), 2))
     scale = (slopes * patterns).sum() / max((patterns**2).sum(), np.finfo(float).tiny)
     breaches = beyond(design.Y, factors[:-1] @ refit.coef.T, tail_of(tau))
     return levels, (slopes + scale * patterns) / 2, float(breaches.sum() / refit.seen.sum())

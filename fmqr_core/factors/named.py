@@ -11,6 +11,8 @@ import pandas as pd
 
 from fmqr_core.factors.common import common_design
 from fmqr_core.factors.groups import Groups, paired
+from fmqr_core.factors.selection import select
+from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.tails import Tail, share_of
 
@@ -91,8 +93,9 @@ class Factor:
 def common_factors(panel: Panel, tau: float) -> list[Factor]:
     """The lower tail's factors, as `analyse` names them, with no lambda and no penalised fit.
 
-    `panel` is one that `select` has cut.
+    As there, a firm with too few returns is left out.
     """
+    panel = select(panel, Settings())
     design = common_design(panel.returns.to_numpy(dtype=float), panel.period)
     return _named(Groups.of(design, share_of(tau)), panel, "lower")
 

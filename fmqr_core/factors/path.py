@@ -41,10 +41,11 @@ def lambda_star(X: Array, Y: Array, settings: Settings, progress: Progress = sil
 
 
 class TailPath:
-    """One quantile level's fits, by multiple of lambda*."""
+    """One quantile level's fits, by multiple of lambda*. It frees its solver once it has `stops`."""
 
     def __init__(self, design: Design, tau: float, settings: Settings, lam_star: float) -> None:
         self._design, self._tau, self._settings, self._lam_star = design, tau, settings, lam_star
+        self.stops: tuple[float, ...] = MULTIPLES
         self._fits: dict[float, Fit] = {}
         self._solver: Callable[..., Fit] | None = None
         self._groups: Groups | None = None
@@ -104,7 +105,7 @@ class TailPath:
                     self._solver = self._solver or self.solver()
                     report = part(progress, index, len(missing))
                     self._fits[multiple] = self._solver(multiple * self._lam_star, progress=report)
-        if not self.missing(MULTIPLES):
+        if not self.missing(self.stops):
             self.drop_solver()
 
     def holds_all(self, multiple: float, progress: Progress) -> bool:
@@ -119,7 +120,7 @@ class TailPath:
 
 
 class LambdaPath:
-    """The design, lambda*, the slider's `stops` (ascending) and both tails' fits.
+    """The design, lambda* and both tails' fits.
 
     It serves every panel with the same returns, whatever its names, notes and facts.
     """
@@ -136,13 +137,18 @@ class LambdaPath:
             TailPath(self.design, tau, settings, self.lam_star)
             for tau in (settings.tail_share, 1 - settings.tail_share)
         )
-        self.stops: tuple[float, ...] = MULTIPLES
         self._names: WeakKeyDictionary[Panel, dict[Tail, list[Factor]]] = WeakKeyDictionary()
         if is_named:
             self._in_both(TailPath.groups, "Counting the factors", part(progress, 1, 2))
             # A factor enters at its score, or somewhat above or below.
             lowest = 0.7 * min(map(self._score, (self.lower, self.upper)))
-            self.stops = (*(stop for stop in _LOWER_STOPS if stop >= lowest), *MULTIPLES)
+            lower = (stop for stop in _LOWER_STOPS if stop >= lowest)
+            self.lower.stops = self.upper.stops = (*lower, *MULTIPLES)
+
+    @property
+    def stops(self) -> tuple[float, ...]:
+        """The slider's multiples of lambda*, ascending."""
+        return self.lower.stops
 
     @staticmethod
     def key(panel: Panel, settings: Settings) -> tuple[object, ...]:

@@ -24,8 +24,8 @@ class Refit:
 
     def __init__(self, Y: Array, tau: float) -> None:
         self.Y, self.seen = np.nan_to_num(Y).astype(np.float32), (~np.isnan(Y)).astype(np.float32)
-        self.coef = Problem(Y[:, :0].sum(axis=1), Y, tau, True).best_intercept()[:, None]
-        self._tau = np.float32(tau)
+        self.coef = Problem(np.zeros(len(Y)), Y, tau, True).best_intercept()[:, None]
+        self._tau = float(tau)
 
     def hits(self, factors: Array) -> Array:
         """Fit `factors` (n x (1 + k), ones first). Gives 1{below} - tau, orthogonal to them."""
