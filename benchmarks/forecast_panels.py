@@ -16,7 +16,7 @@ import fmqr_core as fq
 
 @cache
 def stocks(folder: str) -> pd.DataFrame:
-    """The log returns in percent of that folder's adjusted prices, in an order as good as random."""
+    """The log returns in percent of that folder's adjusted prices, shuffled."""
     path = Path(os.environ["FMQR_DATA_DIR"]) / folder / "adj_close.csv.gz"
     prices = pd.read_csv(path, index_col=0, parse_dates=True)
     return 100 * np.log(prices[sorted(prices, key=_crc)]).diff().iloc[1:]

@@ -15,9 +15,10 @@ from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.report.write import write_report
 from fmqr_core.risk.exposure import exposure_history, rank_exposure
+from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.risk.losses import scenario_losses
 from fmqr_core.risk.network import tail_network
-from fmqr_core.risk.outlook import forecast_tails
+from fmqr_core.risk.outlook import forecast_tails, risk_contributions
 from fmqr_core.risk.replay import replay, replay_crises
 from fmqr_core.risk.stress import stress_test
 from fmqr_core.solver.exact import fit, fit_path
@@ -57,6 +58,7 @@ __all__ = [
     "read_panel",
     "replay",
     "replay_crises",
+    "risk_contributions",
     "rolling_spillovers",
     "save_project",
     "scenario_losses",
@@ -64,6 +66,7 @@ __all__ = [
     "spillovers",
     "standard_measures",
     "stress_test",
+    "system_gauges",
     "tail_network",
     "walk_forward",
     "write_report",

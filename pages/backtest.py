@@ -10,12 +10,13 @@ from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.backtest.findings import backtest_section
 from fmqr_core.questions.contagion.question import STRESS_TEST
-from fmqr_core.questions.ranking.question import RANKING_TEST
+from fmqr_core.questions.ranking.question import NEXT_DAY_TEST, RANKING_TEST
 from fmqr_core.risk.model import FEWEST_ROWS
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.tails import level_of
 from fmqr_core.ui import choices, parts, state
 from fmqr_core.ui.asking import ask, call
+from fmqr_core.ui.ranked import horizon_choice
 from fmqr_core.ui.tail import tail_choice
 
 
@@ -83,7 +84,8 @@ def forecasts(panel: Panel) -> None:
 
 def ranking(panel: Panel) -> None:
     """Did the ranking foretell who would lose most?"""
-    parts.show(ask(RANKING_TEST.section))
+    test = NEXT_DAY_TEST if horizon_choice(panel) == "day" else RANKING_TEST
+    parts.show(ask(test.section))
 
 
 def stress(panel: Panel) -> None:

@@ -8,10 +8,13 @@ import streamlit as st
 from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.ranking import firm as view
+from fmqr_core.questions.ranking import question
 from fmqr_core.questions.ranking.history import firm_lines
 from fmqr_core.questions.ranking.measures import NAMES
+from fmqr_core.risk.exposure import HORIZONS
 from fmqr_core.tails import TAILS
 from fmqr_core.ui import address, factor_parts, parts, portfolio, ranked, results, state
+from fmqr_core.ui.asking import ask
 from fmqr_core.ui.work import cached
 from fmqr_core.views import formats
 from fmqr_core.views.section import Section
@@ -39,13 +42,11 @@ def choose_firm(panel: Panel, first: Hashable) -> Hashable:
 
 def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
     """The firm in the ranking, beside the history of one standard measure."""
+    settings = state.settings()
+    rankings = {one: ask(question.ranking, one, one == settings.horizon) for one in HORIZONS}
+    history, measures = ranked.history(panel), ask(question.measures)
     section = view.firm_section(
-        panel,
-        firm,
-        ranked.ranking(panel),
-        ranked.history(panel),
-        ranked.measures(panel),
-        state.settings().crash,
+        panel, firm, rankings, settings.horizon, history, measures, settings.crash
     )
     past = ranked.past_measure(panel, measure, [firm])
     more = [firm_lines(panel, measure, past, [firm])] if past[firm].count() > 1 else []
@@ -66,14 +67,15 @@ def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
 
 panel = results.panel()
 try:
-    first, trouble = ranked.ranking(panel)["loss"].idxmax(), ""
-    measures = [name for name in NAMES if ranked.measures(panel)[name].notna().any()] or ["beta"]
+    first, trouble = ask(question.ranking)["loss"].idxmax(), ""
+    measures = [name for name in NAMES if ask(question.measures)[name].notna().any()] or ["beta"]
 except InputError as failure:
     first, trouble, measures = panel.returns.columns[0], str(failure), []
 
 with st.container(horizontal=True):
     firm = choose_firm(panel, first)
     if measures:
+        ranked.horizon_choice(panel)
         measure = st.selectbox("History of", measures, format_func=NAMES.__getitem__, width=120)
     address.page_value("level", LEVELS)
     level = st.selectbox("Value at risk", LEVELS, key="level", bind="query-params", width=120)

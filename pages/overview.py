@@ -6,11 +6,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
-from fmqr_core.measures.standard import has_accounts
 from fmqr_core.panel.panel import Panel
-from fmqr_core.questions.ranking import exposure
+from fmqr_core.questions.ranking import exposure, question
 from fmqr_core.questions.ranking.standing import standing_section
-from fmqr_core.ui import factor_parts, parts, ranked, results, state
+from fmqr_core.ui import factor_parts, parts, results
+from fmqr_core.ui.asking import ask
 from fmqr_core.views.section import Chart, Section
 
 
@@ -27,15 +27,12 @@ def halves() -> Iterator[DeltaGenerator]:
 
 def standing(panel: Panel, places: Iterator[DeltaGenerator]) -> Section:
     """Show the answer, quickest part first, and return it for its tables and notes."""
-    ranking = ranked.ranking(panel, intervals=False)
-    parts.lead(exposure.leaders(panel, ranking))
+    day, year = (ask(question.ranking, horizon) for horizon in ("day", "year"))
+    parts.lead(standing_section(panel, day, year).lead)
     figures = st.container()
     with next(places):
-        draw(exposure.top_chart(panel, ranking))
-    measures = ranked.measures(panel) if has_accounts(panel) else None
-    section = standing_section(
-        panel, ranking, measures, ranked.history(panel), **state.settings().crisis
-    )
+        draw(exposure.top_chart(panel, day, year))
+    section = ask(question.standing)
     with figures:
         parts.show(Section("", section.cautions, section.headlines))
     for chart in section.charts[1:]:

@@ -8,24 +8,26 @@ from fmqr_core.errors import InputError
 from fmqr_core.measures.standard import has_accounts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion.gauges import gauges_section
-from fmqr_core.questions.ranking import exposure, history
+from fmqr_core.questions.ranking import exposure, history, question
 from fmqr_core.questions.ranking import measures as standard
 from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.ui import choices, parts, ranked, sidebar, state
-from fmqr_core.ui.asking import call
+from fmqr_core.ui.asking import ask, call
 
 MOST_LINES = 6
 
 
 def through_time(panel: Panel) -> None:
     """Chosen firms by any measure, and the system's shortfall."""
-    ranking, past = ranked.ranking(panel), ranked.history(panel)
+    ranking, past = ask(question.ranking), ranked.history(panel)
     section = history.history_section(panel, ranking, past)
     names = history.OWN | standard.NAMES
     offered = [name for name in names if name != "srisk" or has_accounts(panel)]
     parts.lead(section.lead)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Measure", offered, format_func=names.__getitem__, width=160)
+        if name in history.OWN:
+            ranked.horizon_choice(panel)
         if name in ("srisk", "lrmes"):
             sidebar.crisis_choice()
         firms = st.multiselect(
@@ -48,13 +50,13 @@ def through_time(panel: Panel) -> None:
 def standard_measures(panel: Panel) -> None:
     """They need less than the ranking does, so they may stand without it."""
     try:
-        ranking = ranked.ranking(panel, intervals=False)
+        ranking = ask(question.ranking, "year")
     except InputError:
         ranking = None
     sentence, against, group = st.container(), None, None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         sidebar.crisis_choice()
-        measures = ranked.measures(panel)
+        measures = ask(question.measures)
         if ranking is not None and len(rivals := standard.comparable(measures, ranking)):
             against = st.selectbox("Set the ranking against", rivals.index, width=180)
         groups = [label for label in ("sector", "country") if panel.latest[label].nunique() > 1]
@@ -76,7 +78,8 @@ def standard_measures(panel: Panel) -> None:
 
 def now(panel: Panel) -> None:
     """The ranking on the as-of date."""
-    parts.show(exposure.ranking_section(panel, ranked.ranking(panel)))
+    ranked.horizon_choice(panel)
+    parts.show(exposure.ranking_section(panel, ask(question.ranking, intervals=True)))
 
 
 def gauges(panel: Panel) -> None:

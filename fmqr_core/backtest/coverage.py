@@ -6,6 +6,7 @@ statistic of them is finite with no breach at all, and with nothing but breaches
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,11 +57,12 @@ def dynamic_quantile(breaches: Breaches, quantiles: Array, level: float, lags: i
     A regressor that repeats the others, as lags do without a breach, costs no degree of freedom.
     """
     lags = min(lags, len(breaches) - 1)
-    excess = np.lib.stride_tricks.sliding_window_view(breaches - level, lags + 1)
+    excess, rows = breaches - level, len(breaches) - lags
     forecast = quantiles[lags:] / (np.abs(quantiles).max() or 1.0)
-    X = np.column_stack([np.ones(len(excess)), excess[:, :-1], forecast])
-    coef, _, rank, _ = np.linalg.lstsq(X.T @ X, X.T @ excess[:, -1], rcond=1e-13)
-    return _chi_square(np.sum((X @ coef) ** 2) / (level * (1 - level)), int(rank))
+    X = np.array([np.ones(rows), forecast, *(excess[lag : lag + rows] for lag in range(lags))])
+    moments = X @ excess[lags:]
+    coef, _, rank, _ = np.linalg.lstsq(X @ X.T, moments, rcond=1e-13)
+    return _chi_square(coef @ moments / (level * (1 - level)), int(rank))
 
 
 def basel_zone(count: int) -> str:
@@ -78,13 +80,19 @@ def mcneil_frey(returns: Array, shortfalls: Array) -> Outcome:
     if len(residuals) < _FEWEST_BREACHES or not np.ptp(residuals):
         return Outcome(np.nan, np.nan)
 
-    def t(samples: Array) -> Array:
-        spread = samples.std(axis=-1, ddof=1).clip(1e-12)
-        return samples.mean(axis=-1) / spread * np.sqrt(len(residuals))
+    # A draw is how often it takes each residual, so its mean and variance are two products.
+    centred, count = residuals - residuals.mean(), len(residuals)
+    means, squares = (_resamples(count) @ np.column_stack([centred, centred**2]) / count).T
+    drawn = means / np.sqrt(np.maximum(squares - means**2, 1e-24) / (count - 1))
+    statistic = float(residuals.mean() / residuals.std(ddof=1) * np.sqrt(count))
+    return Outcome(statistic, float((1 + np.sum(drawn >= statistic)) / (1 + _DRAWS)))
 
-    draws = np.random.default_rng(0).choice(residuals - residuals.mean(), (_DRAWS, len(residuals)))
-    statistic = float(t(residuals))
-    return Outcome(statistic, float((1 + np.sum(t(draws) >= statistic)) / (1 + _DRAWS)))
+
+@lru_cache(64)
+def _resamples(count: int) -> Array:
+    picks = np.random.default_rng(0).integers(count, size=(_DRAWS, count))
+    cells = picks + count * np.arange(_DRAWS)[:, None]
+    return np.bincount(cells.ravel(), minlength=picks.size).reshape(picks.shape).astype(float)
 
 
 def fissler_ziegel(losses: Array, quantiles: Array, shortfalls: Array, level: float) -> Array:

@@ -66,8 +66,8 @@ def score(returns: pd.DataFrame, forecasts: Forecasts, deep: np.ndarray, horizon
     Totals of `horizon` rows overlap, so the tests take every `horizon`-th of them.
     """
     side, level = OUTWARD[tail_of(forecasts.tau)], share_of(forecasts.tau)
-    moves, quantiles = side * returns.to_numpy(), side * forecasts.quantiles.to_numpy()
-    shortfalls = np.full(moves.shape, np.nan)
+    moves, quantiles = (side * np.asfortranarray(one) for one in (returns, forecasts.quantiles))
+    shortfalls = np.full_like(moves, np.nan)
     if forecasts.shortfalls is not None:
         shortfalls[deep] = side * forecasts.shortfalls.to_numpy()[deep]
     scored, breaches = ~np.isnan(moves), moves > quantiles
@@ -77,14 +77,13 @@ def score(returns: pd.DataFrame, forecasts: Forecasts, deep: np.ndarray, horizon
     firms = {}
     for column, firm in enumerate(returns):
         if (rows := scored[:, column]).any():
-            cells = rows, column
+            own, edges, depths = (one[:, column][rows] for one in (moves, quantiles, shortfalls))
+            out = own > edges
             firms[firm] = (
-                {"forecasts": rows.sum(), "breaches": breaches[cells].sum()}
-                | {"breach_rate": breaches[cells].mean(), "loss": losses[cells].mean()}
-                | _breach_tests(breaches[cells], quantiles[cells], level, horizon, basel)
-                | _shortfall_tests(
-                    moves[cells], quantiles[cells], shortfalls[cells], level, horizon
-                )
+                {"forecasts": len(own), "breaches": out.sum(), "breach_rate": out.mean()}
+                | {"loss": losses[:, column][rows].mean()}
+                | _breach_tests(out, edges, level, horizon, basel)
+                | _shortfall_tests(own, edges, depths, level, horizon)
             )
     totals = {"loss": np.nansum(losses, axis=1), "breach_rate": breaches.sum(axis=1)}
     daily = pd.DataFrame(totals, returns.index).div(scored.sum(axis=1), axis="index").dropna()

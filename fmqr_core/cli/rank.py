@@ -15,7 +15,7 @@ from fmqr_core.risk.exposure import LEVEL, has_common_tail, rank_exposure
 
 _SHORT = {
     "Rank": "Rank",
-    "Expected loss (%)": "Loss (%)",
+    "Bad-day loss (%)": "Loss (%)",
     "From (%)": "From (%)",
     "To (%)": "To (%)",
     "Own risk (%)": "Own risk (%)",
@@ -26,24 +26,23 @@ _SHORT = {
 }
 
 
-@command(*CRISIS)
+@command("horizon", *CRISIS)
 def rank(
     request: Request,
     tau: Annotated[
         float, typer.Option(help="A bad day is one in this worst share of the other firms' days.")
     ] = LEVEL,
 ) -> Output:
-    """Rank the firms by their expected loss on a bad day for the others, beside SRISK and MES."""
-    panel, crisis = request.panel, request.settings.crisis
-    ranking, measures = rank_exposure(panel, tau), standard_measures(panel, **crisis)
-    ours, standard = (
-        ranking_section(panel, ranking, tau),
-        measures_section(panel, measures, **crisis),
-    )
+    """Rank the firms by their loss on a bad day for the firms as a whole, beside SRISK and MES."""
+    panel, crisis, horizon = request.panel, request.settings.crisis, request.settings.horizon
+    ranking = rank_exposure(panel, tau, horizon=horizon)
+    measures = standard_measures(panel, **crisis)
+    ours, standard = ranking_section(panel, ranking), measures_section(panel, measures, **crisis)
     order = ranking.sort_values("rank", kind="stable").index
     whole = {name: "Int64" for name in ranking if name.startswith("rank")}
     figures = {
         "tau": tau,
+        "horizon": horizon,
         **crisis,
         "common_tail": has_common_tail(ranking),
         "firms": ranking.loc[order].astype(whole).to_dict("index"),

@@ -78,6 +78,9 @@ class Settings:
     portfolio: str | None = setting(
         None, "portfolio", f"One of: {', '.join(PORTFOLIOS)}. Without it, the holdings or equal."
     )
+    horizon: str = setting(
+        "year", "horizon", "Rank for the next day or the coming year: day, year."
+    )
     # Brownlees and Engle's crash and ratio, which are also those of `standard_measures`.
     crash: float = _share(0.4, "crash", "The market's fall behind LRMES and SRISK.")
     capital_ratio: float = _share(
@@ -93,6 +96,8 @@ class Settings:
         model_named(self.model)
         if self.portfolio not in (None, *PORTFOLIOS):
             raise InputError(f"The portfolio must be one of: {', '.join(PORTFOLIOS)}.")
+        if self.horizon not in ("day", "year"):
+            raise InputError("The horizon must be day or year.")
         if not 0 <= self.seed < 2**32:
             raise InputError(f"The seed must lie between 0 and {2**32 - 1}; got {self.seed}.")
         for name, share in self.crisis.items():

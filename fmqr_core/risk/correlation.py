@@ -7,7 +7,8 @@ from fmqr_core.solver.arrays import Array
 from fmqr_core.volatility import capped
 
 MEMORY = {"day": {15: 0.3, 200: 0.7}, "year": {60: 0.3, 500: 0.7}}
-"""By horizon: half-lives in trading days, each with its share of the weight."""
+"""Half-lives in trading days, each with its share of the weight: for a portfolio or a scenario on
+the next day, and for a firm's lasting link to the others."""
 
 _REACH = 1500  # older rows would have under a hundredth of the next day's weight
 _SPAN = 5  # rows, within which news has reached every market

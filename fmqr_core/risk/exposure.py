@@ -47,7 +47,8 @@ def rank_exposure(
     Returns
     -------
     DataFrame
-        By firm, in the order of `data`. Losses are positive, in log percent.
+        By firm, in the order of `data`. Losses are positive, in log percent. `attrs` holds
+        `tau` and `horizon`.
 
         - `loss`: its mean loss on such a day, `own_risk` times `link`. Negative for a firm
           that tends to gain then. NaN for one that no longer trades, or is too new.
@@ -85,9 +86,10 @@ def rank_exposure(
     for case, span in enumerate(("month", "year"), 1):
         table |= {f"change_{span}": loss[0] - loss[case], f"rank_{span}_ago": ranks[case]}
     too_new = np.where(np.isnan(loss[0]), f"Fewer than {FEWEST_MOVES} price changes", "")
-    return pd.DataFrame(table, firms).assign(
-        note=np.where(firms.isin(panel.trading), too_new, GONE)
-    )
+    table["note"] = np.where(firms.isin(panel.trading), too_new, GONE)
+    ranking = pd.DataFrame(table, firms)
+    ranking.attrs.update(tau=tau, horizon=horizon)
+    return ranking
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,7 +117,7 @@ def exposure_history(
     Parameters
     ----------
     data, tau, horizon
-        As for `rank_exposure`. For "day" it has every date after the first year. The tails are then
+        As for `rank_exposure`. For "day" it has every date that can be ranked. The tails are then
         refitted as in a back-test, so a past figure may lie a few percent off that date's own.
 
     Returns
@@ -130,9 +132,9 @@ def exposure_history(
     """
     state = RiskState.of(panel := _rankable(data, tau, horizon))
     if horizon == "day":
-        (quantile, shortfall), last = _walked(state, tau), len(panel.returns)
-        rows = np.arange(last - len(quantile), last)
-        own_risk, link = _both(-shortfall, links(state, horizon)[rows])
+        rows = np.arange(FEWEST_ROWS[panel.period] - 1, len(panel.returns))
+        quantile, shortfall = _walked(state, tau)
+        own_risk, link = _both(-shortfall, links(state)[rows])
         tables = [own_risk * link, link, own_risk, np.where(state.trading[rows], quantile, np.nan)]
     else:
         rows = spaced_rows(FEWEST_ROWS[panel.period] - 1, len(panel.returns) - 1, _MOST_DATES)
@@ -149,7 +151,7 @@ def exposure_on(state: RiskState, tau: float, horizon: str, rows: Indices) -> tu
         own_risk = year_own_risk(state, tau, ends)
     else:
         own_risk = np.vstack([-_tails(state.after(row), tau)[1] for row in ends])
-    return _both(np.where(early[:, None], np.nan, own_risk), links(state, horizon, ends))
+    return _both(np.where(early[:, None], np.nan, own_risk), links(state, ends))
 
 
 def has_common_tail(ranking: pd.DataFrame) -> bool:
@@ -205,13 +207,13 @@ def _tails(window: Window, tau: float) -> Array:
 
 
 def _walked(state: RiskState, tau: float) -> Array:
-    """`_tails` after each of the last rows. A large panel is refitted less often than yearly."""
-    rows, firms = state.observed.shape
-    start = min(ROWS_A_YEAR[state.period] + 20, max(rows // 2, 20))
-    schedule = Schedule(
-        start, USUAL_WINDOW, min(ROWS_A_YEAR[state.period] * ceil(firms / 60), USUAL_WINDOW)
-    )
-    pieces = schedule.walk(state, lambda window: _tails(window, tau))
+    """`_tails` after each row that can be ranked. The larger the panel, the rarer the refits."""
+    (rows, firms), year = state.observed.shape, ROWS_A_YEAR[state.period]
+    first = FEWEST_ROWS[state.period]
+    pieces = [_tails(Window(state, 0, first, min(first + year, rows)), tau)]
+    if first + year < rows:
+        schedule = Schedule(first + year, USUAL_WINDOW, year * min(ceil(firms / 60), 5))
+        pieces += schedule.walk(state, lambda window: _tails(window, tau))
     return np.concatenate([*pieces, _tails(state.latest, tau)], axis=1)
 
 
@@ -233,7 +235,7 @@ def _intervals(
         drawn = (
             own_risk * move_sizes(state, "day", ends, draws) / move_sizes(state, "day", ends[:1])
         )
-    losses = drawn * links(state, horizon, ends, draws) + 0 * loss
+    losses = drawn * links(state, ends, draws) + 0 * loss
     table: dict[str, Array] = {}
     levels = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
     for name, drawn, figure in (

@@ -61,9 +61,9 @@ def system_gauges(
     -------
     Gauges
         `.table` is dates x gauges, NaN where one was not taken; `.series` has each by name.
-        `tail` is the median firm's next-row 1% quantile and `factor` the paper's first lower-tail
-        factor, both in log percent. `srisk` is in the panel's money, and `spillover` and
-        `absorption` are in percent.
+        `tail` is the median firm's next-row 1% quantile in log percent, and `factor` the paper's
+        first lower-tail factor, which has no unit. `srisk` is in the panel's money, and
+        `spillover` and `absorption` are in percent.
 
     Examples
     --------

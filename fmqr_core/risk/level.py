@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.exposure import LEVEL, ExposureHistory, exposure_on
+from fmqr_core.risk.exposure import LEVEL, exposure_on
 from fmqr_core.risk.state import RiskState
 
 
@@ -22,12 +22,12 @@ class RiskLevel:
         return float((self.typical.iloc[:-1] < self.typical.iloc[-1]).mean())
 
 
-def risk_level(panel: Panel, history: ExposureHistory) -> RiskLevel:
-    """From the panel's `exposure_history` for the next day.
+def risk_level(panel: Panel, loss: pd.DataFrame) -> RiskLevel:
+    """From the `loss` of the panel's `exposure_history` for the next day.
 
     That refits rarely, so a date counts as higher only once a fit of that very evening agrees.
     """
-    typical, state = history.loss.median(axis="columns").dropna(), RiskState.of(panel)
+    typical, state = loss.median(axis="columns").dropna(), RiskState.of(panel)
     for day in typical.index[typical > typical.iloc[-1]][::-1]:
         own_risk, link = exposure_on(state, LEVEL, "day", panel.returns.index.get_indexer([day]))
         typical[day] = pd.Series((own_risk * link)[0]).median()

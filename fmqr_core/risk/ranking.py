@@ -23,16 +23,15 @@ _SIZE_MEMORY = {"day": MEMORY["day"], "year": {40: 0.45, 500: 0.55}}
 _CATCH_UP = 0.25  # of the correlation with the neighbouring row: some news is a row late anywhere
 
 
-def links(
-    state: RiskState, horizon: str, ends: Indices | None = None, draws: Array | float = 1.0
-) -> Array:
+def links(state: RiskState, ends: Indices | None = None, draws: Array | float = 1.0) -> Array:
     """`ends` x firms, or every row: the correlation of each firm's z with the others' mean z.
 
+    It serves both horizons: a shorter memory ordered the next day's losses less well.
     Where a firm keeps other hours and the neighbouring row's is the stronger, that counts in full.
     NaN for a firm that has gone or is too new. `draws` (`ends` x T) reweights the rows.
     """
     own, others, paired = _pairs(state)
-    mean = _running_mean(state, MEMORY[horizon], horizon, ends, draws)
+    mean = _running_mean(state, MEMORY["year"], ends, draws)
     rows = slice(None) if ends is None else ends
     with np.errstate(invalid="ignore", divide="ignore"):
         mass, neighbours = mean(paired), mean(paired & lagged(paired))
@@ -73,7 +72,7 @@ def move_sizes(state: RiskState, horizon: str, ends: Indices, draws: Array | flo
     bounce between bid and ask for risk.
     """
     sizes = _two_row_sizes(state.returns)
-    mean = _running_mean(state, _SIZE_MEMORY[horizon], horizon, ends, draws)
+    mean = _running_mean(state, _SIZE_MEMORY[horizon], ends, draws)
     with np.errstate(invalid="ignore"):
         return mean(np.nan_to_num(sizes)) / mean(~np.isnan(sizes))
 
@@ -86,7 +85,7 @@ def year_own_risk(state: RiskState, tau: float, ends: Indices, draws: Array | fl
     system = mean_firm(state.returns)[:, None]
     sizes, memory = _two_row_sizes(system), _SIZE_MEMORY["year"]
     with np.errstate(invalid="ignore", divide="ignore"):
-        surprises = (system[1:] / _running_mean(state, memory, "year")(sizes)[:-1])[:, 0]
+        surprises = (system[1:] / _running_mean(state, memory)(sizes)[:-1])[:, 0]
     rows = np.flatnonzero(np.isfinite(surprises))[FEWEST_MOVES:]
     rows = rows[np.argsort(surprises[rows], kind="stable")]
     weights = (draws * (ends[:, None] >= np.arange(len(system))))[:, rows + 1]
@@ -107,19 +106,18 @@ def _pairs(state: RiskState) -> tuple[Array, Array, Mask]:
 
 
 def _pace(state: RiskState) -> float:
-    """A week tells less than its five days do, so a year's memory shortens less than fivefold."""
+    """A week tells less than its five days do, so a memory shortens less than fivefold."""
     return (ROWS_A_YEAR[state.period] / ROWS_A_YEAR["day"]) ** 0.5
 
 
 def _running_mean(
     state: RiskState,
     memory: dict[int, float],
-    horizon: str,
     ends: Indices | None = None,
     draws: Array | float = 1.0,
 ) -> Callable[[np.ndarray], Array]:
     """From T x m values to their weighted mean up to each of `ends`, or up to every row."""
-    pace = _pace(state) if horizon == "year" else 1
+    pace = _pace(state)
     if ends is None:
         return lambda values: np.sum(
             [share * ewma(values, life * pace) for life, share in memory.items()], axis=0

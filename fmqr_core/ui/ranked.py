@@ -3,27 +3,33 @@
 from collections.abc import Hashable, Sequence
 
 import pandas as pd
+import streamlit as st
 
-from fmqr_core.measures.standard import measure_history, standard_measures
+from fmqr_core.measures.standard import measure_history
 from fmqr_core.panel.panel import Panel
-from fmqr_core.risk.exposure import ExposureHistory, exposure_history, rank_exposure
+from fmqr_core.questions.ranking.exposure import horizon_name
+from fmqr_core.risk.exposure import HORIZONS, ExposureHistory, exposure_history
 from fmqr_core.ui import state
 from fmqr_core.ui.asking import call
 
 
-def ranking(panel: Panel, intervals: bool = True) -> pd.DataFrame:
-    """`rank_exposure`."""
-    return call(rank_exposure, panel, intervals=intervals)
+def horizon_choice(panel: Panel) -> str:
+    """The next day or the coming year, which all of the firms' pages share."""
+    st.session_state["horizon"] = state.settings().horizon
+    return st.segmented_control(
+        "Horizon",
+        HORIZONS,
+        required=True,
+        format_func=lambda one: horizon_name(panel, one).capitalize(),
+        key="horizon",
+        on_change=lambda: state.change(horizon=st.session_state["horizon"]),
+        help="The first shows a crash the same evening. The second is what lasts.",
+    )
 
 
 def history(panel: Panel) -> ExposureHistory:
-    """`exposure_history`."""
-    return call(exposure_history, panel)
-
-
-def measures(panel: Panel) -> pd.DataFrame:
-    """`standard_measures`, in the chosen crash."""
-    return call(standard_measures, panel, **state.settings().crisis)
+    """`exposure_history`, at the chosen horizon."""
+    return call(exposure_history, panel, horizon=state.settings().horizon)
 
 
 def past_measure(panel: Panel, name: str, firms: Sequence[Hashable] | None = None) -> pd.DataFrame:

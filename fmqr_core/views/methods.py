@@ -3,7 +3,7 @@
 from fmqr_core.factors.settings import Settings
 from fmqr_core.views import formats
 
-RANKING = "expected loss on a bad day for the other firms, from volatility and correlation"
+RANKING = "each firm's loss on a bad day for the firms as a whole, from volatility and correlation"
 MEASURES = "SRISK, MES, ΔCoVaR and beta, against the market"
 FORECAST = "multitask quantile forecast of standardised returns"
 STRESS = "the risk forecast, given the shock"

@@ -26,8 +26,16 @@ def test_a_person_reads_ordinary_percent(fmqr, panel):
     done, loss = fmqr("rank", *PART), fq.rank_exposure(panel)["loss"]
     assert done.stdout.startswith("Simulated data.")
     assert f"As of 30 Jun 2016, {loss.idxmax()} stands to lose most" in done.stdout
-    assert f"({ordinary_loss(loss.max()):.1f}%)" in done.stdout
+    assert f": {ordinary_loss(loss.max()):.1f}% of its value" in " ".join(done.stdout.split())
     assert "SRISK (USD million)" in done.stdout
+
+
+def test_the_next_day_is_a_flag(fmqr, panel):
+    told = fmqr.json("rank", *PART, "--horizon", "day")
+    own_risk = {firm: row["own_risk"] for firm, row in told["firms"].items()}
+    assert own_risk == pytest.approx((-fq.forecast_tails(panel, 0.05)["shortfall"]).to_dict())
+    assert told["horizon"] == "day"
+    assert "day or year" in fmqr.refusal("rank", *PART, "--horizon", "week")
 
 
 def test_too_early_a_date_says_what_is_needed(fmqr):

@@ -143,3 +143,16 @@ def test_independent_firms_spill_over_no_more_than_chance():
     assert free.total == pytest.approx(free.chance, rel=0.15)
     assert free.linked.to_numpy().sum() <= 2 < 100 < linked.linked.to_numpy().sum()
     assert "chance" in spillover_section(apart, free).lead
+
+
+def test_a_panel_gives_the_table_of_the_dashboard():
+    panel = one_factor(300, 4)
+    pd.testing.assert_frame_equal(fq.spillovers(panel), firm_spillovers(panel).table)
+    assert len(fq.rolling_spillovers(panel)) == 101
+
+
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_a_column_of_dates_is_no_series(zone):
+    series = one_factor(300, 4).returns.tz_localize(zone).reset_index()
+    with pytest.raises(fq.InputError, match="hold dates, which are no series: date"):
+        fq.spillovers(series)

@@ -72,9 +72,9 @@ def test_its_figures_are_those_of_the_python_functions(whole, page):
     stressed = fq.stress_test(panel, {"Firm 6": 100 * np.log(0.92)})
     tails = fq.forecast_tails(panel, 0.01)
 
-    ranked = page.table("Rank", "Expected loss (%)")
+    ranked = page.table("Rank", "Bad-day loss (%)")
     assert list(ranked.index) == list(ranking["loss"].sort_values(ascending=False).index)
-    assert_written(ranked["Expected loss (%)"], -percent(-ranking["loss"]))
+    assert_written(ranked["Bad-day loss (%)"], -percent(-ranking["loss"]))
     standard = page.table("SRISK (USD million)")
     assert_written(standard["SRISK (USD million)"], measures["srisk"])
     assert_written(standard["MES (%)"], -percent(-measures["mes"]))

@@ -79,7 +79,7 @@ def test_the_risk_sheets_hold_the_python_functions_figures_in_ordinary_percent(w
     panel, book = whole.request.panel, Book(workbook(whole))
     stressed = fq.stress_test(panel, {"Firm 6": 100 * np.log(0.92)})
     for sheet, heading, log_percent, sign in (
-        ("Ranking", "Expected loss (%)", -fq.rank_exposure(panel)["loss"], -1),
+        ("Ranking", "Bad-day loss (%)", -fq.rank_exposure(panel)["loss"], -1),
         ("Standard measures", "ΔCoVaR (%)", -fq.standard_measures(panel)["delta_covar"], -1),
         ("Forecasts", "Value at risk, next day (%)", fq.forecast_tails(panel)["quantile"], -1),
         ("Scenario", "Tail (%)", stressed["quantile"], 1),

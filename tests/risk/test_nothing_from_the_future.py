@@ -8,7 +8,8 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.backtest.ranking import backtest_ranking, beta
-from fmqr_core.questions.ranking.standing import standing_section
+from fmqr_core.questions.ranking.question import standing
+from fmqr_core.questions.request import Request
 from tests.linked import one_factor, ragged, with_accounts
 
 PANEL = with_accounts(ragged(one_factor(800, 6)))
@@ -38,8 +39,9 @@ def rewritten(panel):
 def figures(panel):
     ranking, measures = fq.rank_exposure(panel), fq.standard_measures(panel)
     history = fq.exposure_history(panel)
-    section = standing_section(panel, ranking, measures, history)
+    section = standing(Request(panel))
     tables = [ranking, measures, history.loss, fq.measure_history(panel)]
+    tables.append(fq.rank_exposure(panel, horizon="day"))
     tables.append(backtest_ranking(panel, rivals={"Beta": beta}).scores)
     return tables, [section.lead, *section.headlines, *(c.figure.to_json() for c in section.charts)]
 
@@ -55,9 +57,15 @@ def test_every_figure_as_of_the_date_is_unchanged():
 
 
 @pytest.mark.parametrize(
-    "past", [lambda panel: fq.exposure_history(panel).loss, fq.measure_history]
+    ("past", "rtol"),
+    [
+        (lambda panel: fq.exposure_history(panel).loss, 1e-9),
+        (fq.measure_history, 1e-9),
+        # The forecast's predictors are in single precision, and a later listing adds a column.
+        (lambda panel: fq.exposure_history(panel, horizon="day").loss, 1e-6),
+    ],
 )
-def test_a_history_of_the_whole_panel_changes_only_after_the_date(past):
+def test_a_history_of_the_whole_panel_changes_only_after_the_date(past, rtol):
     usual, other = past(PANEL), past(rewritten(PANEL))[PANEL.returns.columns]
-    pd.testing.assert_frame_equal(usual[:DAY], other[:DAY], rtol=1e-9)
+    pd.testing.assert_frame_equal(usual[:DAY], other[:DAY], rtol=rtol)
     assert (usual.iloc[-1] != other.iloc[-1]).all()

@@ -12,7 +12,6 @@ import fmqr_core as fq
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.questions.contagion.gauges import gauges_section
-from fmqr_core.questions.ranking.standing import standing_section
 from fmqr_core.risk.gauges import system_gauges
 from fmqr_core.solver import exact
 from fmqr_core.ui import work
@@ -42,23 +41,37 @@ def everything(visit):
     return said
 
 
-def test_all_pages_give_the_figures_of_python_whatever_the_factor_model():
-    day, model = "2002-08-30", {"model": "forecast", "tau": "0.05", "multiple": "0.5"}
-    panel = PANEL.as_of(day)
-    loss = ordinary_loss(fq.rank_exposure(panel)["loss"]).dropna().sort_values(ascending=False)
-    srisk = fq.standard_measures(panel)["srisk"]
-    for page in ("overview", "ranking"):
-        visit = Visit(page, PANEL, **{"as-of": day}, **model)
-        shown = table(visit, "ranking")["Expected loss (%)"]
-        assert list(shown.index) == list(loss.index)
-        assert shown.to_numpy() == pytest.approx(loss)
-        assert f"As of 30 Aug 2002, {loss.index[0]} stands to lose most" in everything(visit)
-        assert "Not ranked (no longer trades): Firm 3." in visit.said("caption")
-    firm = metrics(Visit("firm", PANEL, **{"as-of": day}, **model, level="5%"))
-    assert (firm["Expected loss"], firm["Rank"]) == (f"{loss.iloc[0]:.1f}%", "1 of 5")
-    assert firm["Capital shortfall"] == f"${srisk[loss.index[0]]:.0f}m"
-    at_risk = ordinary_loss(-fq.forecast_tails(panel, 0.05)["quantile"][loss.index[0]])
+@pytest.mark.parametrize(("horizon", "name"), [("day", "next day"), ("year", "coming year")])
+def test_all_pages_give_the_figures_of_python_whatever_the_factor_model(horizon, name):
+    link = {"as-of": "2002-08-30", "model": "forecast", "tau": "0.05", "horizon": horizon}
+    panel = PANEL.as_of(link["as-of"])
+    ranking = fq.rank_exposure(panel, horizon=horizon)
+    loss = ordinary_loss(ranking["loss"]).dropna().sort_values(ascending=False)
+    first, visit = loss.index[0], Visit("ranking", PANEL, **link)
+    shown = table(visit, "ranking")
+    assert shown["Bad-day loss (%)"].to_dict() == pytest.approx(loss.to_dict())
+    assert list(shown.index) == list(loss.index)
+    assert "Linked" not in shown
+    assert f"As of 30 Aug 2002, {first} stands to lose most" in everything(visit)
+    assert "Not ranked (no longer trades): Firm 3." in visit.said("caption")
+    overview, typical = Visit("overview", PANEL, **link), f"{loss.median():.1f}%"
+    if horizon == "day":
+        assert metrics(overview)["Typical loss, next day"] == typical
+    else:
+        assert f"{typical} in the coming year" in everything(overview)
+    firm = metrics(Visit("firm", PANEL, **link, level="5%"))
+    assert firm[f"Bad-day loss, {name}"] == f"{loss[first]:.1f}%"
+    assert firm["Capital shortfall"] == f"${fq.standard_measures(panel)['srisk'][first]:.0f}m"
+    at_risk = ordinary_loss(-fq.forecast_tails(panel, 0.05)["quantile"][first])
     assert firm["Value at risk, next day"] == f"{at_risk:.1f}%"
+
+
+def test_the_horizon_is_chosen_on_the_page_and_kept_in_the_address():
+    visit = Visit("ranking", PANEL)
+    assert "in the coming year" in everything(visit)
+    visit.app.main.segmented_control(key="horizon").set_value("day")
+    assert "if the next day is a bad one" in everything(visit.run())
+    assert "day" in visit.app.query_params["horizon"]
 
 
 def test_a_firm_that_has_gone_keeps_its_page_and_its_history():
@@ -95,15 +108,6 @@ def test_a_wrong_price_of_long_ago_raises_no_warning():
     assert not Visit("ranking", panel).said("warning")
 
 
-def test_a_turbulent_start_is_not_what_the_level_of_risk_is_judged_against():
-    size = np.r_[np.full(100, 3.0), np.ones(1400), np.full(100, 2.5)]
-    panel = fq.Panel(one_factor(1600, 5).returns.mul(size, axis="index"))
-    history = fq.exposure_history(panel)
-    assert history.loss.iloc[0].median() > history.loss.iloc[-1].median()
-    section = standing_section(panel, fq.rank_exposure(panel, intervals=False), None, history)
-    assert section.headlines[2].value == "Very high"
-
-
 def test_no_loss_is_above_the_whole_value():
     returns = one_factor(100, 4).returns * 60
     shown = table(Visit("ranking", fq.Panel(returns)), "ranking")
@@ -121,8 +125,12 @@ def test_no_loss_is_above_the_whole_value():
             "stands to lose|ranks first",
             "would lose most",
         ),
-        (one_factor(30, 3, step="ME"), "bad month|ranks first", "worst 5% of months"),
-        (ragged(one_factor(200, step="W", names=AWKWARD)), "bad week|ranks first", "156 weeks"),
+        (one_factor(30, 3, step="ME"), "next month|bad month|ranks first", "worst 5% of months"),
+        (
+            ragged(one_factor(200, step="W", names=AWKWARD)),
+            "next week|bad week|ranks first",
+            "156 weeks",
+        ),
     ],
     ids=["one firm", "25 rows", "two firms", "monthly", "weekly, holes and awkward names"],
 )

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.questions.contagion import charts, wording
+from fmqr_core.questions.contagion import charts
 from fmqr_core.risk.gauges import MOST_COMPONENTS, MOST_FIRMS, Gauges
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats, style
@@ -13,8 +13,7 @@ from fmqr_core.views.section import Chart, Headline, Section, Table
 from fmqr_core.views.style import ACCENT, LOWER, axis
 
 NAMES = {
-    "tail": "Typical tail",
-    "factor": "First factor",
+    "tail": "Typical value at risk",
     "srisk": "Total SRISK",
     "spillover": "Total spillover",
     "absorption": "Absorption ratio",
@@ -23,8 +22,10 @@ _HIGH = 0.8
 
 
 def gauges_section(panel: Panel, gauges: Gauges) -> Section:
-    """Each gauge, turned so that higher is riskier, and where it stands in its own past."""
-    series = {name: _readable(name, one) for name, one in gauges.series.items()}
+    """Each gauge that has a unit, turned so that higher is riskier, against its own past."""
+    series = {name: one for name, one in gauges.series.items() if name in NAMES}
+    if "tail" in series:
+        series["tail"] = ordinary_loss(-series["tail"])
     ranks = {name: float((one < one.iloc[-1]).mean()) for name, one in series.items()}
     meanings = _meanings(panel, gauges.window)
     high = [_lower(NAMES[name]) for name in ranks if ranks[name] >= _HIGH]
@@ -58,7 +59,7 @@ def gauges_section(panel: Panel, gauges: Gauges) -> Section:
     )
     return Section(
         lead,
-        [] if gauges.converged else [wording.UNSOLVED],
+        [],
         headlines,
         [Chart(_stacked(panel, series), "The system's gauges", "Higher is riskier.", wide=True)],
         [Table(rows, "Now and at the peak", formats={"Past below it (%)": "%.0f"})],
@@ -79,8 +80,6 @@ def _meanings(panel: Panel, window: int) -> dict[str, str]:
     period = panel.period
     return {
         "tail": f"The loss that the median firm has a 1% chance to exceed the next {period}.",
-        "factor": "How deep the paper's first lower-tail factor lies. It is fitted to all the "
-        "dates shown, so its past has hindsight.",
         "srisk": "The capital that the firms would lack after a 40% fall of the market.",
         "spillover": f"The share of volatility that firms pass on. {rolling_note(window, period)}",
         "absorption": f"The share of the last {counted(window, period)}' variance that lies in the "
@@ -92,24 +91,20 @@ def _lower(words: str) -> str:
     return words[0].lower() + words[1:]
 
 
-def _readable(name: str, series: pd.Series) -> pd.Series:
-    return ordinary_loss(-series) if name == "tail" else -series if name == "factor" else series
-
-
 def _written(panel: Panel, name: str, value: float) -> str:
     if name == "srisk":
         return formats.money(value, panel.facts.unit)
-    return formats.amount(value) if name == "factor" else formats.percent(value)
+    return formats.percent(value)
 
 
 def _stacked(panel: Panel, series: dict[str, pd.Series]) -> go.Figure:
     layout, traces, share = style.over_time(panel), [], 1 / len(series)
     for place, (name, one) in enumerate(series.items()):
         number, top = str(place + 1) * bool(place), 1 - place * share
-        scales = {"factor": (1, ""), "srisk": charts.money_scale(panel, one)}
-        scale, unit = scales.get(name, (1, " (%)"))
+        scales = {"tail": (1, " (% of value)"), "srisk": charts.money_scale(panel, one)}
+        scale, unit = scales.get(name, (1, " (% of variance)"))
         title = style.literal(NAMES[name] + unit)
-        colour = LOWER if name in ("tail", "factor") else ACCENT
+        colour = LOWER if name == "tail" else ACCENT
         traces.append(style.line(one / scale, title, colour, "%{y:,.1f}", yaxis=f"y{number}"))
         layout[f"yaxis{number}"] = axis(
             domain=[max(top - share, 0), top - 0.2 * share], nticks=4, tickformat=","

@@ -21,11 +21,12 @@ def ranking_backtest_section(panel: Panel, test: RankingBacktest) -> Section:
     scores, means, period = test.scores, test.scores.mean(), panel.period
     rival = means.drop(OURS).idxmax()
     lead = scores[OURS] - scores[rival]
+    span = "three years'" if period == "month" else "year's"
     expected, realised = (
         ordinary_loss(one.stack().mean()) for one in (test.expected, test.realised)
     )
     return Section(
-        _verdict(means, rival, lead, "three years'" if period == "month" else "year's"),
+        _verdict(means, rival, lead, f"bad {period}'s" if test.next_day else span),
         headlines=[
             Headline(
                 "The ranking's score",
@@ -42,25 +43,34 @@ def ranking_backtest_section(panel: Panel, test: RankingBacktest) -> Section:
             Headline(
                 "Loss that followed",
                 formats.percent(realised),
-                f"{formats.percent(expected)} expected",
+                f"{formats.percent(expected)} forecast",
                 f"The firms' mean loss on the others' worst 5% of {period}s.",
             ),
         ],
         charts=[_score_chart(scores), _size_chart(test, period)],
         tables=[
             Table(
-                scores.rename_axis("Ranked on"),
+                scores.rename_axis("Tested after"),
                 "Scores by date",
                 formats=dict.fromkeys(scores, "%.2f"),
             )
         ],
-        notes=[
-            f"Every {counted(test.horizon, period)}, each method ranks the firms from at most "
-            f"{HORIZONS_A_WINDOW * test.horizon} earlier ones. It is judged on each firm's mean "
-            f"two-{period} loss in the next {test.horizon}, when the other firms' mean was in its "
-            "worst 5%. Beta and MES are against the firms' mean. The loading is that of the "
-            "paper's model at 1% and λ*."
-        ],
+        notes=[f"{_method(test, period)} Beta and MES are against the firms' mean."],
+    )
+
+
+def _method(test: RankingBacktest, period: str) -> str:
+    if test.next_day:
+        return (
+            f"Each method ranks the firms on the eve of every bad {period}: one of the worst 5% "
+            f"for the firms' mean, given the risk then forecast. It is judged on that {period}'s "
+            f"losses. A test is the mean over {counted(test.horizon, period)}."
+        )
+    return (
+        f"Every {counted(test.horizon, period)}, each method ranks the firms from at most "
+        f"{HORIZONS_A_WINDOW * test.horizon} earlier ones. It is judged on each firm's mean "
+        f"two-{period} loss in the next {test.horizon}, when the other firms' mean was in its "
+        "worst 5%. The loading is the first of the paper's model, at 1%."
     )
 
 
@@ -114,7 +124,7 @@ def _size_chart(test: RankingBacktest, period: str) -> Chart:
             "hovertemplate": f"{name}: %{{y:.1f}}%<extra></extra>",
         }
         for name, losses, colour in (
-            ("Expected", test.expected, style.faded(NEUTRAL, 0.6)),
+            ("Forecast", test.expected, style.faded(NEUTRAL, 0.6)),
             ("Followed", test.realised, LOWER),
         )
     ]

@@ -26,12 +26,14 @@ def bars(panel: Panel, values: pd.Series, title: str, words: Sequence[str]) -> g
     return _by_firm(panel, [trace], values.index, title, showlegend=False)
 
 
-def loss_bars(panel: Panel, table: pd.DataFrame, title: str) -> go.Figure:
-    """`table` has loss and own_risk by firm, and perhaps loss_low and loss_high."""
-    own = style.firm_bars(table["own_risk"], style.faded(NEUTRAL, 0.3), name="Own risk")
-    own |= _points(panel, table.index, "Own risk %{x:.1f}%")
-    shared = style.firm_bars(table["loss"], style.faded(LOWER, 0.8), name="Expected loss")
-    shared |= _points(panel, table.index, "Expected loss %{x:.1f}%")
+def loss_bars(
+    panel: Panel, table: pd.DataFrame, name: str, beside: pd.Series, mode: str
+) -> go.Figure:
+    """The loss in `table`, with any interval, and a grey bar `beside` it. `mode` is a barmode."""
+    grey = style.firm_bars(beside, style.faded(NEUTRAL, 0.35), name=beside.name)
+    grey |= _points(panel, table.index, f"{beside.name} %{{x:.1f}}%")
+    shared = style.firm_bars(table["loss"], style.faded(LOWER, 0.8), name=name)
+    shared |= _points(panel, table.index, f"{name} %{{x:.1f}}%")
     if "loss_low" in table:
         shared["error_x"] = {
             "array": (table["loss_high"] - table["loss"]).to_numpy(),
@@ -40,7 +42,8 @@ def loss_bars(panel: Panel, table: pd.DataFrame, title: str) -> go.Figure:
             "thickness": 1.3,
             "width": 3,
         }
-    return _by_firm(panel, [own, shared], table.index, title, barmode="overlay")
+    traces = [grey, shared] if mode == "overlay" else [shared, grey]
+    return _by_firm(panel, traces, table.index, "Loss (% of value)", barmode=mode)
 
 
 def scatter(

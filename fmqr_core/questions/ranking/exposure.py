@@ -9,7 +9,7 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.ranking import charts
-from fmqr_core.risk.exposure import CONFIDENCE, LEVEL, has_common_tail
+from fmqr_core.risk.exposure import CONFIDENCE, has_common_tail
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Headline, Section, Table
@@ -21,7 +21,7 @@ _YEARS_THAT_WEIGH = {"day": 4, "week": 9, "month": 18}  # two of the longest hal
 _LOSSES = ("loss", "own_risk", "loss_low", "loss_high")
 _HEADINGS = {
     "rank": "Rank",
-    "loss": "Expected loss (%)",
+    "loss": "Bad-day loss (%)",
     "loss_low": "From (%)",
     "loss_high": "To (%)",
     "own_risk": "Own risk (%)",
@@ -46,7 +46,7 @@ def readable(ranking: pd.DataFrame) -> pd.DataFrame:
     return shown
 
 
-def ranking_section(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> Section:
+def ranking_section(panel: Panel, ranking: pd.DataFrame) -> Section:
     """Who stands to lose most, how much of that is the firm's own risk, and how sure it is."""
     table = readable(ranking)
     points = table[["own_risk", "link"]].set_axis(["Own risk (%)", "Link to the others"], axis=1)
@@ -54,26 +54,26 @@ def ranking_section(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> 
     split = Chart(
         charts.scatter(panel, points, named, "Own risk %{x:.1f}%<br>Link %{y:.2f}"),
         "Own risk and link",
-        "Expected loss is about the two multiplied, so it is largest at the top right. A firm "
+        "The bad-day loss is about the two multiplied, so it is largest at the top right. A firm "
         "with a link near 0 moves alone.",
         firms=True,
     )
     return Section(
-        leaders(panel, ranking, tau),
+        leaders(panel, ranking),
         cautions(panel, ranking),
         [
-            most_at_risk(panel, table),
-            typical(panel, table, tau),
-            _linked(table),
+            most_at_risk(panel, ranking),
+            typical(panel, ranking),
+            *_alone(table),
             *_risen(panel, table),
         ],
-        [top_chart(panel, ranking, tau), split],
+        [top_chart(panel, ranking), split],
         [ranking_table(panel, ranking)],
-        [left_out(panel, ranking), method(panel, tau)],
+        [left_out(panel, ranking), method(panel, ranking)],
     )
 
 
-def leaders(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> str:
+def leaders(panel: Panel, ranking: pd.DataFrame) -> str:
     """Who stands to lose most, or that the firms share no tail."""
     table, when = readable(ranking), formats.day(panel.returns.index[-1])
     if not has_common_tail(ranking):
@@ -86,14 +86,33 @@ def leaders(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> str:
     first, *rest = map(panel.label, table.index[:LEADERS])
     then = f"{', '.join(rest[:-1])} and {rest[-1]}" if rest[1:] else rest[0]
     return (
-        f"As of {when}, {first} stands to lose most on {bad_day(panel, tau)} for the other firms "
-        f"({formats.percent(table['loss'].iloc[0])}), followed by {then.removesuffix('.')}."
+        f"As of {when}, {first} stands to lose most {occasion(panel, ranking)}: "
+        f"{formats.percent(table['loss'].iloc[0])} of its value. Next "
+        f"{'come' if rest[1:] else 'comes'} {then.removesuffix('.')}."
     )
 
 
-def bad_day(panel: Panel, tau: float = LEVEL) -> str:
-    """ "a 1-in-20 bad day"."""
-    return f"a 1-in-{1 / tau:,.4g} bad {panel.period}"
+def horizon_name(panel: Panel, horizon: str) -> str:
+    """ "next day", or week or month, or "coming year"."""
+    return f"next {panel.period}" if horizon == "day" else "coming year"
+
+
+def horizon_of(panel: Panel, ranking: pd.DataFrame) -> str:
+    """The `horizon_name` of that ranking."""
+    return horizon_name(panel, ranking.attrs["horizon"])
+
+
+def occasion(panel: Panel, ranking: pd.DataFrame) -> str:
+    """When the ranking's loss is suffered."""
+    if ranking.attrs["horizon"] == "day":
+        return f"if the next {panel.period} is a bad one for these firms"
+    return f"on a bad {panel.period} for these firms in the coming year"
+
+
+def bad_day(panel: Panel, ranking: pd.DataFrame) -> str:
+    """ "a day among the worst 5% for the firms as a whole"."""
+    share = formats.level(ranking.attrs["tau"])
+    return f"a {panel.period} among the worst {share} for the firms as a whole"
 
 
 def cautions(panel: Panel, ranking: pd.DataFrame) -> list[str]:
@@ -107,38 +126,49 @@ def flagged(panel: Panel, firms: Iterable[Hashable]) -> list[str]:
     return [*filter(None, [quality.caution(replace(panel, returns=recent), firms)])]
 
 
-def most_at_risk(panel: Panel, table: pd.DataFrame) -> Headline:
-    """The first firm of a `readable` ranking."""
-    loss = formats.percent(table["loss"].iloc[0])
-    return Headline("Largest expected loss", loss, panel.label(table.index[0]))
+def most_at_risk(panel: Panel, ranking: pd.DataFrame) -> Headline:
+    """The first firm."""
+    loss = readable(ranking)["loss"]
+    label = f"Largest loss, {horizon_of(panel, ranking)}"
+    return Headline(label, formats.percent(loss.iloc[0]), panel.label(loss.index[0]), key="largest")
 
 
-def typical(panel: Panel, table: pd.DataFrame, tau: float = LEVEL) -> Headline:
-    """The median firm of a `readable` ranking, beside the same firms a year or month before."""
+def typical(panel: Panel, ranking: pd.DataFrame) -> Headline:
+    """The median firm, beside the same firms a year or month before."""
+    table = readable(ranking)
     spans = [span for span in ("year", "month") if table[f"loss_{span}_ago"].notna().any()]
     return Headline(
-        "Typical firm's loss",
+        f"Typical loss, {horizon_of(panel, ranking)}",
         formats.percent(table["loss"].median()),
         "".join(f"{formats.percent(table[f'loss_{s}_ago'].median())} a {s} ago" for s in spans[:1]),
-        f"What the median firm can expect to lose on {bad_day(panel, tau)} for the others.",
+        f"The share of its value that the median firm loses on {bad_day(panel, ranking)}.",
+        key="typical",
     )
 
 
-def top_chart(panel: Panel, ranking: pd.DataFrame, tau: float = LEVEL) -> Chart:
-    """The first firms' expected loss, inside their own risk."""
+def top_chart(panel: Panel, ranking: pd.DataFrame, year: pd.DataFrame | None = None) -> Chart:
+    """The first firms' loss inside their own risk, or else beside that of the `year`'s ranking."""
+    table = readable(ranking).head(SHOWN)
+    beside, grey = table["own_risk"].rename("Own risk"), "on one of the firm's own worst"
+    name = "Bad-day loss"
+    if year is not None:
+        beside = ordinary_loss(year["loss"][table.index]).rename("Coming year")
+        name, grey = f"Next {panel.period}", f"on such a {panel.period} in the coming year"
     return Chart(
-        charts.loss_bars(panel, readable(ranking).head(SHOWN), "Loss (%)"),
-        "Who stands to lose most",
-        f"Red: the loss on {bad_day(panel, tau)} for the other firms. Grey: on one for the firm "
-        "itself." + f" Lines: {CONFIDENCE:.0%} intervals." * ("loss_low" in ranking),
+        charts.loss_bars(panel, table, name, beside, "overlay" if year is None else "group"),
+        f"Who stands to lose most: {horizon_of(panel, ranking)}",
+        f"Red: each firm's loss on {bad_day(panel, ranking)}. Grey: {grey}."
+        + f" Lines: {CONFIDENCE:.0%} intervals." * ("loss_low" in ranking),
         firms=True,
+        key="top",
     )
 
 
 def ranking_table(panel: Panel, ranking: pd.DataFrame) -> Table:
     """Every ranked firm, with its sector and country where they differ."""
     table = readable(ranking)
-    table["linked"] = table["linked"].map({True: "Yes", False: "No"})
+    alone = not table["linked"].all()
+    table["linked"] = table["linked"].map({True: "Yes", False: "No"}) if alone else None
     table = table.astype({name: "Int64" for name in table if name.startswith("rank")})
     rows = table.filter(_HEADINGS).dropna(axis="columns", how="all").rename(columns=_HEADINGS)
     labels = panel.facts.snapshot.filter(["sector", "country"]).reindex(rows.index)
@@ -146,7 +176,8 @@ def ranking_table(panel: Panel, ranking: pd.DataFrame) -> Table:
     return Table(
         rows.rename_axis("Firm"),
         "Ranking",
-        "Linked: the firm moves with the others beyond chance."
+        f"For the {horizon_of(panel, ranking)}."
+        + " Linked: the firm moves with the others beyond chance." * alone
         + f" From and to: {CONFIDENCE:.0%} intervals." * ("loss_low" in ranking),
         firms=True,
     )
@@ -161,26 +192,22 @@ def left_out(panel: Panel, ranking: pd.DataFrame) -> str:
     )
 
 
-def method(panel: Panel, tau: float = LEVEL) -> str:
+def method(panel: Panel, ranking: pd.DataFrame) -> str:
     """What is used."""
-    period = panel.period
+    share, period = formats.level(ranking.attrs["tau"]), panel.period
     return (
-        "Expected loss is own risk times link, in log returns. Own risk is the firm's mean loss on "
-        f"its own worst {formats.level(tau)} of {period}s, from the size of its moves. Link is its "
-        "correlation with the other firms' mean, allowing for different closing times. Both give "
-        f"recent {period}s most weight. The factor model is not used, since it foretold losses "
-        "less well."
+        f"The bad-day loss is a firm's mean loss on {bad_day(panel, ranking)}, itself left out. "
+        "It is own risk times link, in log returns. Own risk is its mean loss on its own worst "
+        f"{share} of {period}s: for the next {period} the forecast's expected shortfall, and for "
+        "the coming year a slower average of its moves. Link is its correlation with the other "
+        "firms' mean, allowing for different closing times."
     )
 
 
-def _linked(table: pd.DataFrame) -> Headline:
-    return Headline(
-        "Linked to the others",
-        f"{table['linked'].sum():,}",
-        f"of {counted(len(table), 'firm')}",
-        "The firms that move with the others beyond chance. Of independent firms, at most one in "
-        "twenty would.",
-    )
+def _alone(table: pd.DataFrame) -> list[Headline]:
+    alone, firms = (~table["linked"]).sum(), counted(len(table), "firm")
+    meaning = "The firms whose link to the others is no more than chance would give."
+    return [Headline("Moving alone", f"{alone:,}", f"of {firms}", meaning)] if alone else []
 
 
 def _risen(panel: Panel, table: pd.DataFrame) -> list[Headline]:

@@ -20,28 +20,17 @@ from fmqr_core.views.style import LOWER, NEUTRAL, TAIL_COLOURS
 def firm_section(
     panel: Panel,
     firm: Hashable,
-    ranking: pd.DataFrame,
+    rankings: Mapping[str, pd.DataFrame],
+    horizon: str,
     history: ExposureHistory,
     measures: pd.DataFrame,
     crash: float = standard.CRASH,
 ) -> Section:
-    """The firm's figures among those of `rank_exposure`, `exposure_history` and the measures."""
-    table, headlines = exposure.readable(ranking), []
-    if firm in table.index:
-        row = table.loc[firm]
-        lead = _story(panel, firm, row, ranking)
-        span = f"{row['loss_low']:z.1f} to {formats.percent(row['loss_high'])}".replace("-", "−")
-        headlines = [
-            Headline(
-                "Expected loss",
-                formats.percent(row["loss"]),
-                span,
-                f"On {exposure.bad_day(panel)} for the others, with its {CONFIDENCE:.0%} interval. "
-                f"It comes from an own risk of {formats.percent(row['own_risk'])} and a link of "
-                f"{row['link']:z.2f}.",
-            ),
-            Headline("Rank", f"{row['rank']:,.0f} of {len(table):,}", _earlier_rank(row)),
-        ]
+    """The firm in the `rankings` of both horizons. Its story and `history` are of one `horizon`."""
+    ranking, headlines = rankings[horizon], []
+    if ranked := all(np.isfinite(one["loss"][firm]) for one in rankings.values()):
+        lead = _story(panel, firm, ranking)
+        headlines = [_headline(panel, firm, one) for one in rankings.values()]
     else:
         lead = unranked(panel, firm, ranking["note"][firm])
     if np.isfinite(lack := measures["srisk"][firm]):
@@ -57,8 +46,8 @@ def firm_section(
         lead,
         exposure.flagged(panel, [firm]),
         headlines,
-        _history(panel, firm, history),
-        _figures(panel, firm, table, measures) if firm in table.index else [],
+        _history(panel, firm, history, exposure.horizon_of(panel, ranking)),
+        _figures(panel, firm, rankings, measures) if ranked else [],
         [profile(panel, firm)],
     )
 
@@ -101,7 +90,12 @@ def outlook_section(
                 formats.percent(at_risk),
                 f"{level} chance to lose more",
             ),
-            Headline("Expected shortfall", formats.percent(shortfall), "the mean loss beyond it"),
+            Headline(
+                f"Expected shortfall, next {period}",
+                formats.percent(shortfall),
+                "the mean loss beyond it",
+                f"At 5% this is the firm's own risk for the next {period}.",
+            ),
         ]
     band = pd.DataFrame({tail: bands[tail][firm] for tail in TAILS})
     table = ordinary(band.assign(returns=panel.returns[firm])).dropna()
@@ -128,13 +122,28 @@ def outlook_section(
     return Section("", headlines=headlines, charts=[chart], tables=[daily])
 
 
-def _story(panel: Panel, firm: Hashable, row: pd.Series, ranking: pd.DataFrame) -> str:
+def _headline(panel: Panel, firm: Hashable, ranking: pd.DataFrame) -> Headline:
+    row = (table := exposure.readable(ranking)).loc[firm]
+    meaning = (
+        f"On {exposure.bad_day(panel, ranking)}. It comes from an own risk of "
+        f"{formats.percent(row['own_risk'])} and a link of {row['link']:z.2f}."
+    )
+    if "loss_low" in row:
+        low, high = (formats.percent(row[end]) for end in ("loss_low", "loss_high"))
+        meaning += f" Its {CONFIDENCE:.0%} interval is {low} to {high}."
+    label = f"Bad-day loss, {exposure.horizon_of(panel, ranking)}"
+    place = f"rank {row['rank']:,.0f} of {len(table):,}"
+    return Headline(label, formats.percent(row["loss"]), place, meaning)
+
+
+def _story(panel: Panel, firm: Hashable, ranking: pd.DataFrame) -> str:
     name, when = panel.label(firm), formats.day(panel.returns.index[-1])
+    row = exposure.readable(ranking).loc[firm]
     if not (row["linked"] and has_common_tail(ranking)):
         return (
-            f"As of {when}, {name} does not fall with the other firms beyond chance. On "
-            f"{exposure.bad_day(panel)} of its own it stands to lose "
-            f"{formats.percent(row['own_risk'])}."
+            f"As of {when}, {name} does not fall with the other firms beyond chance. Its own risk "
+            f"for the {exposure.horizon_of(panel, ranking)}, the loss on a bad {panel.period} of "
+            f"its own, is {formats.percent(row['own_risk'])}."
         )
     before = [
         f"{formats.percent(loss)} a {span} ago"
@@ -142,35 +151,32 @@ def _story(panel: Panel, firm: Hashable, row: pd.Series, ranking: pd.DataFrame) 
         if np.isfinite(loss := row[f"loss_{span}_ago"])
     ]
     return (
-        f"As of {when}, {name} stands to lose {formats.percent(row['loss'])} on "
-        f"{exposure.bad_day(panel)} for the other firms"
+        f"As of {when}, {name} stands to lose {formats.percent(row['loss'])} of its value "
+        f"{exposure.occasion(panel, ranking)}"
         + f", against {' and '.join(before)}" * bool(before)
         + "."
     )
 
 
-def _earlier_rank(row: pd.Series) -> str:
-    spans = [span for span in ("year", "month") if np.isfinite(row[f"rank_{span}_ago"])]
-    return "".join(f"{row[f'rank_{span}_ago']:,.0f} a {span} ago" for span in spans[:1])
-
-
-def _history(panel: Panel, firm: Hashable, history: ExposureHistory) -> list[Chart]:
-    own = pd.DataFrame({"Expected loss": history.loss[firm], "Own risk": history.own_risk[firm]})
+def _history(panel: Panel, firm: Hashable, history: ExposureHistory, when: str) -> list[Chart]:
+    own = pd.DataFrame({"Bad-day loss": history.loss[firm], "Own risk": history.own_risk[firm]})
     if own.dropna().shape[0] < 2:
         return []
     typical = ordinary_loss(history.loss).median(axis="columns")
     figure = charts.lines(panel, ordinary_loss(own), "Loss (%)", typical, (LOWER, style.ACCENT))
-    caption = (
-        "The nearer its expected loss lies to its own risk, the closer its link to the others."
-    )
-    return [Chart(figure, "Expected loss through time", caption)]
+    caption = "The nearer its bad-day loss lies to its own risk, the closer its link to the others."
+    return [Chart(figure, f"Bad-day loss through time: {when}", caption)]
 
 
 def _figures(
-    panel: Panel, firm: Hashable, table: pd.DataFrame, measures: pd.DataFrame
+    panel: Panel, firm: Hashable, rankings: Mapping[str, pd.DataFrame], measures: pd.DataFrame
 ) -> list[Table]:
-    columns = {"Expected loss (%)": table["loss"], "Own risk (%)": table["own_risk"]}
-    columns["Link"] = table["link"]
+    columns = {
+        f"{name}, {exposure.horizon_of(panel, ranking)} (%)": ordinary_loss(ranking[column])
+        for column, name in (("loss", "Bad-day loss"), ("own_risk", "Own risk"))
+        for ranking in rankings.values()
+    }
+    columns["Link"] = rankings["year"]["link"]
     for name in standard.NAMES:
         columns[standard.heading(name, panel)] = standard.as_read(name, measures[name])
     every = pd.DataFrame(columns).dropna(axis="columns", how="all")

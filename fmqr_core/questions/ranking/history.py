@@ -8,12 +8,12 @@ from fmqr_core.measures.standard import shortfall_by
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.ranking import charts
 from fmqr_core.questions.ranking import measures as standard
-from fmqr_core.questions.ranking.exposure import LEADERS, cautions, leaders, readable
+from fmqr_core.questions.ranking.exposure import LEADERS, cautions, horizon_of, leaders, readable
 from fmqr_core.risk.exposure import ExposureHistory, has_common_tail
 from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Section, Table
 
-OWN = {"loss": "Expected loss", "own_risk": "Own risk", "link": "Link"}
+OWN = {"loss": "Bad-day loss", "own_risk": "Own risk", "link": "Link"}
 """The tables of an ExposureHistory."""
 
 _KNOWN = "Each date uses only what was known that evening."
@@ -29,9 +29,12 @@ def history_section(
     """Since when `firms`, by default the first of the ranking, have been at risk."""
     firms = list(readable(ranking).index[:LEADERS] if firms is None else firms)
     places = history.loss.rank(axis="columns", ascending=False, method="min")
-    first = readable(ranking).index[0]
+    lead = leaders(panel, ranking)
+    if has_common_tail(ranking):
+        since = since_when(panel, places, readable(ranking).index[0])
+        lead = f"For the {horizon_of(panel, ranking)}, {since}"
     return Section(
-        since_when(panel, places, first) if has_common_tail(ranking) else leaders(panel, ranking),
+        lead,
         cautions(panel, ranking),
         charts=[firm_lines(panel, "loss", history.loss, firms, wide=True)],
         tables=[_year_ends(panel, history.loss, places)],
@@ -67,8 +70,7 @@ def firm_lines(
 def shortfall_lines(panel: Panel, srisk: pd.DataFrame, group: str | None = None) -> Chart:
     """The history of SRISK for the whole system, and by "sector" or "country"."""
     sums = system = shortfall_by(srisk, panel)
-    if group:
-        groups = shortfall_by(srisk, panel, group)
+    if group and (groups := shortfall_by(srisk, panel, group)).shape[1] > 1:
         largest = groups[groups.max().nlargest(_MOST_GROUPS).index]
         sums = pd.concat(
             [system.add_prefix("Whole ").rename(columns=str.capitalize), largest], axis=1
@@ -76,7 +78,7 @@ def shortfall_lines(panel: Panel, srisk: pd.DataFrame, group: str | None = None)
     total = system.iloc[:, 0]
     return Chart(
         charts.lines(panel, *standard.for_axis(panel, sums)),
-        f"Capital shortfall through time{f', by {group}' if group else ''}",
+        f"Capital shortfall through time{f', by {group}' * (sums is not system)}",
         f"Surpluses are not set against shortfalls. The total was highest in "
         f"{total.idxmax():%B %Y}, at {formats.money(total.max(), panel.facts.unit)}.",
     )

@@ -197,7 +197,9 @@ def _agreement(found: pd.Series) -> str:
     least = f" and least with {found.idxmin()} ({found.min():.2f})" * bool(
         found.min() < found.max()
     )
-    return f"The ranking agrees {'most ' * bool(least)}with {most}{least}.".replace("-", "−")
+    return f"The coming year's ranking agrees {'most ' * bool(least)}with {most}{least}.".replace(
+        "-", "−"
+    )
 
 
 def _comparison(
@@ -210,8 +212,8 @@ def _comparison(
         f"{panel.label(firm)} ({own:.0f} against {other:.0f})"
         for firm, own, other in places.loc[named[:3]].itertuples()
     ]
-    points = places.set_axis(["Rank by expected loss (1 is riskiest)", f"Rank by {name}"], axis=1)
-    hover = f"%{{x}} by expected loss<br>%{{y}} by {name}"
+    points = places.set_axis(["Rank by bad-day loss (1 is riskiest)", f"Rank by {name}"], axis=1)
+    hover = f"%{{x}} by bad-day loss<br>%{{y}} by {name}"
     return [
         Chart(
             charts.scatter(panel, points, named, hover, ranks=True),
@@ -232,13 +234,14 @@ def _table(panel: Panel, measures: pd.DataFrame, ranking: pd.DataFrame | None) -
     columns = {heading(name, panel): as_read(name, measures[name]) for name in NAMES}
     places = {f"{NAMES[name]} rank": measures[name] for name in NAMES if name != "lrmes"}
     if ranking is not None:
-        columns["Expected loss (%)"] = ordinary_loss(ranking["loss"])
-        places["Expected loss rank"] = ranking["loss"]
+        columns["Bad-day loss (%)"] = ordinary_loss(ranking["loss"])
+        places["Bad-day loss rank"] = ranking["loss"]
     ranks = pd.DataFrame(places).rank(ascending=False, method="min").astype("Int64")
     rows = pd.DataFrame(columns, measures.index).join(ranks)
     rows = rows.assign(Note=measures["note"].replace("", None)).dropna(axis="columns", how="all")
     rows = rows.sort_values(list(rows.columns[:1]), ascending=False).rename_axis("Firm")
-    return Table(rows, "Standard measures", firms=True)
+    caption = "The bad-day loss is that of the coming year." * (ranking is not None)
+    return Table(rows, "Standard measures", caption, firms=True)
 
 
 def _sums(panel: Panel, measures: pd.DataFrame) -> list[Table]:

@@ -1,29 +1,32 @@
-"""Who is most at risk, what has changed, and who would lack capital?"""
+"""Who is most at risk, and who would lack capital?"""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-from fmqr_core.backtest.ranking import backtest_ranking
+from fmqr_core.backtest.ranking import RankingBacktest, backtest_ranking
 from fmqr_core.measures.standard import has_accounts, standard_measures
 from fmqr_core.questions.backtest.subset import of_tested, tested
 from fmqr_core.questions.ranking.backtest import ranking_backtest_section
+from fmqr_core.questions.ranking.changes import changes_charts
 from fmqr_core.questions.ranking.exposure import ranking_section
-from fmqr_core.questions.ranking.leaders import leaders_section
 from fmqr_core.questions.ranking.measures import measures_section
 from fmqr_core.questions.ranking.standing import standing_section
 from fmqr_core.questions.registry import Question, cut_for_size
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.exposure import exposure_history, rank_exposure
+from fmqr_core.risk.level import risk_level
 from fmqr_core.views import formats, methods
 from fmqr_core.views.section import Section, keyed
 
 CRISIS = "crash", "capital_ratio"
 
 
-def ranking(request: Request, intervals: bool = False) -> pd.DataFrame:
-    """`rank_exposure`."""
-    return request.call(rank_exposure, request.panel, intervals=intervals)
+def ranking(request: Request, horizon: str = "", intervals: bool = False) -> pd.DataFrame:
+    """`rank_exposure`, at the chosen horizon unless another is given."""
+    horizon = horizon or request.settings.horizon
+    return request.call(rank_exposure, request.panel, intervals=intervals, horizon=horizon)
 
 
 def measures(request: Request) -> pd.DataFrame:
@@ -31,18 +34,19 @@ def measures(request: Request) -> pd.DataFrame:
     return request.call(standard_measures, request.panel, **request.settings.crisis)
 
 
-def _standing(request: Request, ranked: pd.DataFrame) -> Section:
-    """It opens a report, with the chart of risk over time and the table of the first firms."""
-    panel, found = request.panel, measures(request) if has_accounts(request.panel) else None
-    history = request.call(exposure_history, panel)
-    whole = standing_section(panel, ranked, found, history, **request.settings.crisis)
-    charts = [*keyed(whole.charts, "over time"), *whole.charts[:1]]
-    return replace(whole, charts=charts, tables=leaders_section(panel, ranked, found).tables)
+def standing(request: Request) -> Section:
+    """`standing_section`, whole."""
+    panel, day, year = request.panel, ranking(request, "day"), ranking(request, "year")
+    found = measures(request) if has_accounts(panel) else None
+    level = request.call(
+        risk_level, panel, request.call(exposure_history, panel, horizon="day").loss
+    )
+    return standing_section(panel, day, year, found, level, **request.settings.crisis)
 
 
-def _changes(request: Request, ranked: pd.DataFrame) -> Section:
-    charts = keyed(standing_section(request.panel, ranked).charts, "changes")
-    return Section(leaders_section(request.panel, ranked, None).lead, charts=charts)
+def _opening(_: Request, whole: Section) -> Section:
+    """A report opens with the chart of risk over time."""
+    return replace(whole, charts=[*keyed(whole.charts, "over time"), *keyed(whole.charts, "top")])
 
 
 def _shortfall(request: Request, found: pd.DataFrame) -> Section:
@@ -57,20 +61,39 @@ def _shortfall(request: Request, found: pd.DataFrame) -> Section:
 
 def _ranking(request: Request, ranked: pd.DataFrame) -> Section:
     section = ranking_section(request.panel, ranked)
-    charts = [*section.charts[:1], *_changes(request, ranking(request)).charts, *section.charts[1:]]
+    charts = [*section.charts[:1], *changes_charts(request.panel, ranked), *section.charts[1:]]
     return cut_for_size(request, replace(section, charts=charts), "the ranking has no intervals")
 
 
 def _measures(request: Request, found: pd.DataFrame) -> Section:
-    return measures_section(request.panel, found, ranking(request), **request.settings.crisis)
+    return measures_section(
+        request.panel, found, ranking(request, "year"), **request.settings.crisis
+    )
 
 
+def _test(request: Request, horizon: str) -> RankingBacktest:
+    return request.call(backtest_ranking, tested(request), horizon=horizon)
+
+
+def _tested(request: Request, test: RankingBacktest) -> Section:
+    return of_tested(request, ranking_backtest_section(tested(request), test))
+
+
+NEXT_DAY_TEST = Question(
+    "next_day_test",
+    "Test of the next day's ranking",
+    methods.BACKTEST,
+    partial(_test, horizon="day"),
+    _tested,
+    order=905,
+    sheet="Next-day ranking test",
+)
 RANKING_TEST = Question(
     "ranking_test",
     "Test of the ranking",
     methods.BACKTEST,
-    lambda request: request.call(backtest_ranking, tested(request)),
-    lambda request, test: of_tested(request, ranking_backtest_section(tested(request), test)),
+    partial(_test, horizon="year"),
+    _tested,
     order=910,
     sheet="Ranking test",
 )
@@ -78,26 +101,16 @@ STANDING = Question(
     "standing",
     "Where risk stands",
     methods.RANKING,
-    ranking,
-    _standing,
+    standing,
+    _opening,
     CRISIS,
-    about="A firm's loss on a bad day for the others is its own risk, from the size of its recent "
-    "moves, times its link to the others, from its correlation with them.",
+    about="A firm's loss on a bad day for the firms as a whole is its own risk, from the size of "
+    "its recent moves, times its link to the others, from its correlation with them. The next "
+    "day's follows the latest moves, and the coming year's their slower average.",
     order=0,
     summary=4,
     detail=False,
-    test=RANKING_TEST,
-    sheet=None,
-)
-CHANGES = Question(
-    "changes",
-    "What has changed",
-    methods.RANKING,
-    ranking,
-    _changes,
-    order=20,
-    summary=0,
-    detail=False,
+    test=NEXT_DAY_TEST,
     sheet=None,
 )
 SHORTFALL = Question(
@@ -122,7 +135,9 @@ RANKING = Question(
     methods.RANKING,
     lambda request: ranking(request, intervals=not request.large),
     _ranking,
+    ("horizon",),
     order=100,
+    test=RANKING_TEST,
     slides=(1, 1),
     sheet="Ranking",
 )
@@ -137,4 +152,4 @@ MEASURES = Question(
     slides=(1, 1),
     sheet="Standard measures",
 )
-QUESTIONS = [STANDING, CHANGES, SHORTFALL, RANKING, MEASURES, RANKING_TEST]
+QUESTIONS = [STANDING, SHORTFALL, RANKING, MEASURES, NEXT_DAY_TEST, RANKING_TEST]

@@ -8,96 +8,107 @@ from fmqr_core.measures.standard import CAPITAL_RATIO, CRASH
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.questions.ranking import charts, exposure
 from fmqr_core.questions.ranking import measures as standard
-from fmqr_core.risk.exposure import ExposureHistory, has_common_tail
+from fmqr_core.risk.exposure import has_common_tail
+from fmqr_core.risk.level import RiskLevel
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats
-from fmqr_core.views.section import Chart, Headline, Section
+from fmqr_core.views.section import Chart, Headline, Section, Table
 from fmqr_core.views.style import LOWER
 
-_YEARS_TO_SETTLE = 2
+# By the least share of past dates that were lower.
+_LEVELS = {0.95: "Very high", 0.75: "High", 0.25: "Usual", 0.0: "Low"}
 
 
 def standing_section(
     panel: Panel,
-    ranking: pd.DataFrame,
+    day: pd.DataFrame,
+    year: pd.DataFrame,
     measures: pd.DataFrame | None = None,
-    history: ExposureHistory | None = None,
+    level: RiskLevel | None = None,
     *,
     crash: float = CRASH,
     capital_ratio: float = CAPITAL_RATIO,
 ) -> Section:
-    """Who is most at risk, how high risk is against its past, what changed, and capital shortfall.
+    """How high risk is, and who is most at risk: the next day first, and the coming year beside it.
 
-    The arguments are the results of `rank_exposure`, `standard_measures` and `exposure_history`
-    for `panel`. What rests on one that is None is left out. The first chart is `top_chart`.
+    `day` and `year` are `rank_exposure` at each horizon. What rests on a None is left out.
     """
-    table = exposure.readable(ranking)
-    headlines = [exposure.most_at_risk(panel, table), exposure.typical(panel, table)]
-    figures = [exposure.top_chart(panel, ranking)]
-    if history is not None:
-        typical = _settled(panel, ordinary_loss(history.loss).median(axis="columns").dropna())
-        headlines += _against_the_past(panel, typical) if has_common_tail(ranking) else []
-        figures += _over_time(panel, typical) if len(typical) > 1 else []
-    figures += _changes(panel, table)
+    near, far, common = exposure.readable(day), exposure.readable(year), has_common_tail(day)
+    sentences, figures = [exposure.leaders(panel, day)], [exposure.top_chart(panel, day, year)]
+    beside = f"{formats.percent(far['loss'].median())} in the coming year"
+    headlines = [
+        replace(exposure.typical(panel, day), detail=beside),
+        exposure.most_at_risk(panel, day),
+    ]
+    if common and far.index[0] != near.index[0]:
+        first, loss = panel.label(far.index[0]), formats.percent(far["loss"].iloc[0])
+        sentences.append(f"On such {panel.period}s in the coming year it is {first}, with {loss}.")
+    if level is not None and len(level.typical) > 1:
+        figures.append(_over_time(panel, ordinary_loss(level.typical)))
+        if common and len(level.typical) > ROWS_A_YEAR[panel.period]:
+            headlines.insert(0, _level(panel, level))
     if measures is not None and measures["srisk"].notna().any():
         headlines.append(standard.shortfall_headline(panel, measures, crash))
         figures.append(standard.shortfall_chart(panel, measures, crash, capital_ratio))
     return Section(
-        exposure.leaders(panel, ranking),
-        exposure.cautions(panel, ranking),
+        " ".join(sentences),
+        exposure.cautions(panel, day),
         headlines,
         figures,
-        [exposure.ranking_table(panel, ranking)],
-        [exposure.left_out(panel, ranking), exposure.method(panel)],
+        [_first_firms(panel, day, year, measures)],
+        [exposure.left_out(panel, day), exposure.method(panel, day)],
     )
 
 
-def _settled(panel: Panel, typical: pd.Series) -> pd.Series:
-    """Without the first years, whose figures have no long past to lean on and so swing more."""
-    dates = panel.returns.index
-    return typical.loc[dates[min(_YEARS_TO_SETTLE * ROWS_A_YEAR[panel.period], len(dates) // 3)] :]
+def _level(panel: Panel, level: RiskLevel) -> Headline:
+    word = next(word for least, word in _LEVELS.items() if level.above >= least)
+    share, last = min(max(level.above, 0.01), 0.99), level.typical.index[-1]
+    detail = f"above {share:.0%} of past {panel.period}s"
+    if level.higher_on is None:
+        detail = "the highest in these data"
+    elif level.above >= 0.75 and level.higher_on < last - pd.DateOffset(months=3):
+        detail = f"the highest since {formats.day(level.higher_on)}"
+    return Headline(
+        f"Level of risk, next {panel.period}",
+        word,
+        detail,
+        f"The typical firm's bad-{panel.period} loss is above that of {share:.0%} of the dates "
+        f"since {level.typical.index[0]:%B %Y}. Low is the bottom quarter, high the top quarter, "
+        "and very high the top twentieth.",
+        key="level",
+    )
 
 
-def _against_the_past(panel: Panel, typical: pd.Series) -> list[Headline]:
-    if len(panel.returns) < 2 * ROWS_A_YEAR[panel.period] or len(typical) < 2:
-        return []
-    below = (typical.iloc[:-1] < typical.iloc[-1]).mean()
-    word = "Very high" if below >= 0.95 else "High" if below >= 0.75 else "Usual"
-    extreme = {0.0: "lowest", 1.0: "highest"}.get(below)
-    return [
-        Headline(
-            "Level of risk",
-            "Low" if below < 0.25 else word,
-            f"the {extreme} since {typical.index[0]:%b %Y}"
-            if extreme
-            else f"above {min(max(below, 0.01), 0.99):.0%} of past dates",
-            f"The typical firm's expected loss, against dates since {typical.index[0]:%B %Y}. Low "
-            "is the bottom quarter, high the top quarter, and very high the top twentieth.",
+def _over_time(panel: Panel, typical: pd.Series) -> Chart:
+    return Chart(
+        charts.lines(panel, typical.to_frame("Median firm"), "Loss (%)", colours=(LOWER,)),
+        "Risk over time",
+        f"What the median firm stood to lose, each evening, if the next {panel.period} was a bad "
+        f"one. It was highest on {formats.day(typical.idxmax())}, at "
+        f"{formats.percent(typical.max())}.",
+        key="over time",
+    )
+
+
+def _first_firms(
+    panel: Panel, day: pd.DataFrame, year: pd.DataFrame, measures: pd.DataFrame | None
+) -> Table:
+    """Of text, and indexed by rank and name, so that it fits a slide."""
+    top = exposure.readable(day).head(7)
+    columns = {
+        f"Next {panel.period}": top["loss"].map(formats.percent),
+        "A month ago": top["loss_month_ago"].dropna().map(formats.percent),
+        "Coming year": ordinary_loss(year["loss"].dropna()).map(formats.percent),
+    }
+    if measures is not None:
+        columns["Capital shortfall"] = (
+            measures["srisk"]
+            .dropna()
+            .map(lambda lack: formats.money(lack, panel.facts.unit) if lack > 0 else "none")
         )
-    ]
-
-
-def _over_time(panel: Panel, typical: pd.Series) -> list[Chart]:
-    since = replace(panel, returns=panel.returns.loc[typical.index[0] :])
-    figure = charts.lines(since, typical.to_frame("Median firm"), "Loss (%)", colours=(LOWER,))
-    return [
-        Chart(
-            figure,
-            "Risk over time",
-            f"The median firm's expected loss, as known on each date. Since "
-            f"{typical.index[0]:%B %Y}, it was highest in {typical.idxmax():%B %Y}, at "
-            f"{formats.percent(typical.max())}.",
-            key="over time",
-        )
-    ]
-
-
-def _changes(panel: Panel, table: pd.DataFrame) -> list[Chart]:
-    changes = table["change_month"].dropna()
-    if changes.empty:
-        return []
-    largest = changes[changes.abs().nlargest(exposure.SHOWN).index].sort_values(ascending=False)
-    words = [f"{change:+z.2f}".replace("-", "−") for change in largest]
-    figure = charts.bars(panel, largest, "Change in expected loss (% points)", words)
-    caption = f"The largest changes. It rose for {(changes > 0).sum():,} of {len(changes):,} firms."
-    return [Chart(figure, "What changed in a month", caption, firms=True, key="changes")]
+    rows = pd.DataFrame(columns, top.index).dropna(axis="columns", how="all")
+    names = [f"{rank:.0f}. {panel.label(firm)}" for firm, rank in top["rank"].items()]
+    caption = (
+        f"The share of its value that each loses, on average, on {exposure.bad_day(panel, day)}."
+    )
+    return Table(rows.set_axis(pd.Index(names, name="Firm")), "Who is most at risk", caption)
