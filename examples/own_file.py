@@ -26,7 +26,7 @@ print(panel, *panel.notes, sep="\n")
 
 # Python holds log returns in percent, and people read ordinary ones.
 loss = -100 * np.expm1(-fq.rank_exposure(panel)["loss"] / 100)
-print("\nExpected loss on a bad day for the others (%):")
+print("\nLoss on a bad day for the firms as a whole (%):")
 print(loss.nlargest(5).round(1).to_string())
 
 print(f"\n{fq.analyse(panel, tau=0.05).summary()}")

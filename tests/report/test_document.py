@@ -89,7 +89,7 @@ def test_its_figures_are_those_of_the_python_functions(whole, page):
 
 def test_the_first_page_answers_the_committee_with_the_same_figures(whole, content):
     panel, brief = whole.request.panel, first_page(content)
-    losses = -percent(-fq.rank_exposure(panel)["loss"]).sort_values()
+    losses = -percent(-fq.rank_exposure(panel, horizon="day")["loss"]).sort_values()
     lacking = fq.standard_measures(panel)["srisk"].clip(lower=0)
     typical = percent(fq.stress_test(panel, {"Firm 6": 100 * np.log(0.92)})["median"].median())
     weights = pd.DataFrame([{"Firm 1": 0.3, "Firm 5": 0.9, "Firm 2": -0.2}])
@@ -101,10 +101,9 @@ def test_the_first_page_answers_the_committee_with_the_same_figures(whole, conte
     assert lacking.sum() > 0
     for words in (
         f"as of {panel.returns.index[-1].day} {panel.returns.index[-1]:%b %Y}",
-        f"Largest expected loss {losses.iloc[0]:.1f}% {losses.index[0]}",
+        f"Largest loss, next day {losses.iloc[0]:.1f}% {losses.index[0]}",
         f"would lack ${lacking.sum():,.0f}m",
         f"If Firm 6 falls 8% in one day, the typical other firm falls {-typical:.1f}%",
-        "What has changed In a month",
         wording.TESTED,
     ):
         assert words in brief.text

@@ -48,7 +48,7 @@ def test_a_chart_holds_its_numbers_in_a_workbook_of_its_own(whole, deck):
     sheet = Book(chart.part.chart_workbook.xlsx_part.blob).cells["Sheet1"]
 
     assert firms == list(losses.sort_values(ascending=False).index)
-    assert drawn.name == "Expected loss"
+    assert drawn.name == "Bad-day loss"
     np.testing.assert_allclose(drawn.values, losses[firms], rtol=1e-5)
     assert [(row[0], row[2]) for row in sheet[1:]] == list(zip(firms, drawn.values, strict=True))
     assert chart.value_axis.minimum_scale == 0

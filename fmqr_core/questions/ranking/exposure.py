@@ -156,9 +156,11 @@ def top_chart(panel: Panel, ranking: pd.DataFrame, year: pd.DataFrame | None = N
         name, grey = f"Next {panel.period}", f"on such a {panel.period} in the coming year"
     return Chart(
         charts.loss_bars(panel, table, name, beside, "overlay" if year is None else "group"),
-        f"Who stands to lose most: {horizon_of(panel, ranking)}",
-        f"Red: each firm's loss on {bad_day(panel, ranking)}. Grey: {grey}."
-        + f" Lines: {CONFIDENCE:.0%} intervals." * ("loss_low" in ranking),
+        "Who stands to lose most",
+        f"Red: each firm's loss {occasion(panel, ranking)}. Bad means among their worst "
+        f"{formats.level(ranking.attrs['tau'])}. Grey: {grey}."
+        + f" Lines: {CONFIDENCE:.0%} intervals."
+        * ("loss_low" in ranking),
         firms=True,
         key="top",
     )
