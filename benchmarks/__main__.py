@@ -11,7 +11,7 @@ import psutil
 from fmqr_core.errors import ConvergenceWarning
 
 GROUPS = (
-    *("solver", "rivals", "loading", "dashboard", "renderer", "report", "contagion"),
+    *("solver", "rivals", "loading", "dashboard", "brief", "renderer", "report", "contagion"),
     *("common", "groups", "noise", "ranking", "forecast", "stress"),
 )
 

@@ -33,7 +33,8 @@ class Cells:
 
 def cells(table: Table, panel: Panel, most: int | None = None) -> Cells:
     """The first `most` rows, with the firms' names, written as the dashboard writes them."""
-    rows = table.rows.rename(index=panel.label) if table.firms else table.rows
+    rows = (table.narrowed(_MOST_COLUMNS) if table.spare else table).rows
+    rows = rows.rename(index=panel.label) if table.firms else rows
     rows = rows.loc[:, rows.notna().any()]
     for spare in _SPARE:
         if rows.shape[1] > _MOST_COLUMNS:

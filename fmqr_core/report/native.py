@@ -1,6 +1,5 @@
 """The views' Plotly figures as PowerPoint's own charts, whose data and looks can be edited."""
 
-import re
 from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
@@ -28,7 +27,6 @@ from fmqr_core.report.drawing import (
     unescaped,
     write,
 )
-from fmqr_core.views.section import Chart
 from fmqr_core.views.style import NEUTRAL, Spec
 
 _DASHES = {"dot": Dash.SQUARE_DOT, "dash": Dash.DASH, "dashdot": Dash.DASH_DOT}
@@ -43,14 +41,6 @@ def convertible(figure: go.Figure) -> bool:
     """Whether it is of bars, lines or points. Points in named rows have no native kind."""
     kinds = {trace.type for trace in figure.data}
     return "bar" in kinds or (kinds == {"scatter"} and figure.layout.yaxis.ticktext is None)
-
-
-def caption(chart: Chart) -> str:
-    """That of `chart`, less what it says of rules and shades, which a native chart lacks."""
-    if not chart.figure.layout.shapes:
-        return chart.caption
-    sentences = re.split(r"(?<=\.) ", chart.caption)
-    return " ".join(one for one in sentences if not re.search(r"(?i)\b(dotted line|shad)", one))
 
 
 def add_chart(shapes: Any, figure: go.Figure, box: Sequence[int]) -> Any:
@@ -234,8 +224,10 @@ def _marker(marker: Any, css: str, size: int) -> None:
 
 def _axis(axis: Any, spec: Spec, grid: bool = True) -> None:
     title, span = spec.get("title", {}).get("text", ""), spec.get("range")
-    if spec.get("type") == "log" and "λ" not in title and len(spec.get("ticktext", ())):
-        title += f" ({spec['tickvals'][-1]:,g} is {spec['ticktext'][-1]})"
+    if spec.get("type") == "log" and len(spec.get("ticktext", ())):
+        # The slide's axis has plain numbers. Where the view's ticks say otherwise, the title does.
+        number, words = f"{spec['tickvals'][-1]:,g}", spec["ticktext"][-1]
+        title += f" ({number} is {words})" * (words.split()[0] != number)
     if title:
         write(axis.axis_title.text_frame, unescaped(title), 11, QUIET)
     axis.has_major_gridlines, axis.tick_label_position = grid, XL_TICK_LABEL_POSITION.LOW

@@ -1,7 +1,7 @@
 """The workbook's tables: what each sheet holds, and the words that explain it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -24,12 +24,13 @@ MOST_CELLS = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`numbers` is Excel's format for all its columns; without it, each follows its heading."""
+    """`numbers` is Excel's format for a grid of floats. Else `formats` are those of a Table."""
 
     name: str
     about: str
     table: pd.DataFrame
     numbers: str = ""
+    formats: Mapping[str, str] = field(default_factory=dict)
 
 
 def sheets(contents: Contents) -> Iterator[Sheet]:
@@ -45,7 +46,8 @@ def sheets(contents: Contents) -> Iterator[Sheet]:
         for place, table in enumerate(section.tables):
             about = [f"{part.title}." * (part.title != name), section.lead * (place == 0)]
             words = " ".join(filter(None, [*about, table.caption, part.source]))
-            yield Sheet(table.title if place else name, words, table.named(contents.request.panel))
+            rows = table.named(contents.request.panel)
+            yield Sheet(table.title if place else name, words, rows, formats=table.formats)
     if contents.analysis:
         yield from _of_factors(contents.analysis)
 

@@ -78,7 +78,7 @@ class Column:
 
     def chart(self, chart: Chart, source: str) -> None:
         """It takes all the room that is left. Its title is in it, and its source line under it."""
-        caption = native.caption(chart)
+        caption = chart.caption
         under = height_of(caption, 10, self.width) + height_of(source, 8, self.width) + 12
         frame = native.add_chart(self._shapes, chart.figure, self._take(self.room + 20 - under, 0))
         frame.name = clean(chart.title)

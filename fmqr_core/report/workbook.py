@@ -104,7 +104,7 @@ class _Writer:
             return
         numbers = [sheet.numbers] * table.shape[1]
         if not sheet.numbers:
-            numbers = [_number_format(values) for _, values in table.items()]
+            numbers = [_number_format(table[name], sheet.formats.get(name, "")) for name in table]
         styles = {code: self._book.add_format({"num_format": code}) for code in set(numbers)}
         for column, code in enumerate(numbers, 1):
             page.set_column(column, column, _COLUMN_WIDTH + 6 * (code == "@"), styles[code])
@@ -148,16 +148,14 @@ def _write(page: Any, row: int, column: int, value: Any, style: Any = None) -> N
         page.write_number(row, column, value, style)
 
 
-def _number_format(values: pd.Series) -> str:
-    heading = str(values.name)
+def _number_format(values: pd.Series, printf: str) -> str:
+    """With the decimals of a table's own format, or else more of them for smaller numbers."""
     if not pd.api.types.is_numeric_dtype(values):
         return "@"
-    if pd.api.types.is_integer_dtype(values) or "rank" in heading.lower().split():
-        return "0"
-    if heading in ("λ", "Objective", "Gap (%)"):
-        return "0.000000"
-    fine = "loading" in heading or "rror" in heading or heading.endswith((" p", "p-value"))
-    return "0.0000" if fine else "#,##0.00"
+    if (values.dropna() % 1 == 0).all():
+        return "#,##0"
+    own = re.search(r"\.([1-9])f", printf)
+    return "#,##0." + "0" * (int(own[1]) if own else 2 if values.abs().max() >= 1 else 4)
 
 
 def _height(text: str, width: int) -> int:

@@ -78,7 +78,8 @@ def write_report(
     brief : bool
         Two pages or at most eight slides, with a scenario or portfolio only if one is given.
     parts : sequence of str
-        Further parts for the brief, such as "ranking" or "factors". docs/report.md lists them.
+        Further parts for the brief, such as "ranking" or "factors". An unknown one is refused with
+        a list of all.
     progress : callable, optional
         Called with the share done and a few words.
 

@@ -1,7 +1,7 @@
 """One answer, ready for a page, the report, a slide or the terminal. All its text is plain."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
@@ -44,7 +44,8 @@ class Chart(Keyed):
 class Table(Keyed):
     """`rows` is headed as the user reads it. With `firms`, its index holds columns of the panel.
 
-    `formats` gives printf formats by heading, where `number_format` would not do.
+    `formats` gives printf formats by heading, where `number_format` would not do. `spare` are
+    the headings that paper, a slide or a terminal may drop, the first to go first.
     """
 
     rows: pd.DataFrame
@@ -52,6 +53,14 @@ class Table(Keyed):
     caption: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
     firms: bool = False
+    spare: Sequence[str] = ()
+
+    def narrowed(self, most: int) -> "Table":
+        """With at most so many columns: without empty ones, then `spare` ones, then the last."""
+        rows = self.rows.dropna(axis="columns", how="all")
+        spare = [heading for heading in self.spare if heading in rows]
+        rows = rows.drop(columns=spare[: max(rows.shape[1] - most, 0)])
+        return replace(self, rows=rows.iloc[:, :most])
 
     def named(self, panel: Panel) -> pd.DataFrame:
         """`rows`, with the firms' names in place of their tickers, which move to a column."""
