@@ -48,7 +48,7 @@ MENU = {
         Entry("contagion", "Firms and market", "what-if", method=methods.STRESS),
     ],
     "Portfolio": [Entry("portfolio", "Portfolio", "portfolio", method=methods.FORECAST)],
-    "Brief": [Entry("brief", "Brief", "present", method=methods.RANKING)],
+    "Brief": [Entry("brief", "Brief", "brief", method=methods.RANKING)],
     "Data": [Entry("data", "Data", "data", need_data=False)],
     "Evidence": [
         Entry("backtest", "Back-test", "backtest", "tau", methods.BACKTEST),
@@ -71,6 +71,7 @@ MOVED = {
     "lambda/Held-out test": "factor-checks/Held-out test",
     "exposure": "factors",
     "exposure/How sure is the ranking?": "factor-checks/How sure is the ranking?",
+    "present": "brief",
     "exposure/Standard measures": "ranking/Standard measures",
 }
 """Where an address, or address/view, leads: each page's name, and every released link."""

@@ -46,7 +46,7 @@ def assert_brief_fits_one_sheet(page):
 
 
 def test_the_report_draws_answers_and_prints_with_no_request(tab, tmp_path):
-    tab.open("present?data=demo&from=2023-01-01&country=Midland&tau=0.05")
+    tab.open("brief?data=demo&from=2023-01-01&country=Midland&tau=0.05")
     brief = opened(tab, tab.download("Brief"), tmp_path)
     assert [sheets(brief, paper) for paper in ("A4", "Letter")] == [2, 2]
     page = opened(tab, full_report(tab), tmp_path)

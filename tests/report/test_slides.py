@@ -34,7 +34,11 @@ def deck(whole):
 
 
 def test_the_brief_comes_first_and_everything_is_on_its_slide(whole, deck):
-    assert all(words in " ".join(deck.texts[:4]) for words in findings(whole)[:-1])
+    titles = [slide.shapes.title.text for slide in deck.file.slides]
+    before_the_detail = " ".join(
+        deck.texts[: titles.index(next(iter(whole.detail.values())).title)]
+    )
+    assert all(words in before_the_detail for words in findings(whole)[:-1])
     assert findings(whole)[-1] in " ".join(deck.texts)
     for shape in deck.shapes:
         assert shape.left + shape.width <= deck.file.slide_width

@@ -11,7 +11,7 @@ from tests.ui.visit import Visit
 
 def test_drawing_the_buttons_makes_no_file(monkeypatch):
     monkeypatch.setattr(downloads, "make", pytest.fail)
-    drawn = Visit("present", made_up()).app.main.get("download_button")
+    drawn = Visit("brief", made_up()).app.main.get("download_button")
     assert [one.proto.label for one in drawn] == ["Brief", "Slides", "Workbook"]
 
 
@@ -44,7 +44,7 @@ def test_the_command_for_the_published_model_drops_the_intercept_that_it_lacks(t
 
 
 def test_the_page_says_what_its_file_says_and_both_gain_a_ticked_part():
-    visit = Visit("present", made_up(4, 150), shock="Firm 2=-20", part="no such part")
+    visit = Visit("brief", made_up(4, 150), shock="Firm 2=-20", part="no such part")
     assert "Each firm's value at risk" not in Page(visit.download("fmqr-brief.html")).text
     visit.app.checkbox(key="part-firms").check()
     file = Page(visit.run().download("fmqr-brief.html"))

@@ -41,7 +41,7 @@ class Visit:
 
     def full_report(self):
         """Turn to the Brief page and ask for the full report, which is returned."""
-        self.app._page_hash = calc_hash("present")
+        self.app._page_hash = calc_hash("brief")
         self.run().app.toggle(key="full").set_value(True)
         return self.run().download("fmqr-report.html")
 
