@@ -265,7 +265,7 @@ def test_the_page_refuses_a_damaged_project_and_keeps_the_data_in_use():
 
 def test_the_command_names_files_where_they_say_everything_and_else_a_project():
     def words():
-        return tab(reproduce.command, PANEL, "r.html").arguments[:-1]
+        return tab(reproduce.command, "r.html", False).arguments[:-1]
 
     Tab()(state.use_own_panel, PANEL, ORIGIN)
     tab = Tab(tau=0.1)
