@@ -60,7 +60,8 @@ def fit(
     if settings.spec.named:
         about["named_factors"] = [_described(factor) for factor in factors]
     text = "\n".join(_lines(result, panel, about))
-    return Output([Section(text, cautions.of_fit(result, settings, panel))], about)
+    wild = cautions.extrapolation(path.design.extrapolates(result, panel.returns))
+    return Output([Section(text, cautions.of_fit(result, settings, panel) + wild)], about)
 
 
 def _number(text: str) -> float:

@@ -148,14 +148,9 @@ class Analysis:
         return {f"Factor {k + 1}": values[:, k] for k in range(self.found(tail))}
 
     def extrapolates(self) -> list[pd.Timestamp]:
-        """The dates on which most firms' fitted tail is twice any move that they ever made.
-
-        A model that is linear in yesterday's moves does so after one firm's collapse.
-        """
-        largest = 2 * self.returns.abs().max()
-        beyond_all = (self.quantiles("lower") < -largest) | (self.quantiles("upper") > largest)
-        most = beyond_all.sum(axis="columns") > self.returns.count(axis="columns") / 2
-        return list(self.returns.index[most])
+        """The dates on which most firms' fitted tail is twice any move that they ever made."""
+        lower, upper = (self.design.extrapolates(self.fit(t), self.panel.returns) for t in TAILS)
+        return sorted({*lower, *upper})
 
     def fit(self, tail: Tail) -> Fit:
         """That tail's fit."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fmqr_core.errors import InputError
 from fmqr_core.panel.checks import refuse_prices
 from fmqr_core.solver.arrays import Array, Mask, as_matrix
+from fmqr_core.solver.result import Fit
 
 
 class Term(NamedTuple):
@@ -46,6 +47,16 @@ class Design:
     def in_percent(self, fitted: Array) -> Array:
         """The quantiles in percent that a fit's values at the last rows of `covariates` mean."""
         return self.unbend(fitted) * self.next_scale[-len(fitted) :]
+
+    def extrapolates(self, fit: Fit, returns: pd.DataFrame) -> list[pd.Timestamp]:
+        """The dates of `returns` (T x m) when most firms' quantile is twice their largest move.
+
+        A model that is linear in yesterday's moves gives such after one firm's collapse.
+        """
+        widths = np.abs(self.in_percent(fit.predict(self.covariates))[:-1])
+        seen = returns.iloc[1:].notna().to_numpy()
+        too_wide = seen & (widths > 2 * returns.abs().max().to_numpy())
+        return list(returns.index[1:][too_wide.sum(axis=1) > seen.sum(axis=1) / 2])
 
     def labels(self, firms: pd.Index) -> pd.MultiIndex:
         """The covariates' (firm, kind), given the firms' names. One of no firm has "All firms"."""

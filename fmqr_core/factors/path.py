@@ -41,7 +41,7 @@ def lambda_star(X: Array, Y: Array, settings: Settings, progress: Progress = sil
 
 
 class TailPath:
-    """One quantile level's fits, by multiple of lambda*. It frees its solver once it has `stops`."""
+    """One quantile level's fits, by multiple of lambda*. With all `stops`, it frees its solver."""
 
     def __init__(self, design: Design, tau: float, settings: Settings, lam_star: float) -> None:
         self._design, self._tau, self._settings, self._lam_star = design, tau, settings, lam_star

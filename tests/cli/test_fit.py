@@ -44,6 +44,13 @@ def test_a_given_lambda_reaches_the_known_optimum(fmqr, real_data):
     assert found["objective"] == pytest.approx(0.1091427, rel=1e-4)
 
 
+def test_the_papers_model_warns_where_it_extrapolates(fmqr, real_data):
+    real_data("us20")
+    flags = "fit", "us20", "--as-of=2008-09-12", "--tau=0.99"
+    assert "extrapolates on 9 Sep 2008" in fmqr(*flags).stderr
+    assert "extrapolates" not in fmqr(*flags, "--model=common").stderr
+
+
 def test_the_published_model_warns_on_standard_error(fmqr):
     done = fmqr(
         "fit", "demo", "--model", "published", "--sector", "Insurance", "--to", "2015-12-31"

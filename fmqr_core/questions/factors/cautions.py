@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from fmqr_core.errors import Message
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
@@ -51,13 +53,16 @@ def of_analysis(analysis: Analysis) -> list[Message]:
     only_upper_fails = analysis.lower.converged and not analysis.upper.converged
     found = upper if only_upper_fails or len(upper) > len(lower) else lower
     # Named factors pass through logarithms, so no one move can carry them away.
-    if not settings.spec.named and (days := analysis.extrapolates()):
-        cause = (
-            f"This model extrapolates on {listed(map(formats.day, days), 3)}: after an extreme "
-            "move, it puts most firms' tails at over twice any move that they ever made."
-        )
-        found.append(Message(cause, "The named factors do not.", key="extrapolates"))
-    return found
+    return found if settings.spec.named else found + extrapolation(analysis.extrapolates())
+
+
+def extrapolation(days: Sequence[pd.Timestamp]) -> list[Message]:
+    """That a fit `extrapolates` on these days, if there are any."""
+    cause = (
+        f"This model extrapolates on {listed(map(formats.day, days), 3)}: after an extreme "
+        "move, it puts most firms' tails at over twice any move that they ever made."
+    )
+    return [Message(cause, "The named factors do not.", key="extrapolates")] if days else []
 
 
 def of_fit(fit: Fit, settings: Settings, panel: Panel, noted: bool = False) -> list[Message]:
