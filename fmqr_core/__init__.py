@@ -20,12 +20,15 @@ from fmqr_core.risk.losses import scenario_losses
 from fmqr_core.risk.network import tail_network
 from fmqr_core.risk.outlook import forecast_tails, risk_contributions
 from fmqr_core.risk.replay import replay, replay_crises
+from fmqr_core.risk.reverse import reverse_stress
 from fmqr_core.risk.stress import stress_test
+from fmqr_core.risk.trades import best_trades, try_trades
 from fmqr_core.solver.exact import fit, fit_path
 from fmqr_core.solver.fista import fit_fista
 from fmqr_core.solver.result import Fit
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
+from fmqr_core.sources.holdings import read_holdings
 from fmqr_core.sources.project import open_project, save_project
 from fmqr_core.sources.yahoo.fetch import fetch_yahoo
 
@@ -41,6 +44,7 @@ __all__ = [
     "analyse",
     "backtest_ranking",
     "backtest_stress",
+    "best_trades",
     "compare_forecasts",
     "exposure_history",
     "fetch_yahoo",
@@ -55,9 +59,11 @@ __all__ = [
     "open_project",
     "pivotal_lambda",
     "rank_exposure",
+    "read_holdings",
     "read_panel",
     "replay",
     "replay_crises",
+    "reverse_stress",
     "risk_contributions",
     "rolling_spillovers",
     "save_project",
@@ -68,6 +74,7 @@ __all__ = [
     "stress_test",
     "system_gauges",
     "tail_network",
+    "try_trades",
     "walk_forward",
     "write_report",
 ]

@@ -1,21 +1,23 @@
-"""What could my portfolio lose, which holdings are behind that, and have such figures held?"""
+"""What could my portfolio lose, what would it take, what would help, and have such figures held?"""
+
+from dataclasses import replace
 
 import streamlit as st
 
 from fmqr_core.backtest.portfolio import backtest_portfolio, portfolio_risk
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import Holdings, Kind
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.forecast import question, what_if
 from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
 from fmqr_core.questions.forecast.record import record_section
-from fmqr_core.risk.portfolio import CASH, TITLES, Portfolio, weights_for
-from fmqr_core.sources.files.upload import Upload
-from fmqr_core.sources.holdings import as_typed, read_holdings, typed_holdings
+from fmqr_core.risk.portfolio import NOMINAL, TITLES, Portfolio
 from fmqr_core.ui import address, choices, parts, portfolio, results, state
-from fmqr_core.ui.asking import call
+from fmqr_core.ui.asking import ask, call
+from fmqr_core.ui.holdings import holdings_form
+from fmqr_core.ui.text import plain
+from fmqr_core.units import ordinary_loss
 
 LEVELS = {"95%": 0.05, "97.5%": 0.025, "99%": 0.01}
-KINDS: dict[Kind, str] = {"amounts": "Amounts of money", "shares": "Percent of the whole"}
 
 
 def portfolio_choice() -> str:
@@ -51,93 +53,70 @@ def level_choice() -> float:
     return LEVELS[chosen]
 
 
-def keep(panel: Panel, holdings: Holdings, notes: list[str]) -> None:
-    """Make these the user's holdings, unless they cannot be held."""
-    weights_for(panel, "own", holdings)
-    state.set_holdings(holdings)
-    state.change(portfolio="own")
-    st.session_state["holdings_read"] = holdings, notes
-
-
-def read_file(panel: Panel) -> None:
-    """A file that cannot be read leaves the holdings as they were."""
-    if file := st.session_state["holdings_file"]:
-        try:
-            keep(panel, *read_holdings(Upload(file.name, file.getvalue()), panel))
-        except InputError as failure:
-            st.session_state["holdings_refused"] = str(failure)
-
-
-def editor(panel: Panel, held: Holdings | None) -> None:
-    """The holdings as a table to type or paste into."""
-    example = panel.returns.columns[0]
-    # A new key drops the edits that have been applied, or that another tab has overtaken.
-    with st.form(f"holdings-{hash(repr(held))}", border=False):
-        typed = st.data_editor(
-            as_typed(held),
-            num_rows="dynamic",
-            hide_index=True,
-            height=250,
-            column_config={"Size": st.column_config.NumberColumn(format="localized")},
-            alt="Your holdings",
-        )
-        parts.note(
-            f"A name or ticker, such as {example}, or {CASH}. A short position is negative. Rows "
-            "can be pasted from a spreadsheet."
-        )
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            kinds = list(KINDS)
-            place = kinds.index(held.kind) if held else 0
-            kind = st.selectbox("Sizes are", kinds, place, KINDS.__getitem__, width=200)
-            value = st.number_input(
-                "Value of the whole",
-                value=held.value if held else None,
-                min_value=0.0,
-                format="%.0f",
-                placeholder="Optional",
-                help="With percents, it turns the figures into money.",
-                width=170,
-            )
-            applied = st.form_submit_button("Apply", type="primary")
-    if applied:
-        try:
-            keep(
-                panel, *typed_holdings(zip(typed["Firm"], typed["Size"], strict=True), kind, value)
-            )
-        except InputError as failure:
-            parts.error(failure)
-        else:
-            st.rerun()
-
-
-def holdings_form(panel: Panel) -> None:
-    """Type the holdings, or upload them."""
-    held = state.holdings()
-    with st.expander("Type or upload your holdings", expanded=held is None):
-        left, right = st.columns([3, 2])
-        with left:
-            editor(panel, held)
-        with right:
-            st.file_uploader(
-                "A file of holdings",
-                key="holdings_file",
-                on_change=read_file,
-                args=(panel,),
-                max_upload_size=10,
-                help="CSV or Excel, with a column of firms and one of amounts or weights.",
-            )
-            if held:
-                st.button("Clear the holdings", on_click=state.set_holdings, args=(None,))
-    if refusal := st.session_state.pop("holdings_refused", None):
-        parts.error(refusal)
-    source, notes = st.session_state.get("holdings_read", (None, []))
-    parts.note(" ".join(notes) if source == held else "")
-
-
 def risk(panel: Panel, held: Portfolio, tau: float) -> None:
     """The figures, and each holding's part in them."""
     outlook = portfolio.outlook(panel)
     parts.show(portfolio_section(panel, outlook, portfolio_risk(outlook, held, tau)))
+
+
+def reverse(panel: Panel, held: Portfolio, tau: float) -> None:
+    """The typical day behind a loss that the user names."""
+    control, lost = st.container(), state.settings().loss
+    try:
+        day = ask(question.reverse_day)
+        lost = ordinary_loss(day.loss)
+    finally:  # a loss that cannot be reached must still be open to change
+        st.session_state["loss_choice"] = min(max(round(float(lost or 1), 2), 0.01), 99.0)
+        control.number_input(
+            f"A loss in one {panel.period}, in percent of the portfolio",
+            0.01,
+            99.0,
+            step=1.0,
+            format="%g",
+            key="loss_choice",
+            on_change=lambda: state.change(loss=st.session_state["loss_choice"]),
+            width=320,
+        )
+    parts.show(what_if.reverse_section(panel, day))
+
+
+def add_trade(firm: object, share: float) -> None:
+    """Keep it in the link, as a percent of the value, which gives no amount away."""
+    state.change(trades=(*state.settings().trades, f"{firm}={100 * share:.10g}%"))
+
+
+def trades(panel: Panel, held: Portfolio, tau: float) -> None:
+    """The best sales and hedges, and the risk before and after any trades."""
+    found, value = ask(question.best, tau), held.value or NOMINAL
+    parts.show(what_if.best_section(panel, held, found, tau))
+    with st.container(border=True):
+        st.markdown("**Try a trade**")
+        with st.container(horizontal=True):
+            for firm, share in what_if.shortlist(found)["trade"].items():
+                words = what_if.trade_words(panel, held, firm, share)
+                st.button(
+                    plain(words[0].upper() + words[1:]), on_click=add_trade, args=(firm, share)
+                )
+        with (
+            st.form("trade", border=False),
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            side = st.selectbox("Side", ["Sell", "Buy"], width=100)
+            firms = sorted(
+                panel.trading, key=lambda one: (one not in held.weights, panel.label(one))
+            )
+            firm = st.selectbox("Firm", firms, format_func=panel.label, width=260)
+            label, usual = f"Amount ({held.unit or 'money'})", float(f"{value / 20:.1g}")
+            amount = st.number_input(
+                plain(label), 0.0, value=usual, step=usual, format="%.0f", width=180
+            )
+            if st.form_submit_button("Add the trade", type="primary") and amount:
+                add_trade(firm, amount / value * (1 if side == "Buy" else -1))
+                st.rerun()
+        if state.settings().trades:
+            st.button("Clear the trades", on_click=state.change, kwargs={"trades": ()})
+            section = what_if.trades_section(panel, held, *ask(question.tried, tau))
+            parts.show(replace(section, cautions=(), tables=()))
 
 
 def record(panel: Panel, held: Portfolio, tau: float) -> None:
@@ -145,15 +124,16 @@ def record(panel: Panel, held: Portfolio, tau: float) -> None:
     parts.show(record_section(panel, call(backtest_portfolio, panel, held, tau)))
 
 
+VIEWS = {"Risk": risk, "Reverse stress": reverse, "Trades": trades, "Back-test": record}
+
 panel = results.panel()
 with st.container(horizontal=True, vertical_alignment="center"):
     choice, tau = portfolio_choice(), level_choice()
-if choice == "own":
-    holdings_form(panel)
+ready = choice != "own" or holdings_form(panel)
 
-*own_tabs, firms_tab = choices.views("Risk", "Back-test", "Every firm")
-for tab, show in zip(own_tabs, (risk, record), strict=True):
-    if tab.open:
+*own_tabs, firms_tab = choices.views(*VIEWS, "Every firm")
+for tab, show in zip(own_tabs, VIEWS.values(), strict=True):
+    if tab.open and ready:
         with tab:
             try:
                 show(panel, portfolio.current(), tau)

@@ -43,14 +43,19 @@ class Output:
 def with_holdings(
     request: Request,
     holdings: Annotated[
-        Path | None, typer.Option(help="A file of firms, with amounts or shares of the whole.")
+        Path | None, typer.Option(help="A broker's or fund's file of positions, or a plain list.")
     ] = None,
+    skip_unknown: Annotated[
+        bool, typer.Option("--skip-unknown", help="Go on with the holdings that the data cover.")
+    ] = False,
 ) -> Request:
     """The request, with the holdings of a file in place of a project's."""
-    if holdings is None:
-        return request
-    held, notes = read_holdings(holdings, request.panel)
-    return replace(request, holdings=held, notes=tuple(notes))
+    held = request.holdings
+    if holdings is not None:
+        held = read_holdings(holdings, request.panel, skip_unknown)
+    return replace(
+        request, holdings=held and replace(held, skip_unknown=skip_unknown or held.skip_unknown)
+    )
 
 
 def command(*fields: str) -> Callable[[Callable[..., Output]], Command]:
@@ -108,7 +113,7 @@ def _request(source: Source, fields: Sequence[str], flags: Mapping[str, Any]) ->
 
 
 def _print(request: Request, output: Output, as_json: bool) -> None:
-    panel, notes = request.panel, [*request.panel.notes, *request.notes, *output.notes]
+    panel, notes = request.panel, [*request.panel.notes, *output.notes]
     cautions = (caution for section in output.sections for caution in section.cautions)
     warnings = list(dict.fromkeys(filter(None, [*output.warnings, *cautions])))
     if as_json:

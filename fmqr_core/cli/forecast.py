@@ -15,6 +15,7 @@ from fmqr_core.backtest.portfolio import (
 from fmqr_core.cli.command import Output, command
 from fmqr_core.errors import InputError
 from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
+from fmqr_core.questions.forecast.question import what_ifs
 from fmqr_core.questions.forecast.record import record_section
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.outlook import Outlook
@@ -23,12 +24,15 @@ from fmqr_core.views.section import Section
 _PREFIXES = dict(zip(HORIZONS, ("", "ten_day_"), strict=True))
 
 
-@command("portfolio")
+@command("portfolio", "loss", "trades")
 def forecast(
     request: Request,
     tau: Annotated[float, typer.Option(help="The chance of a loss beyond the figure.")] = 0.01,
     backtest: Annotated[
         bool, typer.Option("--backtest", help="Also test the portfolio's figures on its past.")
+    ] = False,
+    hedges: Annotated[
+        bool, typer.Option("--hedges", help="Also name the sales and hedges that help most.")
     ] = False,
 ) -> Output:
     """Give the value at risk and expected shortfall of every firm, and of a portfolio."""
@@ -44,7 +48,8 @@ def forecast(
         sections.append(record_section(panel, test))
         held["backtest"] = _record(test)
     figures = {"tau": tau, "firms": firms[0].join(firms[1]).to_dict("index"), "portfolio": held}
-    return Output([*map(_narrow, sections)], figures, notes=portfolio.notes)
+    more, answers = what_ifs(request, tau, hedges)
+    return Output([*map(_narrow, sections), *more], figures | answers, notes=portfolio.notes)
 
 
 def _narrow(section: Section) -> Section:
@@ -64,6 +69,11 @@ def _portfolio(risk: PortfolioRisk) -> dict[str, Any]:
             lost = portfolio.value and portfolio.value * risk.losses[key][rows] / 100
             found |= {f"{word}{key}": tail, f"{word}{key}_money": lost}
             holdings[f"{word}{key}"] = risk.shares[rows] * tail
+    left_out = [
+        {"name": one.text, "size": one.size, "taken_for": one.taken_for}
+        for one in portfolio.left_out
+    ]
+    found |= {"covered": portfolio.covered, "left_out": left_out}
     return found | {"unit": portfolio.unit, "holdings": holdings.to_dict("index")}
 
 

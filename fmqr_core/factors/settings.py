@@ -81,6 +81,12 @@ class Settings:
     horizon: str = setting(
         "year", "horizon", "Rank for the next day or the coming year: day, year."
     )
+    loss: float | None = setting(
+        None, "loss", "Show the typical day on which the portfolio loses this.", metavar="PERCENT"
+    )
+    trades: tuple[str, ...] = _of_data(
+        (), "trade", "Try a trade: JPM=-50000, or JPM=-5%. May repeat.", metavar="NAME=SIZE"
+    )
     # Brownlees and Engle's crash and ratio, which are also those of `standard_measures`.
     crash: float = _share(0.4, "crash", "The market's fall behind LRMES and SRISK.")
     capital_ratio: float = _share(
@@ -98,6 +104,8 @@ class Settings:
             raise InputError(f"The portfolio must be one of: {', '.join(PORTFOLIOS)}.")
         if self.horizon not in ("day", "year"):
             raise InputError("The horizon must be day or year.")
+        if self.loss is not None and not 0 < self.loss < 100:
+            raise InputError(f"The loss must lie between 0% and 100%; got {self.loss:g}%.")
         if not 0 <= self.seed < 2**32:
             raise InputError(f"The seed must lie between 0 and {2**32 - 1}; got {self.seed}.")
         for name, share in self.crisis.items():

@@ -6,6 +6,7 @@ from math import isnan
 from typing import Any, Literal, NamedTuple
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 
 Kind = Literal["amounts", "shares"]
@@ -84,6 +85,16 @@ class Holdings:
                 name = CASH if line.taken_for == "cash" else line.firm
                 positions[name] = positions.get(name, 0.0) + line.size
         return cls(positions, kind, lines=lines, **others)
+
+
+def line_for(panel: Panel, name: Hashable, size: float) -> Line:
+    """A position under a `name` that a person gave it."""
+    if name not in panel.returns.columns and str(name).strip().casefold() == CASH.casefold():
+        return Line(CASH, size, "cash")
+    try:
+        return Line(str(name), size, "share", panel.firm_named(name))
+    except InputError as error:
+        return Line(str(name), size, why=str(error))
 
 
 def covered(lines: Sequence[Line]) -> float:

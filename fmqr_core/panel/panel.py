@@ -136,7 +136,10 @@ class Panel:
         }
 
     def firm_named(self, name: Hashable) -> Hashable:
-        """The column of `returns` that `name` means: itself, its label or an alias, in any case."""
+        """The column of `returns` that `name` means: itself, its label or an alias, in any case.
+
+        The beginning of a name, such as "Goldman" or "Citi", will do where only one firm fits.
+        """
         if name in self.returns.columns:
             return name
         spellings = [
@@ -147,9 +150,21 @@ class Panel:
         firms = {text.casefold(): firm for text, firm in spellings if firm in self.returns.columns}
         if (wanted := str(name).strip().casefold()) in firms:
             return firms[wanted]
+        if len(fitting := self.firms_beginning(str(name).strip())) == 1:
+            return fitting[0]
+        if fitting:
+            names = listed(map(self.label, fitting), 5)
+            raise InputError(f"{quoted(name)} could be several firms: {names}.", "Name one.")
         near = get_close_matches(wanted, firms, 1)
         hint = f"Did you mean {quoted(firms[near[0]])}?" if near else "Check the spelling."
         raise InputError(f"These data have no firm {quoted(name)}. {hint}")
+
+    def firms_beginning(self, text: str) -> list[Hashable]:
+        """Those whose name begins so. A ticker begins none, since MS is not MSCI."""
+        if len(text) < 4 or (text.isupper() and len(text) < 6) or text[-1].isdigit():
+            return []
+        start = text.casefold()
+        return [firm for firm, label in self._labels.items() if label.casefold().startswith(start)]
 
     @property
     def driver_units(self) -> dict[str, str]:

@@ -32,15 +32,14 @@ def unkept(key: Hashable, work: Callable[[], T]) -> T:
 class Request:
     """The data and all that the user chose. `select` has cut `panel` by `settings`.
 
-    `scenarios` are saved ones, and `notes` tell how the `holdings` were read. A report is
-    `hurried`, and may be a `brief`. A workbook, which has no charts, sets `tables_only`.
+    `scenarios` are saved ones. A report is `hurried`, and may be a `brief`. A workbook, which has
+    no charts, sets `tables_only`.
     """
 
     panel: Panel
     settings: Settings = field(default_factory=Settings)
     holdings: Holdings | None = None
     scenarios: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
     keep: Keep = unkept
     progress: Progress = silent
     hurried: bool = False

@@ -9,13 +9,24 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.holdings import CASH, Holdings, Line, covered, named, refuse_uncovered
+from fmqr_core.panel.holdings import (
+    CASH,
+    Holdings,
+    Line,
+    covered,
+    line_for,
+    named,
+    refuse_uncovered,
+)
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.solver.arrays import Array, as_matrix
 from fmqr_core.units import logged, ordinary
 
 TITLES = {"equal": "Equal weights", "value": "Market-value weights", "own": "Your holdings"}
+
+NOMINAL = 1_000_000
+"""What a portfolio of unknown value is taken to be worth, wherever money is shown."""
 
 RUIN = -99.99
 """In ordinary percent. Shorts and borrowing can lose more than all, which has no log return."""
@@ -173,15 +184,10 @@ def _held(panel: Panel, holdings: Holdings | None) -> Portfolio:
 
 def _placed(panel: Panel, name: Hashable, size: float) -> Line:
     """One position, as what it is in this panel on its last date."""
-    if name not in panel.returns.columns and str(name).strip().casefold() == CASH.casefold():
-        return Line(CASH, size, "cash")
-    try:
-        firm = panel.firm_named(name)
-    except InputError as error:
-        return Line(str(name), size, why=str(error))
-    if firm not in panel.trading:
-        return Line(panel.label(firm), size, why="It no longer trades on this date.")
-    return Line(str(name), size, "share", firm)
+    line = line_for(panel, name, size)
+    if line.taken_for == "share" and line.firm not in panel.trading:
+        return Line(panel.label(line.firm), size, why="It no longer trades on this date.")
+    return line
 
 
 def refuse_gone(panel: Panel, held: pd.Index) -> None:

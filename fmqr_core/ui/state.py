@@ -12,7 +12,7 @@ import streamlit as st
 
 from fmqr_core.factors.parameters import PARAMETERS
 from fmqr_core.factors.settings import FILTERS, OWN_DATA, Settings
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import Holdings, line_for
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.project import pack_holdings, unpack_holdings
@@ -21,7 +21,7 @@ from fmqr_core.ui.user_data import UserData
 
 _AFRESH = {name: getattr(Settings(), name) for name, one in PARAMETERS.items() if one.of_data}
 NO_FILTERS = {name: _AFRESH[name] for name in FILTERS}
-_EDIT = "edit-"
+_EDIT, _HOLDINGS = "edit-", "holdings"
 
 
 def settings() -> Settings:
@@ -92,14 +92,22 @@ def unedited() -> Panel:
 
 
 def holdings() -> Holdings | None:
-    """The user's own portfolio, if they have given one."""
-    return st.session_state.get("holdings")
+    """The user's own portfolio in the current data, if they have given one."""
+    source = settings().source
+    # Holdings that were kept without their data's name belong to any that have one of their firms.
+    held = st.session_state.get(f"{_HOLDINGS}-{source}") or st.session_state.get(_HOLDINGS)
+    if held and (panel := panels().get(source)):
+        lines = (line_for(panel, *position) for position in held.positions.items())
+        return held if any(line.taken_for == "share" for line in lines) else None
+    return held
 
 
 def set_holdings(new: Holdings | None) -> None:
-    """Replace the user's own portfolio."""
-    if new != holdings():
-        _put("holdings", None if new is None else Item(words=pack_holdings(new)))
+    """Replace the user's own portfolio in the current data."""
+    if new != (old := holdings()):
+        if old and old is st.session_state.get(_HOLDINGS):
+            _put(_HOLDINGS, None)
+        _put(f"{_HOLDINGS}-{settings().source}", new and Item(words=pack_holdings(new)))
 
 
 def scenarios() -> Mapping[str, tuple[str, ...]]:
@@ -184,7 +192,7 @@ def _use_news() -> None:
 def _use(key: str) -> None:
     """Make the item of that key, or its absence, what pages see."""
     item = _item(key)
-    if key == "holdings":
+    if key.startswith(_HOLDINGS):
         st.session_state[key] = unpack_holdings(item.words)
     elif key == "scenarios":
         st.session_state[key] = {name: tuple(s) for name, s in (item.words or {}).items()}

@@ -1,6 +1,6 @@
 """Value at risk and expected shortfall of every firm, and of one portfolio."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,12 +10,10 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.risk.outlook import Outlook
+from fmqr_core.risk.portfolio import NOMINAL, Portfolio
 from fmqr_core.units import ordinary
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table
-
-NOMINAL = 1_000_000
-"""What a portfolio of unknown value is taken to be worth, wherever money is shown."""
 
 TITLES = {"quantile": "Value at risk", "shortfall": "Expected shortfall"}
 
@@ -54,7 +52,7 @@ def firms_section(panel: Panel, outlook: Outlook, tau: float = 0.01) -> Section:
             (risk, TITLES["quantile"], style.LOWER),
         )
     ]
-    figure = _bar_chart(bars, top.index, f"Loss in the next {period} (%)", "overlay")
+    figure = bar_chart(bars, top.index, f"Loss in the next {period} (%)", "overlay")
     gone = [panel.label(firm) for firm in panel.returns.columns.difference(table.index, sort=False)]
     return Section(
         lead,
@@ -68,41 +66,39 @@ def firms_section(panel: Panel, outlook: Outlook, tau: float = 0.01) -> Section:
 def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Section:
     """The portfolio's value at risk and shortfall, in percent and money, and who adds to them."""
     portfolio, period, losses = risk.portfolio, panel.period, risk.losses
-    value, shares = portfolio.value or NOMINAL, risk.shares[1].sort_values(ascending=False)
-
-    def money(percent: float) -> str:
-        return formats.money(percent / 100 * value, portfolio.unit)
+    shares, whole = risk.shares[1].sort_values(ascending=False), money(portfolio, 100)
 
     worst, first = losses["quantile"][1], shares.index[0]
     lead = (
         f"In the trading {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} "
-        f"of losing more than {_fine(worst)}, or {money(worst)} of "
-        f"{'' if portfolio.value else 'every '}{money(100)}."
+        f"of losing more than {fine(worst)}, or {money(portfolio, worst)} of "
+        f"{'' if portfolio.value else 'every '}{whole}."
     )
     if len(shares) > 1:
-        lead += f" {panel.label(first)} adds most, with {shares[first]:.0%} of the risk."
+        lead += f" {portfolio.label(panel, first)} adds most, with {shares[first]:.0%} of the risk."
     figures = [
         Headline(
             f"{title}, {ahead(rows, period)}",
-            _fine(losses[key][rows]),
-            f"{money(losses[key][rows])} of {money(100)}",
+            fine(losses[key][rows]),
+            f"{money(portfolio, losses[key][rows])} of {whole}"
+            + f", {portfolio.coverage}" * bool(portfolio.coverage),
             _meaning(risk.tau),
         )
         for rows in HORIZONS
         for key, title in TITLES.items()
     ]
-    cautions = _cautions(panel, outlook, first, list(shares.index))
+    cautions = [*portfolio.cautions, *_cautions(panel, outlook, first, list(shares.index))]
     if risk.ruinous:
         cautions.append(
-            "With its shorts or borrowing, this portfolio could lose more than its whole value. "
-            "The figures stop at 100%."
+            "With its shorts or borrowing, this portfolio could lose more than its whole value."
         )
     contributions = Table(
         _contributions(risk, period).loc[shares.index],
         "What each holding adds",
         "The parts add up to the portfolio's figures, in percent of its value and in money"
         + f" ({portfolio.unit})" * bool(portfolio.unit)
-        + f", of {money(100)}. A hedge's part is negative. Alone is the firm's own value at risk.",
+        + f", of {whole}. A hedge's part is negative. Alone is the position's own value at risk, "
+        "in percent of its size.",
         firms=True,
     )
     method = (
@@ -123,8 +119,9 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
 def _contributions(risk: PortfolioRisk, period: str) -> pd.DataFrame:
     value, losses = risk.portfolio.value or NOMINAL, risk.losses
     columns = {
+        "Side": risk.portfolio.weights.lt(0).map({True: "Short", False: "Long"}),
         "Weight (%)": 100 * risk.portfolio.weights,
-        "Alone (%)": -ordinary(risk.own["quantile"]),
+        "Alone (%)": ordinary(risk.own["quantile"]).abs(),
         "Share of risk (%)": 100 * risk.shares[1],
     }
     for rows in HORIZONS:
@@ -132,6 +129,8 @@ def _contributions(risk: PortfolioRisk, period: str) -> pd.DataFrame:
             name = title if rows == 1 else f"{title}, {ahead(rows, period)}"
             columns[f"{name} (%)"] = risk.shares[rows] * losses[key][rows]
             columns[f"{name} (money)"] = columns[f"{name} (%)"] / 100 * value
+    if (risk.portfolio.weights > 0).all():
+        del columns["Side"]
     return pd.DataFrame(columns).rename_axis("Firm")
 
 
@@ -147,10 +146,14 @@ def _risk_and_weight(panel: Panel, risk: PortfolioRisk) -> go.Figure:
             ("Weight", risk.portfolio.weights, style.faded(style.NEUTRAL, 0.6)),
         )
     ]
-    return _bar_chart(bars, shown.map(panel.label), "Percent of the whole", "group")
+    names = [risk.portfolio.label(panel, firm) for firm in shown]
+    return bar_chart(bars, names, "Percent of the whole")
 
 
-def _bar_chart(bars: list[style.Spec], firms: pd.Index, title: str, mode: str) -> go.Figure:
+def bar_chart(
+    bars: list[style.Spec], firms: Sequence[str], title: str, mode: str = "group"
+) -> go.Figure:
+    """Horizontal `bars`, one row for each of `firms`."""
     axes: style.Spec = {"xaxis": style.axis(title), "yaxis": style.firm_axis(firms)}
     return style.figure(bars, 130 + 24 * max(len(firms), 3), barmode=mode, **axes)
 
@@ -177,7 +180,13 @@ def _chance(tau: float) -> str:
     return f"a {formats.level(tau)} chance"
 
 
-def _fine(percent: float) -> str:
+def money(portfolio: Portfolio, percent: float) -> str:
+    """That percent of the portfolio's value, with its currency."""
+    return formats.money(percent / 100 * (portfolio.value or NOMINAL), portfolio.unit)
+
+
+def fine(percent: float) -> str:
+    """A loss in percent, with two decimals where it is small."""
     return f"{percent:z.2f}%" if percent < 10 else formats.percent(percent)
 
 

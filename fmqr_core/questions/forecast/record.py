@@ -60,7 +60,7 @@ def record_section(panel: Panel, test: PortfolioTest) -> Section:
         "spans that do not overlap. A lower Fissler–Ziegel score is better."
     )
     table = Table(_scores(test, period), "The portfolio's back-test", key, findings.FORMATS)
-    cautions = findings.cautions(daily, period, "The portfolio")
+    cautions = [*test.portfolio.cautions, *findings.cautions(daily, period, "The portfolio")]
     return Section(lead, cautions, figures, charts, [table], [*daily.notes, *_late(panel, test)])
 
 

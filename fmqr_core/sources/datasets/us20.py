@@ -19,6 +19,12 @@ _NAMES = {
     "PRU": "Prudential Financial", "STT": "State Street", "USB": "U.S. Bancorp",
     "WFC": "Wells Fargo",
 }  # fmt: skip
+# As filings and brokers write them.
+_ALIASES = {
+    "American International Group": "AIG", "Bank of New York Mellon": "BK",
+    "Capital One Financial": "COF", "Federal Home Loan Mortgage": "FMCC",
+    "Federal National Mortgage Association": "FNMA", "PNC Financial Services": "PNC",
+}  # fmt: skip
 _SECTORS = {
     "Insurance Companies": "Insurance",
     "Investment Banks": "Investment banks",
@@ -71,7 +77,9 @@ def _facts(sheets: dict[str, pd.DataFrame], firms: pd.Index) -> Facts:
             **{name: table.astype(float).where(reported) for name, table in accounts.items()},
         },
         unit="USD million",
+        aliases=_ALIASES,
         names=_NAMES,
+        prices=_positive(sheets["Shares"])[firms].iloc[-1].dropna(),
     )
 
 

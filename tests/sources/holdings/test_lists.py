@@ -2,14 +2,13 @@
 
 from io import BytesIO
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import fmqr_core as fq
 from fmqr_core.panel.facts import Facts
 from fmqr_core.sources.files.upload import Upload
-from fmqr_core.sources.holdings import as_typed, read_holdings, typed_holdings
+from fmqr_core.sources.holdings import read_holdings
 from tests.samples import made_up
 
 NAMES = {"AAA": "Alder Bank", "BBB": "Birch & Sons plc", "CCC": "Crédit Cèdre"}
@@ -41,9 +40,9 @@ def read(content, name="mine.csv"):
     ],
 )
 def test_amounts_are_read_as_people_save_them(content):
-    holdings, notes = read(content)
+    holdings = read(content)
     assert (holdings.kind, holdings.positions) == ("amounts", pytest.approx(AMOUNTS))
-    assert "as amounts of money" in notes[0]
+    assert "as amounts of money" in holdings.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +55,7 @@ def test_amounts_are_read_as_people_save_them(content):
     ],
 )
 def test_shares_are_read_as_fractions_or_percent(content):
-    holdings, _ = read(content)
+    holdings = read(content)
     assert (holdings.kind, holdings.positions) == ("shares", pytest.approx(SHARES))
 
 
@@ -65,32 +64,29 @@ def test_a_workbook_is_read_from_the_sheet_that_lists_the_firms():
     with pd.ExcelWriter(content) as book:
         pd.DataFrame({"Note": ["For the committee"]}).to_excel(book, sheet_name="Cover")
         pd.Series(AMOUNTS, name="Amount").to_excel(book, sheet_name="Book", startrow=3, startcol=1)
-    assert read(content.getvalue(), "mine.xlsx")[0].positions == AMOUNTS
+    assert read(content.getvalue(), "mine.xlsx").positions == AMOUNTS
 
 
 def test_every_guess_is_noted():
-    holdings, notes = read("Firm;Betrag\nCredit Cedre;1.250\nBanks\nCCC;50\nBargeld;7")
+    holdings = read("Firm;Betrag\nCredit Cedre;1.250\nBanks\nCCC;50\nBargeld;7")
     assert holdings.positions == {"CCC": 1300, "Cash": 7}
-    assert notes[1:] == [
+    assert list(holdings.notes[1:]) == [
         "“1.250” was read as 1250.",
         "Listed more than once, and added up: CCC.",
-        "Skipped, as neither a firm of these data nor sized: “Banks”.",
+        "Spelled otherwise in these data: “Credit Cedre” as Crédit Cèdre.",
+        "Skipped, as they have no size: “Banks”.",
     ]
-
-
-def test_an_unknown_firm_is_kept_for_the_portfolio_to_refuse():
-    assert read("Firm,Amount\nZZZ,5\nAAA,1")[0].positions == {"ZZZ": 5, "AAA": 1}
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         ("", "empty"),
-        ("Firm,Amount\nZZZ,5", "No cell names a firm of these data, such as AAA"),
+        ("Firm,Amount\nZZZ,5", "No line is a share of a firm of these data, such as AAA"),
         ("Firm\nAAA\nBBB", "No column gives the holdings' sizes"),
         ("Firm,Amount\nAAA,5\nBBB,", "Cell B3, for “BBB”, is empty"),
         ("Firm,Amount\nAAA,5\nBBB,#N/A", "Cell B3, for “BBB”"),
-        ("Firm,Amount\nAAA,5\nBBB,6\n,70", "“70” with no firm beside it"),
+        ("Firm,Amount\nAAA,5\nBBB,6\n,70", "do not cover 1 line of the holdings: “Row 4”"),
         ("Firm,Amount\nAAA,5%\nBBB,6", "some sizes are percents"),
         ("Firm,Amount\nAAA,$5\nBBB,€6", "several currencies"),
         ("Firm,Amount,Currency\nAAA,5,USD\nBBB,6,EUR", "several currencies: EUR, USD"),
@@ -104,15 +100,3 @@ def test_an_unknown_firm_is_kept_for_the_portfolio_to_refuse():
 def test_a_doubtful_file_is_refused_with_its_name_and_the_cause(content, message):
     with pytest.raises(fq.InputError, match=f"mine.csv.*{message}"):
         read(content)
-
-
-@pytest.mark.parametrize("holdings", [fq.Holdings(AMOUNTS), fq.Holdings(SHARES, "shares", 5e6)])
-def test_holdings_come_back_from_the_table_that_shows_them(holdings):
-    rows = [*as_typed(holdings).itertuples(index=False), (None, np.nan)]
-    assert typed_holdings(rows, holdings.kind, holdings.value) == (holdings, [])
-
-
-@pytest.mark.parametrize(("row", "message"), [(("AAA", None), "no size"), ((" ", 5), "no firm")])
-def test_a_half_typed_row_is_refused(row, message):
-    with pytest.raises(fq.InputError, match=message):
-        typed_holdings([row], "amounts", None)

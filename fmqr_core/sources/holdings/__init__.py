@@ -1,0 +1,195 @@
+"""Holdings from a file, as brokers, fund houses and people save it. Every guess is noted.
+
+`tables` finds a sheet's tables, `lines` says what each line is, `firms` which firm it names,
+`sizes` how large it is, and `money` in which currency. Their words are in words.toml.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.holdings import Holdings, Line, refuse_uncovered
+from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files.cells import Grid, number, read_cells
+from fmqr_core.sources.files.log import naming
+from fmqr_core.sources.files.upload import Source
+from fmqr_core.sources.holdings.firms import Firms
+from fmqr_core.sources.holdings.lines import LOT, NO_SIZE, lines_of, sized
+from fmqr_core.sources.holdings.money import in_one_currency, several_currencies
+from fmqr_core.sources.holdings.sizes import sizes_of
+from fmqr_core.sources.holdings.tables import SIZES, Table, tables_of
+
+_MOST_CELLS = 1_000_000
+_MOST_TABLES = 200
+
+Found = dict[Table, list[Line]]
+
+
+def read_holdings(path: Source, data: Panel | pd.DataFrame, skip_unknown: bool = False) -> Holdings:
+    """Read the positions file of a broker, a fund or a 13F filing, or a plain list.
+
+    Parameters
+    ----------
+    path : str or Path
+        CSV or Excel, with amounts of money, weights, or counts of shares.
+    data : Panel or DataFrame
+        Whose firms the lines name. Counts without prices are valued at its last prices.
+    skip_unknown : bool
+        Go on without bonds, options and firms that the data lack. Otherwise they raise InputError.
+
+    Returns
+    -------
+    Holdings
+        `positions` holds the firms and the cash, `lines` every line with what it was taken for,
+        and `notes` each guess.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "held.csv")
+    ...     _ = file.write_text("Name,Value (EUR)\\nDemo Bank 01,600\\nCash,100\\nGold,300")
+    ...     holdings = fq.read_holdings(file, fq.load_dataset("demo"), skip_unknown=True)
+    >>> holdings.positions, holdings.currency
+    ({'Demo Bank 01': 600.0, 'Cash': 100.0}, 'EUR')
+    """
+    files, firms = list(read_cells(path)), Firms(as_panel(data))
+    with naming(files[0].name if files else "The file"):
+        sheets = [grid for file in files for grid in file.sheets if grid.height * grid.width]
+        if sum(grid.height * grid.width for grid in sheets) > _MOST_CELLS:
+            raise InputError("This is too large to be a list of holdings.", "Is it of prices?")
+        found = _positions(sheets, firms)
+        if not any(map(_held, found.values())):
+            found = _positions([grid.transposed() for grid in sheets], firms) | found
+        holdings = _read(found, firms)
+        if not skip_unknown:
+            refuse_uncovered(holdings.lines)
+    return replace(holdings, skip_unknown=skip_unknown)
+
+
+def _positions(sheets: list[Grid], firms: Firms) -> Found:
+    """The tables that may hold positions, with their lines."""
+    tables = [table for grid in sheets for table in tables_of(grid)][:_MOST_TABLES]
+    # A statement in sections names each in its first column.
+    if sections := [table for table in tables if table.headings[1:2] == ["Header"]]:
+        tables = [table for table in sections if "open positions" in table.headings[0].lower()]
+    held = [table for table in tables if not table.columns("trade")]
+    if not held and any(_held(lines_of(table, firms)) for table in tables or sections):
+        raise InputError("This lists trades, not what is held.", "Save the positions instead.")
+    return {table: lines_of(table, firms) for table in held}
+
+
+def _held(lines: list[Line]) -> set:
+    return {line.firm for line in lines if line.taken_for == "share"}
+
+
+def _read(found: Found, firms: Firms) -> Holdings:
+    main, notes = _main(found, firms), list[str]()
+    (rates, cash), lines = _statement(main.grid), list[Line]()
+    kinds, currencies = set(), set()
+    for table in (main, *(table for table in found if table is not main)):
+        if table is main or _goes_with(main, table, _held(found[table]) & _held(lines)):
+            _refuse_dates(table, found[table])
+            sizes = sizes_of(table, found[table], firms, notes)
+            own, currency = in_one_currency(
+                table,
+                sized(table, found[table], sizes.values, sizes.column),
+                sizes.currencies,
+                rates,
+                notes,
+            )
+            lines += [line for line in own if line.text]
+            kinds.add(sizes.kind)
+            currencies |= {currency} - {""}
+        elif _held(found[table]):
+            row = table.grid.line(table.rows[0])
+            where = f"from {row}" if table.grid is main.grid else "on another sheet"
+            notes.append(f"The table {where} also names firms, and was not read.")
+    if len(currencies) > 1:
+        raise several_currencies(currencies)
+    if len(kinds) > 1:
+        raise InputError("One table gives money and another weights.", "Keep one kind.")
+    told = tuple(dict.fromkeys([*notes, *_remarks(lines, firms.panel)]))
+    return Holdings.of(lines + cash, kinds.pop(), currency=min(currencies, default=""), notes=told)
+
+
+def _main(found: Found, firms: Firms) -> Table:
+    """Of the tables with firms, one with sizes, then with market values, then the longest."""
+
+    def merit(table: Table) -> tuple[bool, bool, int]:
+        return bool(table.columns(*SIZES)), bool(table.columns("value")), len(_held(found[table]))
+
+    if candidates := [table for table in found if _held(found[table])]:
+        return max(candidates, key=merit)
+    known = listed(map(str, firms.panel.returns.columns[:3]))
+    doubts = (one for lines in found.values() for one in lines if one.why and one.uncovered)
+    raise InputError(
+        f"No line is a share of a firm of these data, such as {known}."
+        + next((f" {quoted(one.text)}: {one.why}" for one in doubts), ""),
+        "Load data that hold your firms.",
+    )
+
+
+def _goes_with(main: Table, table: Table, repeated: set) -> bool:
+    """Whether it holds more of the same portfolio, as its bonds or shorts do, and no extract."""
+    money = table.columns("value", "amount")
+    return bool(
+        table.grid is main.grid
+        and main.columns("value", "amount")
+        and table.columns("ticker", "name")
+        and table.figures[np.ix_(table.rows, money)].any()
+        and (not repeated or table.headings[1:2] == ["Header"])
+    )
+
+
+def _remarks(lines: list[Line], panel: Panel) -> list[str]:
+    shares = [line for line in lines if line.taken_for == "share"]
+    counts = Counter(line.firm for line in shares)
+    remarks = {
+        "Listed more than once, and added up": [firm for firm in counts if counts[firm] > 1],
+        "Spelled otherwise in these data": [
+            f"{quoted(line.text)} as {panel.label(line.firm)}" for line in shares if line.why
+        ],
+        "Skipped, as lots of a line that is counted": [one.text for one in lines if one.why == LOT],
+        "Skipped, as they have no size": [quoted(one.text) for one in lines if one.why == NO_SIZE],
+    }
+    return [
+        f"{words}: {listed(dict.fromkeys(items), 4)}." for words, items in remarks.items() if items
+    ]
+
+
+def _statement(grid: Grid) -> tuple[dict[str, float], list[Line]]:
+    """The exchange rates and the cash that a statement in sections gives apart from its shares."""
+    if grid.width < 4 or grid.texts([0], [1]) != [["Header"]]:
+        return {}, []
+    rates, cash = {}, {}
+    for section, _, name, first, second in (
+        [*line, ""][:5] for line in grid.texts(range(grid.height), range(min(grid.width, 5)))
+    ):
+        if name == "Base Currency":
+            rates = {first: 1.0} | rates
+        elif section.lower() == "base currency exchange rate" and number(first, ".") > 0:
+            rates[name] = number(first, ".")
+        elif name == "Ending Cash" and abs(size := number(second, ".")) < 1e100:
+            cash[first] = Line(f"Ending Cash · {first}", size, "cash")
+    # The first is in the base currency, and holds any others.
+    return rates, list(cash.values())[:1]
+
+
+def _refuse_dates(table: Table, lines: list[Line]) -> None:
+    """The holdings of several dates must not be added up."""
+    shares = [at for at, line in enumerate(lines) if line.taken_for == "share"]
+    for column in table.columns("as_of") if len(_held(lines)) < len(shares) else ():
+        if (
+            len(dates := dict.fromkeys(filter(None, (table.texts(column)[at] for at in shares))))
+            > 1
+        ):
+            raise InputError(
+                f"A firm is listed more than once, and {table.title(column)} holds several dates: "
+                f"{listed(dates)}.",
+                "Keep one date's lines, or delete that column to add them up.",
+            )

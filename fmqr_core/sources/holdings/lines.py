@@ -1,0 +1,215 @@
+"""What each line of a table is: a share, cash, a bond, a derivative, a total or a lot."""
+
+import re
+from collections.abc import Hashable, Iterator
+from itertools import groupby
+
+import numpy as np
+
+from fmqr_core.errors import InputError
+from fmqr_core.panel.holdings import Line
+from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.files.cells import is_missing
+from fmqr_core.sources.files.vocabulary import CURRENCIES, key, words
+from fmqr_core.sources.holdings.firms import Firms, Named
+from fmqr_core.sources.holdings.tables import SIZES, Table
+from fmqr_core.sources.holdings.words import NAMES, WORDS, class_of
+
+LOT, TOTAL, NO_SIZE = "A lot of a line that is counted.", "A total.", "It has no size."
+
+_ISIN = re.compile(r"([A-Z]{2})[A-Z\d]{9}\d")
+_MONEY_FUND = re.compile(r"[A-Z]{3}XX\**")  # as American money funds' tickers end
+_CURRENCY = re.compile(CURRENCIES.lower())
+_TOTAL = re.compile(r"(?i)^\W*(sub|grand )?total\b|\b(sub)?totals?\W*$")
+_LETTER = re.compile(r"[^\W\d]")
+_LOOKED_AT = 40  # columns, where no heading says which one names the firms
+_ROUNDING = 0.005
+
+
+def lines_of(table: Table, firms: Firms) -> list[Line]:
+    """One for each row, as yet without a size."""
+    _find_names(table, firms)
+    named = list(_named(table))
+    classes, lots = _classes(table), [text.lower() for text in table.cells("level")]
+    summed = "summary" in lots or "position" in lots
+    totals = _marked_totals(table)
+    lines = []
+    for line, (firm, why), told, level, total in zip(
+        named, firms.find(named), classes, lots, totals, strict=True
+    ):
+        ticker, name = line[:2]
+        text = (
+            f"{ticker} · {name}" if ticker and name and ticker != name else ticker or name or total
+        )
+        if summed and level in ("lot", "tax lot"):
+            kind, why = "ignored", LOT
+        elif firm is None and (total or _is_total(line)):
+            kind, why = "ignored", TOTAL
+        else:
+            kind = _kind(line, firm, told, firms)
+            why = why if kind in ("share", "unknown") else ""
+        lines.append(Line(text, np.nan, kind, firm if kind == "share" else None, why))
+    return lines
+
+
+def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> list[Line]:
+    """`lines` with their `sizes`, which come from `column`. Sums of other lines are ignored."""
+    counts = table.figures[np.ix_(table.rows, table.columns(*SIZES))].any(axis=1)
+    lots, found = _lots(table, lines, sizes), []
+    whole = part = 0.0
+    for at, (line, size) in enumerate(zip(lines, sizes.tolist(), strict=True)):
+        text, _, kind, firm, why = line
+        if at in lots:
+            kind, why = "ignored", LOT
+        elif size != size and kind != "ignored":
+            cell = table.texts(column)[at]
+            if kind == "share" and not counts[at]:
+                raise InputError(
+                    f"Cell {table.grid.address(table.rows[at], column)}, for {quoted(text)}, "
+                    f"{f'holds {quoted(cell)}' if cell else 'is empty'}.",
+                    "Give a number, or delete the line.",
+                )
+            if not counts[at] and (kind == "cash" or not text or is_missing(cell)):
+                kind, why = "ignored", NO_SIZE
+            else:
+                kind, why = kind if line.uncovered else "unknown", "Its value is not known."
+        elif kind != "share" and (not text or _TOTAL.search(text)):
+            rest = np.nansum(sizes[at + 1 :]) if not whole else 0  # a total may stand first
+            if any(abs(size - one) <= _ROUNDING * abs(one) for one in (whole, part, rest)):
+                kind, why = "ignored", TOTAL
+        if kind != "ignored" and size == size:
+            whole, part = whole + size, part + size
+        elif why == TOTAL:
+            part = 0.0
+        if not text and (kind != "ignored" or size == size):
+            text = table.grid.line(table.rows[at]).capitalize()
+        found.append(Line(text, size, kind, firm if kind == "share" else None, why))
+    return found
+
+
+def _find_names(table: Table, firms: Firms) -> None:
+    """Where no heading says so, the column that names most firms is that of their tickers."""
+    if table.columns("ticker"):
+        return
+    counts = {}
+    for column in table.columns(None)[:_LOOKED_AT]:
+        texts = [Named(text) for text in dict.fromkeys(table.texts(column))]
+        # Codes, such as Tokyo's, name firms in the first column only; elsewhere they are sizes.
+        if column == 0 or not table.figures[table.rows, column].all():
+            counts[column] = sum(firm is not None for firm, _ in firms.find(texts))
+    if any(counts.values()):
+        table.roles[max(counts, key=counts.__getitem__)] = "ticker"
+
+
+def _named(table: Table) -> Iterator[Named]:
+    paid = table.cells("local_currency", "currency")
+    if len({*paid} - {""}) < 2:  # one currency may be the account's, and says nothing of a line
+        paid = [""] * len(paid)
+    columns = []
+    for role in ("ticker", "name", "exchange", "country", "isin"):
+        # A lone letter is a ticker, though elsewhere it may mark a missing value.
+        texts = table.cells(role)
+        blank = {one for one in {*texts} if len(one) < 5 and not one.isalpha() and is_missing(one)}
+        columns.append(["" if text in blank else text for text in texts])
+    both = bool(table.columns("ticker"))
+    for ticker, name, exchange, country, isin, currency in zip(*columns, paid, strict=True):
+        if code := _ISIN.fullmatch(ticker):
+            ticker = ""
+        if not both and not code:
+            ticker, name = name, ""
+        code = code or (isin and _ISIN.fullmatch(isin))
+        yield Named(ticker, name, exchange or country or (code[1] if code else ""), currency)
+
+
+def _classes(table: Table) -> list[str | None]:
+    """What the file itself calls each line."""
+    titles = table.row_titles
+    short = {title: class_of(title) if title.count(" ") < 4 else None for title in set(titles)}
+    # Under the title Cash, only what is named as cash is taken for it.
+    told = [None if short[title] == "cash" else short[title] for title in titles]
+    for column in [*table.columns("type", "side"), *table.columns("class")]:
+        classes = [class_of(text) for text in table.texts(column)]
+        # As a broker's Type, Cash is the kind of account that holds a share.
+        if table.roles[column] != "class" and "share" not in classes:
+            classes = [None if one == "cash" else one for one in classes]
+        told = [
+            old if new is None or (new == "share" and old) else new
+            for old, new in zip(told, classes, strict=True)
+        ]
+    options = [text[:1].lower() in ("p", "c") for text in table.cells("put_call")]
+    return ["derivative" if option else one for option, one in zip(options, told, strict=True)]
+
+
+def _kind(line: Named, firm: Hashable, told: str | None, firms: Firms) -> str:
+    if told in ("bond", "derivative"):
+        return told
+    if line.bare:
+        cash = (
+            told == "cash"
+            or WORDS["cash"].fullmatch(line.ticker.lower())
+            or _MONEY_FUND.fullmatch(line.ticker)
+        )
+        return "share" if firm is not None else "cash" if cash else "unknown"
+    name = line.name or line.ticker
+    spelled = name.upper() in firms.exact and (line.ticker or name).upper() in firms.exact
+    if firm is not None and spelled and not _is_cash(name):
+        return "share"
+    text = f"{line.ticker} {line.name}".strip().lower()
+    if firm is None or not line.name or _is_cash(name):
+        phrase = not line.ticker.isupper() or " " in line.ticker
+        if (
+            told == "cash"
+            or _is_cash(name)
+            or (phrase and _is_cash(line.ticker))
+            or (
+                told != "share"
+                and (_MONEY_FUND.fullmatch(line.ticker) or NAMES["cash"].search(text))
+            )
+        ):
+            return "cash"
+    # A file that calls an unknown line a share leaves nothing to look for in its name.
+    for kind in ("derivative", "bond") if firm is not None or told != "share" else ():
+        if NAMES[kind].search(line.ticker.lower()) or NAMES[kind].search(line.name.lower()):
+            return kind
+    return "unknown" if firm is None else "share"
+
+
+def _is_cash(name: str) -> bool:
+    core = False
+    for word in words(name):
+        if WORDS["cash"].fullmatch(word):
+            core = True
+        elif not (WORDS["beside_cash"].fullmatch(word) or _CURRENCY.fullmatch(word)):
+            return False
+    return core
+
+
+def _is_total(line: Named) -> bool:
+    """Total SE beside its ticker is a company."""
+    text = line.ticker or line.name
+    return bool(WORDS["total"].fullmatch(text.lower() if text.isalnum() else key(text)))
+
+
+def _marked_totals(table: Table) -> list[str]:
+    """By row, the word for a total that stands in one of its first cells, outside the names."""
+    marks = [""] * len(table.rows)
+    for column in {0, 1} & {*table.columns(None, "other", "as_of", "class", "type", "level")}:
+        texts = table.texts(column)
+        totals = {text for text in set(texts) if WORDS["total"].fullmatch(key(text))}
+        marks = [text if text in totals else mark for text, mark in zip(texts, marks, strict=True)]
+    return marks
+
+
+def _lots(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
+    """The lines that add up to the one above them, and are nameless, or dated where it is not."""
+    owners, owner = [], ""
+    for line in lines:
+        owners.append(owner := line.text if _LETTER.search(line.text) else owner)
+    lots: set[int] = set()
+    for _, run in groupby(range(len(lines)), owners.__getitem__):
+        first, *rest = run
+        if rest and abs(np.nansum(sizes[rest]) - sizes[first]) <= _ROUNDING * abs(sizes[first]):
+            dated = table.figures[np.ix_(table.rows[[first, *rest]], table.columns("dated"))]
+            if (dated[1:] > dated[0]).all(axis=0).any() or lines[rest[0]].text != owners[first]:
+                lots.update(rest)
+    return lots
