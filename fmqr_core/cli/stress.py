@@ -9,6 +9,7 @@ from fmqr_core.cli import common
 from fmqr_core.cli.command import Output, command
 from fmqr_core.questions.contagion import question
 from fmqr_core.questions.contagion.backtest import stress_backtest_section
+from fmqr_core.questions.forecast.question import what_ifs
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.losses import days_after, firm_losses
 from fmqr_core.risk.portfolio import RUIN
@@ -20,7 +21,7 @@ TauFlag = Annotated[float, typer.Option(help="The level of the tail: 0.05 is 1 c
 MultipleFlag = Annotated[float, typer.Option(help="λ, as a multiple of this model's own λ*.")]
 
 
-@command(*question.SCENARIO.parameters)
+@command(*question.SCENARIO.parameters, "loss", "trades")
 def stress(
     request: Request,
     tau: TauFlag = LEVEL,
@@ -42,7 +43,8 @@ def stress(
         result = request.call(backtest_stress, panel, tau, workers=workers, scheduler=scheduler)
         sections.append(stress_backtest_section(panel, result))
         figures["backtest"] = result.scores.to_dict("index")
-    return Output(sections, figures)
+    more, answers = what_ifs(request)
+    return Output([*sections, *more], figures | answers)
 
 
 def _figures(request: Request, scenario: Scenario) -> dict[str, Any]:
@@ -61,7 +63,12 @@ def _figures(request: Request, scenario: Scenario) -> dict[str, Any]:
         "converged": scenario.converged,
         "firms": others.to_dict("index"),
         "losses": losses.drop(columns=["median", "quantile"]).to_dict("index"),
-        "portfolio": {"name": portfolio.name, "value": portfolio.value, **returns},
+        "portfolio": {
+            "name": portfolio.name,
+            "value": portfolio.value,
+            "covered": portfolio.covered,
+            **returns,
+        },
         "ten_days": request.call(days_after, scenario).total.to_dict("index"),
         "unit": scenario.panel.facts.unit,
     }

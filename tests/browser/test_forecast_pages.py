@@ -56,13 +56,12 @@ def test_holdings_are_uploaded_retyped_and_back_tested(tab, returns):
     content = f"Firm;Betrag\n{first};3.000,00\n{second};-1.000,00".encode()
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
     tab.page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
-    tab.page.get_by_text("Read 2 holdings").wait_for()
+    tab.page.get_by_text("of $2,000").first.wait_for()
     assert tab.settle().metric("Value at risk") == at_risk(returns, {first: 1.5, second: -0.5})
-    assert "of 2,000" in tab.text
 
-    tab.page.get_by_text("Type or upload your holdings").click()
+    tab.page.get_by_text("Pick, correct or upload your holdings").click()
     grid = tab.settle().page.get_by_test_id("stDataFrame").first
-    cell = {"x": grid.bounding_box()["width"] - 60, "y": 88}
+    cell = {"x": grid.bounding_box()["width"] * 0.42, "y": 88}
     for _ in range(20):  # the grid takes no click until it has noticed that it is in view
         grid.click(position=cell, delay=100)
         if tab.settle() and grid.locator("td[aria-selected=true]").count():
@@ -70,10 +69,10 @@ def test_holdings_are_uploaded_retyped_and_back_tested(tab, returns):
     tab.page.keyboard.press("Enter")
     tab.page.locator(".gdg-input").fill("1000")
     tab.page.keyboard.press("Enter")
-    tab.settle().click("Apply").page.get_by_text("of 4,000").first.wait_for()
+    tab.settle().click("Apply").page.get_by_text("of $4,000").first.wait_for()
     assert tab.settle().metric("Value at risk") == at_risk(returns, {first: 0.75, second: 0.25})
 
-    tab.page.get_by_text("Type or upload your holdings").click()
+    tab.page.get_by_text("Pick, correct or upload your holdings").click()
     tab.click("Back-test", "tab").page.get_by_text("would have been breached").wait_for()
     assert [one["name"] for one in tab.settle().traces(1)][1:3] == ["GARCH", "Forecast model"]
     assert len(table(tab)) == 4

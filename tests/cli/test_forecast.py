@@ -60,3 +60,24 @@ def test_bad_input_gives_one_line(fmqr, flag, message):
 
 def test_holdings_are_never_ignored(fmqr, holdings):
     assert "would ignore --holdings" in fmqr.refusal(*SMALL, holdings, "--portfolio=equal")
+
+
+def test_an_unknown_line_stops_the_command_until_it_is_skipped(fmqr, returns, tmp_path):
+    (path := tmp_path / "mine.csv").write_text(
+        f"Firm,Value (EUR)\n{returns.columns[0]},60\nGold,30\nCash,10"
+    )
+    assert "the other 70%" in fmqr.refusal(*SMALL, f"--holdings={path}")
+    found = fmqr.json(*SMALL, f"--holdings={path}", "--skip-unknown")["portfolio"]
+    assert (found["covered"], found["value"], found["unit"]) == (0.7, 100, "EUR")
+    assert [one["weight"] for one in found["holdings"].values()] == [0.6]
+    assert found["left_out"] == [{"name": "Gold", "size": 30, "taken_for": "unknown"}]
+
+
+def test_a_loss_and_a_trade_are_typed_in_ordinary_percent_and_money(fmqr, returns, holdings):
+    first, second = returns.columns[:2]
+    found = fmqr.json(*SMALL, holdings, "--loss=10", f"--trade={second}=100", "--hedges")
+    moves = ordinary(pd.Series(found["reverse"]["firms"]))
+    assert 1.125 * moves[first] - 0.125 * moves[second] == pytest.approx(-10)
+    alone = fq.forecast_tails(returns, 0.01, pd.Series({first: 1.125})).iloc[0]
+    assert found["trades"]["after"] == pytest.approx(alone.to_dict())
+    assert found["best_trades"][first]["closes"] is True

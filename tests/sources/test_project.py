@@ -18,7 +18,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.checks import Screening
 from fmqr_core.panel.drivers import Driver
 from fmqr_core.panel.facts import ACCOUNTS, Facts
-from fmqr_core.panel.holdings import Holdings
+from fmqr_core.panel.holdings import Holdings, Line
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources import project as projects
 from fmqr_core.sources.project import Project, is_project, open_project, project_bytes, save_project
@@ -72,6 +72,9 @@ def filled():
     panel = project.panel.with_drivers(levels, {"Oil": "price"})
     facts = replace(panel.facts, prices=pd.Series({"ALD": 41.5}))
     screening = Screening(panel.returns.iloc[:2, :1], True)
+    lines = Line("Alder", 1.25, "share", "ALD", "By its name."), Line("A bond", 0.1, "bond")
+    read = {"currency": "EUR", "skip_unknown": True, "lines": lines, "notes": ("Read so.",)}
+    project = replace(project, holdings=replace(project.holdings, **read))
     return replace(project, panel=replace(panel, facts=facts, screening=screening))
 
 

@@ -17,7 +17,7 @@ from tests.ui.visit import Visit
 PANEL = made_up(4)
 VIEWS = [
     ("backtest", "Forecasts"),
-    *(("portfolio", v) for v in ("Risk", "Back-test", "Every firm")),
+    *(("portfolio", v) for v in ("Risk", "Reverse stress", "Trades", "Back-test", "Every firm")),
 ]
 
 
@@ -101,9 +101,39 @@ def test_a_file_of_holdings_is_taken_and_a_bad_one_loses_nothing():
     assert "sum to 70% and were not rescaled" in visit.said("caption")
 
     before = visit.said("metric")
-    upload(visit, "Firm,Amount\nFirm 1,5\nNobody,7")
-    assert "no firm “Nobody”" in visit.said("error")
+    upload(visit, "Firm,Amount\nFirm 1,$5\nFirm 2,€7")
+    assert "several currencies" in visit.said("error")
     assert visit.said("metric") == before
+
+    upload(visit, "Firm,Amount\nFirm 1,5\nNobody,7")
+    assert "“Nobody”" in visit.said("warning")
+    assert not visit.said("metric")
+    assert click(visit, "Back to the earlier holdings").said("metric") == before
+
+
+def click(visit, label):
+    next(one for one in visit.app.button if one.label == label).click()
+    visit.run()
+    return visit
+
+
+def test_one_click_goes_on_with_the_covered_part_and_says_how_much_that_is():
+    visit = Visit("portfolio", PANEL, portfolio="own")
+    upload(visit, "Firm,Amount\nFirm 1,-10\nFirm 2,50\nNobody,40")
+    parts = table(click(visit, "Go on with what is covered"), "what-each-holding-adds")
+    assert parts["Weight (%)"].to_dict() == {"Firm 2": 62.5, "Firm 1": -12.5}
+    assert parts["Side"]["Firm 1"] == "Short"
+    assert "covers 60% of the portfolio" in visit.said("warning")
+
+
+def test_firms_are_picked_from_a_list_and_a_trade_is_tried():
+    visit = Visit("portfolio", PANEL, portfolio="own", view="Trades")
+    visit.app.main.multiselect[0].set_value(["Firm 1", "Firm 3"])
+    click(click(visit, "Apply"), "Add the trade")
+    held = fq.Holdings({"Firm 1": 1, "Firm 3": 1})
+    expected = -ordinary(fq.try_trades(PANEL, held, {"Firm 1": -0.05})).T.to_numpy().ravel()
+    shown = [float(one.rstrip("%")) for one in visit.said("metric").split()]
+    assert shown == pytest.approx(expected, abs=0.005)
 
 
 def test_a_holding_with_a_short_history_is_called_rough():

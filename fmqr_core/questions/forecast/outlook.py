@@ -71,8 +71,7 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
     worst, first = losses["quantile"][1], shares.index[0]
     lead = (
         f"In the trading {period} after {_today(panel)}, this portfolio has {_chance(risk.tau)} "
-        f"of losing more than {fine(worst)}, or {money(portfolio, worst)} of "
-        f"{'' if portfolio.value else 'every '}{whole}."
+        f"of losing more than {fine(worst)}, or {money(portfolio, worst)} {of_whole(portfolio)}."
     )
     if len(shares) > 1:
         lead += f" {portfolio.label(panel, first)} adds most, with {shares[first]:.0%} of the risk."
@@ -183,6 +182,11 @@ def _chance(tau: float) -> str:
 def money(portfolio: Portfolio, percent: float) -> str:
     """That percent of the portfolio's value, with its currency."""
     return formats.money(percent / 100 * (portfolio.value or NOMINAL), portfolio.unit)
+
+
+def of_whole(portfolio: Portfolio) -> str:
+    """ "of $2.5m", or "of every $1m" where the value is unknown."""
+    return f"of {'' if portfolio.value else 'every '}{money(portfolio, 100)}"
 
 
 def fine(percent: float) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.questions.forecast.outlook import TITLES, bar_chart, fine, money
+from fmqr_core.questions.forecast.outlook import TITLES, bar_chart, fine, money, of_whole
 from fmqr_core.risk.portfolio import NOMINAL, Portfolio
 from fmqr_core.risk.reverse import RAREST, Reverse
 from fmqr_core.units import ordinary, ordinary_loss
@@ -31,8 +31,8 @@ def reverse_section(panel: Panel, found: Reverse) -> Section:
     rare = _rarity(found.chance, period)
     lead = (
         f"On a typical {period} on which this portfolio loses {fine(lost)}, or "
-        f"{money(portfolio, lost)}, {_and([_moved(*one) for one in said])}. At today's volatility, "
-        f"such a {period} comes {rare}."
+        f"{money(portfolio, lost)} {of_whole(portfolio)}, {_and([_moved(*one) for one in said])}. "
+        f"At today's volatility, such a {period} comes {rare}."
     )
     worse, dated = found.past[found.past <= -found.loss], formats.day
     past = (
@@ -44,7 +44,7 @@ def reverse_section(panel: Panel, found: Reverse) -> Section:
         f"under {formats.level(RAREST)}" if found.chance <= RAREST else formats.share(found.chance)
     )
     figures = [
-        Headline("The loss", money(portfolio, lost), portfolio.coverage or fine(lost)),
+        Headline("The loss", money(portfolio, lost), portfolio.coverage or of_whole(portfolio)),
         Headline(f"Chance, next {period}", chance, rare, "Of this loss or worse, by the forecast."),
         Headline(
             f"Such {period}s since {found.past.index[0]:%Y}",
@@ -91,8 +91,9 @@ def best_section(panel: Panel, portfolio: Portfolio, best: pd.DataFrame, tau: fl
     best = shortlist(best)
     words = [trade_words(panel, portfolio, firm, size) for firm, size in best["trade"].items()]
     lead = (
-        f"For its size, the best way to cut the expected shortfall is to {words[0]}, which takes "
-        f"{money(portfolio, best['cut'].iloc[0])} off it."
+        f"With {money(portfolio, 100)} in this portfolio, the trade that cuts the expected "
+        f"shortfall most for its size is to {words[0]}: it takes "
+        f"{money(portfolio, best['cut'].iloc[0])} off."
     )
     lead += f" Next best: {_and(words[1:BEST], 'or')}." * (len(words) > 1)
     columns = {

@@ -18,6 +18,8 @@ _MARKED = re.compile(
 )
 _SHARE_CLASS = re.compile(r"[ ./-][A-C]$")
 _PREFERRED = re.compile(r"([ ./-]PR?|PR|\^)[ .-]?[A-Z]?")
+# The stops of initials, apostrophes, remarks in brackets, and a class of shares.
+_NO_NAME = re.compile(r"(?i)(?<=\b\w)\.| '[a-z]'$|'|\([^()]*\)|american deposit[ao]ry.*")
 _HOME = 0.8  # with this share of its firms in one country, a panel is of that country's market
 
 
@@ -58,13 +60,13 @@ class Firms:
         self.by_outline: dict[str, list[tuple[Name, Hashable]]] = {}
         self.beginnings = {key(panel.label(firm))[:4] for firm in columns}
         countries = panel.facts.snapshot.reindex(columns, columns=["country"])["country"].dropna()
-        self.markets = {firm: market_of(str(country)) for firm, country in countries.items()}
+        self.seats = {firm: market_of(str(country)) for firm, country in countries.items()}
         self.home = next(
-            (m for m, n in Counter(self.markets.values()).items() if n >= _HOME * len(countries)),
+            (m for m, n in Counter(self.seats.values()).items() if n >= _HOME * len(countries)),
             "",
         )
-        if self.home:  # the others' countries are their seats, not where they trade
-            self.markets = dict.fromkeys(columns, self.home)
+        # In a panel of one market, a firm with its seat abroad trades there too.
+        self.markets = dict.fromkeys(columns, self.home) if self.home else dict(self.seats)
         for text, firm in dict.fromkeys(spellings):
             symbol, market = _parted(text.upper())
             if is_ticker := text == text.upper() and " " not in symbol and len(symbol) < 7:
@@ -143,11 +145,10 @@ class Firms:
         """Why this is not the firm whose ticker it has; empty if it is."""
         name, known = _name(line.name), self.names.get(firm, [])
         label, own = self.panel.label(firm), self.markets.get(firm, home)
-        if not market and firm in self.markets and line.paid and not (name.words and known):
-            market = (
-                paid if (paid := market_of(line.paid)) in MARKETS else "" if own != "US" else paid
-            )
-        if market and market != own and (own in MARKETS or market not in ("US", home)):
+        # Without names to compare, a foreign currency or legal form tells a line from a US firm.
+        if not market and self.markets.get(firm) == "US" and not (name.words and known):
+            market = market_of(line.paid or name.foreign)
+        if market not in ("", own, self.seats.get(firm)) and (own in MARKETS or market != home):
             return f"It trades in another market than {label}."
         if name.words and known and line.name.upper() != line.ticker.upper():
             alike = any(_alike(name, one) for one in known)
@@ -184,9 +185,7 @@ def _kind_of_word(word: str) -> str:
 def _name(text: str) -> Name:
     own: list[str] = []
     end, foreign = None, ""
-    for word in words(
-        text.replace(".", "") if len(text) < 5 else re.sub(r"(?<=\b\w)\.|'", "", text)
-    ):
+    for word in words(_NO_NAME.sub("", text)):
         kind = _kind_of_word(word)
         if own and kind in ("legal", "foreign_legal"):
             end, foreign = end or len(own), foreign or word * (kind != "legal")

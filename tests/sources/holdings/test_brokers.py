@@ -110,6 +110,13 @@ def test_a_panel_that_names_no_market_has_that_of_most_lines():
     assert read("Ticker,Amount\nALDR,1\nDOGW LN,2", bare).positions == {"ALDR": 1}
 
 
+def test_a_seat_abroad_is_no_other_market():
+    panel = fq.Panel(made_up(5, 30).returns.set_axis([*"ABCDE"], axis="columns"))
+    countries = pd.DataFrame({"country": ["Bermuda", *["United States"] * 4]}, [*"ABCDE"])
+    text = "Ticker,Name,Country,Amount\nA,,Bermuda,1\nB,,Bermuda,2\nC,Cedar plc,,4\nD,Dogwood,,8"
+    assert read(text, replace(panel, facts=Facts(countries))).positions == {"A": 1, "D": 8}
+
+
 def test_of_two_listings_in_the_panel_each_line_gets_its_own():
     panel = fq.Panel(RETURNS.set_axis(["ALDR", "ALDR.L", "C", "D"], axis="columns"))
     assert read("Ticker,Amount\nALDR LN,1\nALDR US,2", panel).positions == {"ALDR.L": 1, "ALDR": 2}
