@@ -1,5 +1,6 @@
 """FMQR: the few factors behind the tails of many financial firms. See docs/python.md."""
 
+from fmqr_core.backtest.drivers import backtest_drivers
 from fmqr_core.backtest.forecasts import compare_forecasts
 from fmqr_core.backtest.ranking import backtest_ranking
 from fmqr_core.backtest.stress import backtest_stress
@@ -42,6 +43,7 @@ __all__ = [
     "InputError",
     "Panel",
     "analyse",
+    "backtest_drivers",
     "backtest_ranking",
     "backtest_stress",
     "best_trades",

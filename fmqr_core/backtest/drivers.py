@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.panel import Panel
+from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.driver_model import FEWEST_ROWS, MULTIPLE, DriverModel
-from fmqr_core.risk.drivers import horizon_rows, moves_of
+from fmqr_core.risk.driver_model import FEWEST_ROWS, DriverModel
+from fmqr_core.risk.drivers import horizon_rows, moves_of, with_moves
 from fmqr_core.risk.shape import summed
 from fmqr_core.risk.state import RiskState, Window
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.risk.windows import Schedule
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, check_share
 from fmqr_core.solver.loss import check_loss
 from fmqr_core.tails import beyond, tail_of
 from fmqr_core.volatility import volatility
@@ -38,9 +40,17 @@ class DriverRecord:
     horizon: str
     converged: bool
 
-    def scores(self, by: str = "given") -> pd.DataFrame:
-        """By `given`, or by `driver` alone: dates, both breach rates, and the ratio of losses."""
-        cases = self.cases if by == "given" else self.cases[self.cases["given"] == ONE]
+    @property
+    def scores(self) -> pd.DataFrame:
+        """By `given`: the count of dates, both breach rates, and the ratio of the check losses."""
+        return self._scored(self.cases, "given")
+
+    @property
+    def by_driver(self) -> pd.DataFrame:
+        """The same by driver, where it alone was given."""
+        return self._scored(self.cases[self.cases["given"] == ONE], "driver")
+
+    def _scored(self, cases: pd.DataFrame, by: str) -> pd.DataFrame:
         scored = {}
         for name in ("quantile", "rival"):
             scored[f"{name}_loss"] = check_loss(cases["actual"] - cases[name], self.tau)
@@ -56,24 +66,47 @@ class DriverRecord:
         )
 
 
-def driver_record(
-    panel: Panel,
-    tau: float,
+def backtest_drivers(
+    data: Panel | pd.DataFrame,
+    tau: float = LEVEL,
     horizon: str = "day",
-    multiple: float = MULTIPLE,
     *,
-    schedule: Schedule | None = None,
+    drivers: pd.DataFrame | None = None,
     triggers: list[str] | None = None,
+    multiple: float = MULTIPLE,
+    schedule: Schedule | None = None,
     progress: Progress = silent,
 ) -> DriverRecord:
-    """Walk through the panel, and test each date on which one of `triggers` made a LARGE move.
+    """Test driver scenarios on each past date of a large move, from earlier dates alone.
 
-    By default they are all the drivers. The volatilities and correlations are those of the eve.
+    Parameters
+    ----------
+    data, tau, horizon, drivers, multiple, progress
+        As for `stress_test`.
+    triggers : list of str, optional
+        The drivers whose large moves are tested; by default all.
+    schedule : Schedule, optional
+        By default a fit each year on the five before, or fewer fits on a large panel.
+
+    Returns
+    -------
+    DriverRecord
+        `scores` has the breach rate, and the check loss over that of each firm's own quantile
+        regression, with all drivers given and with only the one that moved. `cases` has each case.
+
+    Examples
+    --------
+    >>> record = fq.backtest_drivers(fq.load_dataset("demo").select(countries=["Midland"]))
+    >>> list(record.scores.index)
+    ['all', 'one']
     """
+    panel, tau = with_moves(as_panel(data), drivers), check_share(tau, "tau")
     moves, rows = moves_of(panel), horizon_rows(panel, horizon)
     sizes = np.abs(summed(moves.to_numpy(), rows))[1:] / volatility(moves.to_numpy())[:-1].clip(
         1e-9
     )
+    if unknown := set(triggers or ()) - set(moves.columns):
+        raise InputError(f"There is no driver {listed(unknown)}.", "Check the spelling.")
     sizes = np.nan_to_num(sizes) * moves.columns.isin(triggers or moves.columns) / rows**0.5
     mover = np.r_[-1, np.where(sizes.max(axis=1) > LARGE[horizon], sizes.argmax(axis=1), -1)]
     reading = partial(_read, moves=moves, mover=mover, rows=rows, tau=tau, multiple=multiple)

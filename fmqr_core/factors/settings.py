@@ -71,8 +71,12 @@ class Settings:
     shocks: tuple[str, ...] = _of_data(
         (),
         "shock",
-        "A firm, sector, country or market, and its return: JPM=-30. May repeat.",
+        "A firm, group, driver or market, and its move: JPM=-30, UST10Y=25bp. May repeat.",
         metavar="NAME=PERCENT",
+    )
+    over: str = setting("day", "over", "How long the shock takes: day or month.")
+    past: str | None = _of_data(
+        None, "crisis", "Replay a crisis: a name, a year, worst, or 2008-09-01/2008-12-31."
     )
     replay: date | None = _of_data(None, "replay", "Give those the returns of this date.")
     portfolio: str | None = setting(
@@ -106,6 +110,8 @@ class Settings:
             raise InputError("The horizon must be day or year.")
         if self.loss is not None and not 0 < self.loss < 100:
             raise InputError(f"The loss must lie between 0% and 100%; got {self.loss:g}%.")
+        if self.over not in ("day", "month"):
+            raise InputError("A shock must take a day or a month.", "Write day or month.")
         if not 0 <= self.seed < 2**32:
             raise InputError(f"The seed must lie between 0 and {2**32 - 1}; got {self.seed}.")
         for name, share in self.crisis.items():

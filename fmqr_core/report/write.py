@@ -16,12 +16,12 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, silent
+from fmqr_core.questions.crises.question import replayed
 from fmqr_core.questions.request import Request
 from fmqr_core.report.command import Command
 from fmqr_core.resources import write_whole
-from fmqr_core.risk.shocks import resolved, scenario_of, written
+from fmqr_core.risk.shocks import as_typed, resolved, scenario_of, written
 from fmqr_core.risk.stress import eve_of
-from fmqr_core.units import ordinary
 
 if TYPE_CHECKING:
     from fmqr_core.report.contents import Contents
@@ -38,6 +38,8 @@ def write_report(
     *,
     shocks: Mapping[Hashable, float] | None = None,
     replay: date | str | None = None,
+    over: str = "day",
+    crisis: str | None = None,
     holdings: Holdings | None = None,
     portfolio: str | None = None,
     tau: float = 0.01,
@@ -66,6 +68,10 @@ def write_report(
         takes as its example that the largest firm falls 10%.
     replay : date, optional
         Give those that are shocked the returns that they had on this date.
+    over : "day" or "month"
+        How long the shocks take.
+    crisis : str, optional
+        A period to replay on the portfolio: a crisis's name or year, or "2008-09-01/2008-12-31".
     holdings : Holdings, optional
         The portfolio's positions.
     portfolio : {"equal", "value", "own"}, optional
@@ -98,14 +104,16 @@ def write_report(
     if not isinstance(panel.returns.index, pd.DatetimeIndex):
         raise InputError("A report speaks of dates.", "Give the returns an index of dates.")
     try:
-        typed = written({name: ordinary(size) for name, size in dict(shocks or {}).items()})
+        typed = written(as_typed(panel, dict(shocks or {})), panel)
         day = None if replay is None else pd.Timestamp(replay).date()
     except (TypeError, ValueError):
         raise InputError(
             'Give shocks as {"JPM": -10.0}, and the day to replay as "2008-09-15".'
         ) from None
     factors = Settings(tau=tau, model=model, intercept=intercept, multiple=multiple)
-    settings = replace(factors, shocks=typed, replay=day, portfolio=portfolio)
+    settings = replace(
+        factors, shocks=typed, replay=day, over=over, past=crisis, portfolio=portfolio
+    )
     more = (parts,) if isinstance(parts, str) else tuple(parts)
     settings = replace(settings, crash=crash, capital_ratio=capital_ratio, parts=more)
     chosen = select(panel, settings)
@@ -131,6 +139,8 @@ def write(request: Request, out: Path, command: Command | None = None) -> "Conte
     if settings.shocks or settings.replay:
         known = eve_of(panel, settings.replay) if settings.replay else panel
         resolved(known, scenario_of(known, settings.shocks))
+    if settings.past:
+        replayed(request)
     if settings.portfolio or request.holdings:
         request.portfolio()
     contents, content = make(request, out.suffix, command)

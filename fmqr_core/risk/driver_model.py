@@ -26,9 +26,6 @@ from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
 from fmqr_core.volatility import capped, standardised, volatility
 
-MULTIPLE = 0.3
-"""The usual penalty, over λ*. Out of sample the loss is flat from half of it to twice."""
-
 FEWEST_ROWS = 60
 """A driver needs this many moves to learn from, and so does a firm for coefficients of its own."""
 
@@ -79,7 +76,7 @@ class DriverModel:
             )
         self._fits: dict[float, tuple[Solver, float]] = {}
 
-    def fit(self, tau: float, multiple: float = MULTIPLE) -> Fit:
+    def fit(self, tau: float, multiple: float) -> Fit:
         """The paper's estimator at `multiple` times λ*. Each starts from the last at this `tau`."""
         if tau not in self._fits:
             X, Y = self._design

@@ -1,6 +1,6 @@
 """If rates, spreads or the VIX move so far, alone or with some firms, what do the firms do?"""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,14 +15,13 @@ from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.driver_model import (
     CLEAR,
     FEWEST_ROWS,
-    MULTIPLE,
     DriverModel,
     average_firm,
     inverse_of,
 )
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.shape import summed
-from fmqr_core.risk.shocks import Target
+from fmqr_core.risk.shocks import DRIVER, MARKET, Target, drivers_of, target_named, usual_size
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.volatility import capped, standardised, volatility
@@ -41,6 +40,26 @@ def moves_of(panel: Panel) -> pd.DataFrame:
     return panel.drivers
 
 
+def with_moves(panel: Panel, drivers: pd.DataFrame | None) -> Panel:
+    """The panel with a caller's `drivers`, if there are any, in place of its own."""
+    return panel if drivers is None else replace(panel, drivers=drivers)
+
+
+def needs_drivers(shocked: Iterable[Target], horizon: str) -> bool:
+    """Whether a scenario is this model's: the one for firms alone knows only the next row."""
+    return horizon != "day" or any(one.kind == DRIVER for one in shocked)
+
+
+def usual_driver_shock(panel: Panel) -> dict[Hashable, float]:
+    """As people type it: a large, harmful move of the driver that shares now follow most."""
+    last = np.array([len(moves_of(panel)) - 1])
+    if not (drivers := drivers_of(panel)):
+        raise InputError("No driver has a long enough history by this date.", "Choose a later one.")
+    links = _links(_stacked(drivers), average_firm(RiskState.of(panel).z), last)[0][0]
+    key = drivers[best := int(np.abs(links).argmax())].key
+    return {key: float(np.copysign(usual_size(panel, key), -links[best]))}
+
+
 def horizon_rows(panel: Panel, horizon: str) -> int:
     """The rows that a shock takes: one for "day", whatever a row spans."""
     if horizon not in HORIZONS:
@@ -52,8 +71,8 @@ def driver_scenario(
     panel: Panel,
     shocks: Mapping[Target, float],
     tau: float,
-    horizon: str = "day",
-    multiple: float = MULTIPLE,
+    horizon: str,
+    multiple: float,
     progress: Progress = silent,
 ) -> Scenario:
     """What follows from `shocks` over the `horizon`. Drivers that are not named are left free."""
@@ -65,7 +84,7 @@ def driver_scenario(
             "This scenario sets every firm's return, so none is left to follow.",
             "Shock fewer firms.",
         )
-    moves = np.column_stack([target.returns for target in shocks])
+    moves = _stacked(shocks)
     model = DriverModel(state.latest, moves, panel.returns.columns.get_indexer(free), rows)
     fits = []
     for place, level in enumerate((0.5, tau, 1 - tau)):
@@ -98,25 +117,34 @@ def driver_scenario(
     )
 
 
-def tendencies(panel: Panel, shocks: Mapping[Target, float], others: list[Target]) -> pd.Series:
-    """By each of `others`, its typical move alongside `shocks`: sigma C R^-1 x, in its own unit."""
-    moves = np.column_stack([target.returns for target in (*shocks, *others)])
-    scale, named = volatility(moves).clip(1e-9), len(shocks)
-    among = Correlation(capped(standardised(moves, scale))).matrix()
-    weights = inverse_of(among[:named, :named]) @ (list(shocks.values()) / scale[-1, :named])
-    return pd.Series(among[named:, :named] @ weights * scale[-1, named:], others)
+def tendencies(scenario: Scenario) -> pd.Series:
+    """By Target, the typical move of each driver that is left free: sigma C R^-1 x, in its unit."""
+    panel, shocks = scenario.panel, scenario.shocks
+    named = [target_named(panel, one.key) for one in shocks]
+    free = [one for one in drivers_of(panel) if one.key not in [one.key for one in named]]
+    free += [target_named(panel, "market:")] * all(one.kind != MARKET for one in named)
+    moves, count = _stacked([*named, *free]), len(named)
+    scale = volatility(moves).clip(1e-9)
+    among = Correlation(capped(standardised(moves, scale)), horizon=scenario.rows).matrix()
+    weights = inverse_of(among[:count, :count]) @ (list(shocks.values()) / scale[-1, :count])
+    return pd.Series(among[count:, :count] @ weights * scale[-1, count:], free)
 
 
-def links_through_time(panel: Panel, most: int = 200) -> pd.DataFrame:
-    """At most so many dates x drivers: each one's correlation with the average firm, as then known.
+def links_through_time(panel: Panel, drivers: list[Target]) -> pd.DataFrame:
+    """Some dates x `drivers`: each one's correlation with the average firm, as it was then known.
 
     It is NaN while a driver has too few recent moves.
     """
-    moves, last = moves_of(panel), len(panel.returns) - 1
-    values, rows = moves.to_numpy(), spaced_rows(min(2 * FEWEST_ROWS, last), last, most)
-    links = _links(values, average_firm(RiskState.of(panel).z), rows)[0]
+    moves, last = pd.DataFrame(_stacked(drivers), panel.returns.index), len(panel.returns) - 1
+    rows = spaced_rows(min(2 * FEWEST_ROWS, last), last, 200)
+    links = _links(moves.to_numpy(), average_firm(RiskState.of(panel).z), rows)[0]
     known = moves.notna().rolling(4 * FEWEST_ROWS, min_periods=1).sum().iloc[rows] >= FEWEST_ROWS
-    return pd.DataFrame(links, known.index, moves.columns).where(known)
+    table = pd.DataFrame(links, known.index).where(known)
+    return table.set_axis([one.label for one in drivers], axis="columns")
+
+
+def _stacked(targets: Iterable[Target]) -> Array:
+    return np.column_stack([one.returns for one in targets])
 
 
 def _links(moves: Array, average: Array, rows: Array) -> tuple[Array, Array]:
@@ -129,7 +157,7 @@ def _links(moves: Array, average: Array, rows: Array) -> tuple[Array, Array]:
 
 def _cautions(model: DriverModel, targets: list[Target]) -> tuple[str, ...]:
     """Of drivers that move nothing, and of those whose link has clearly had both signs."""
-    moves, last = np.column_stack([one.returns for one in targets]), model.window.start - 1
+    moves, last = _stacked(targets), model.window.start - 1
     rows = spaced_rows(min(model.window.first + FEWEST_ROWS, last), last, 20)
     links, errors = _links(moves, model.average, rows)
     turned = (links > CLEAR * errors).any(axis=0) & (links < -CLEAR * errors).any(axis=0)

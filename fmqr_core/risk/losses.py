@@ -11,11 +11,12 @@ import pandas as pd
 
 from fmqr_core.measures.standard import CAPITAL_RATIO, has_accounts, srisk, standard_measures
 from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.risk.drivers import with_moves
 from fmqr_core.risk.outlook import Aftermath, carry_shock
 from fmqr_core.risk.portfolio import RUIN, Weights, as_weights
 from fmqr_core.risk.scenario import Scenario
-from fmqr_core.risk.stress import stress
-from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, fit_stress
+from fmqr_core.risk.stress import any_scenario
+from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.units import logged, ordinary
 
 
@@ -26,13 +27,15 @@ def scenario_losses(
     weights: Weights | None = None,
     *,
     multiple: float = MULTIPLE,
+    drivers: pd.DataFrame | None = None,
+    horizon: str = "day",
     capital_ratio: float = CAPITAL_RATIO,
 ) -> pd.DataFrame:
     """What the scenario of `stress_test` costs each firm, or each portfolio.
 
     Parameters
     ----------
-    data, shocks, tau, multiple
+    data, shocks, tau, multiple, drivers, horizon
         As for `stress_test`.
     weights : DataFrame, Series or Holdings, optional
         Portfolios x firms, as shares of value and negative where short.
@@ -54,8 +57,8 @@ def scenario_losses(
     >>> f"{bank['value_lost'] / bank['market_value']:.0%}"
     '50%'
     """
-    panel = as_panel(data)
-    scenario = stress(panel, fit_stress(panel, tau, multiple), shocks)
+    panel = with_moves(as_panel(data), drivers)
+    scenario = any_scenario(panel, shocks, tau, multiple, horizon)
     if weights is None:
         return firm_losses(scenario, capital_ratio)
     held = as_weights(weights, panel).apply(scenario.held, axis="columns")

@@ -1,5 +1,6 @@
 """If these firms move so far on one day, what do the others do that day?"""
 
+import operator
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -13,9 +14,10 @@ from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, silent
+from fmqr_core.risk.drivers import driver_scenario, needs_drivers, with_moves
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.senders import Senders
-from fmqr_core.risk.shocks import MARKET, resolved, scenario_of, target_named
+from fmqr_core.risk.shocks import DRIVER, MARKET, resolved, scenario_of, target_named
 from fmqr_core.risk.stress_model import FEWEST_ROWS, LEVEL, MULTIPLE, StressModel, fit_stress
 
 
@@ -25,6 +27,8 @@ def stress_test(
     tau: float = LEVEL,
     *,
     multiple: float = MULTIPLE,
+    drivers: pd.DataFrame | None = None,
+    horizon: str = "day",
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """What the other firms do on the day of a shock, which is the day after the last row.
@@ -38,10 +42,16 @@ def stress_test(
     shocks : mapping
         Log returns in percent, by firm, sector, country or "market". A sector's or country's is
         the return of each of its firms. The market is the panel's index, or else the firms' mean.
+        A driver's is in its own unit, and drivers that are not named move as they tend to.
     tau : float
         The level of the tail: 0.05 is a 1-in-20 bad outcome, and 0.95 a good one.
     multiple : float
         The penalty, over this model's own λ*. Lower lets the firms' tails differ more.
+    drivers : DataFrame, optional
+        Dates x drivers, in place of a Panel's own: moves in basis points for a yield or spread,
+        and in log percent for an index or price.
+    horizon : "day" or "month"
+        How long the shock takes, and so what the returns span.
     progress : callable
         Called with the share done and a few words.
 
@@ -63,16 +73,36 @@ def stress_test(
     >>> table = fq.stress_test(panel, {"Demo Bank 01": -10.0})
     >>> bool((table["quantile"] < table["calm"]).all())
     True
+    >>> rates = fq.stress_test(panel, {"Demo credit spread": 25.0}, horizon="month")
+    >>> bool((rates["median"] < 0).all())
+    True
     """
-    panel = as_panel(data)
-    model = fit_stress(panel, tau, multiple, progress)
-    sizes = resolved(panel, shocks)
-    others = Senders(model, sizes).followers(model)
-    if not model.converged:
+    panel = with_moves(as_panel(data), drivers)
+    if needs_drivers(sizes := resolved(panel, shocks), horizon):
+        found = driver_scenario(panel, sizes, tau, horizon, multiple, progress)
+        others, converged = found.others, found.converged
+    else:
+        model = fit_stress(panel, tau, multiple, progress)
+        others, converged = Senders(model, sizes).followers(model), model.converged
+    if not converged:
         message = "The fit behind this stress test stopped short of its optimum."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     firms, flags = panel.returns.columns.drop(returns_set_by(sizes).index), ["linked", "late"]
     return others.reindex(firms).assign(**others[flags].reindex(firms, fill_value=False))
+
+
+def any_scenario(
+    panel: Panel,
+    shocks: Mapping[Any, float],
+    tau: float = LEVEL,
+    multiple: float = MULTIPLE,
+    horizon: str = "day",
+    call: Callable[..., Any] = operator.call,
+) -> Scenario:
+    """`shocks`, by the model that suits them. `call(function, ...)` may keep what is slow."""
+    if needs_drivers(sizes := resolved(panel, shocks), horizon):
+        return call(driver_scenario, panel, sizes, tau, horizon, multiple)
+    return stress(panel, call(fit_stress, panel, tau, multiple), shocks)
 
 
 def stress(panel: Panel, model: StressModel, shocks: Mapping[Any, float]) -> Scenario:
@@ -94,21 +124,20 @@ def run_scenario(
     panel: Panel,
     texts: Iterable[str],
     day: date | None = None,
-    fit: Callable[[Panel], StressModel] | None = None,
-    progress: Progress = silent,
+    solve: Callable[[Panel, Mapping[Any, float]], Scenario] = any_scenario,
 ) -> Scenario:
-    """The scenario that people write as `texts`, such as "JPM=-30", or its `replay` on `day`.
-
-    `fit` gives a panel's model, where the usual one will not do.
-    """
+    """The scenario that people write as `texts`, such as "JPM=-30", or its `replay` on `day`."""
     known = panel if day is None else eve_of(panel, day)
-    model = fit(known) if fit else fit_stress(known, progress=progress)
     shocks = scenario_of(known, texts)
     if day is None:
-        return stress(panel, model, shocks)
-    found = _replay(panel, known, model, shocks)
+        return solve(panel, shocks)
+    found = _replay(panel, known, solve, shocks)
     other = f"There are no returns for {day}, so this is the {panel.period} that ended before it."
-    return found if found.day == pd.Timestamp(day) else replace(found, cautions=(other,))
+    return (
+        found
+        if found.day == pd.Timestamp(day)
+        else replace(found, cautions=(other, *found.cautions))
+    )
 
 
 def eve_of(panel: Panel, day: date) -> Panel:
@@ -128,20 +157,20 @@ def eve_of(panel: Panel, day: date) -> Panel:
     return panel.as_of(dates[row - 1])
 
 
-def _replay(panel: Panel, eve: Panel, model: StressModel, names: Iterable[Hashable]) -> Scenario:
-    """The row after `eve`: `names` move as they did, and the `model` of the eve gives the rest."""
+def _replay(panel: Panel, eve: Panel, solve: Callable, names: Iterable[Hashable]) -> Scenario:
+    """The row after `eve`: `names` move as they did, and the model of the eve gives the rest."""
     row = len(eve.returns)
     day, whole = panel.returns.index[row], panel.as_of(panel.returns.index[row])
     shocks = {}
     for target in (target_named(eve, name) for name in names):
-        source = target_named(whole, target.key).returns if target.kind == MARKET else None
+        source = target_named(whole, target.key).returns if target.firms.empty else None
         size = (panel.returns[target.firms].mean(axis="columns") if source is None else source)[day]
         if np.isnan(size):
             raise InputError(
                 f"There is no return for {target.label} on {day:%Y-%m-%d}. Replay another date."
             )
         shocks[target.key] = size
-    scenario = stress(eve, model, shocks)
+    scenario = solve(eve, shocks)
     firms = scenario.draws.columns
     late = scenario.others["late"].reindex(firms, fill_value=False)
     actual = panel.returns.iloc[row][firms] + panel.returns[row + 1 : row + 2][firms].sum() * late
@@ -149,7 +178,11 @@ def _replay(panel: Panel, eve: Panel, model: StressModel, names: Iterable[Hashab
 
 
 def worst_day(panel: Panel, names: Iterable[Hashable]) -> pd.Timestamp:
-    """The date on which `names` fell most on average, of those with enough before them."""
+    """The date on which `names` fell most on average, of those with enough before them.
+
+    For a driver it is the market's worst, since a driver may do harm by rising.
+    """
+    names = [MARKET if target_named(panel, name).kind == DRIVER else name for name in names]
     past = pd.DataFrame([target_named(panel, name).returns.to_numpy() for name in names]).T
     known = (past.abs() > 0).cumsum().min(axis="columns").shift(fill_value=0)
     falls = past.mean(axis="columns", skipna=False)[known >= min(known.max(), 250)].dropna()

@@ -1,0 +1,1 @@
+"""What if a past crisis came back?"""

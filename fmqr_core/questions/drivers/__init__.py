@@ -1,0 +1,1 @@
+"""What if rates, spreads or the VIX move?"""
