@@ -16,7 +16,7 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.progress import Progress, silent
-from fmqr_core.questions.crises.question import replayed
+from fmqr_core.questions.registry import every_question
 from fmqr_core.questions.request import Request
 from fmqr_core.report.command import Command
 from fmqr_core.resources import write_whole
@@ -140,7 +140,7 @@ def write(request: Request, out: Path, command: Command | None = None) -> "Conte
         known = eve_of(panel, settings.replay) if settings.replay else panel
         resolved(known, scenario_of(known, settings.shocks))
     if settings.past:
-        replayed(request)
+        every_question()["crises"].function(request)
     if settings.portfolio or request.holdings:
         request.portfolio()
     contents, content = make(request, out.suffix, command)

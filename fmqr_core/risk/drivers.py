@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,14 @@ from fmqr_core.risk.driver_model import (
 )
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.shape import summed
-from fmqr_core.risk.shocks import DRIVER, MARKET, Target, drivers_of, target_named, usual_size
+from fmqr_core.risk.shocks import (
+    MARKET,
+    Target,
+    driver_named,
+    drivers_of,
+    target_named,
+    usual_size,
+)
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.volatility import capped, standardised, volatility
@@ -45,9 +53,10 @@ def with_moves(panel: Panel, drivers: pd.DataFrame | None) -> Panel:
     return panel if drivers is None else replace(panel, drivers=drivers)
 
 
-def needs_drivers(shocked: Iterable[Target], horizon: str) -> bool:
+def needs_drivers(panel: Panel, shocks: Mapping[Any, float], horizon: str) -> bool:
     """Whether a scenario is this model's: the one for firms alone knows only the next row."""
-    return horizon != "day" or any(one.kind == DRIVER for one in shocked)
+    names = shocks.keys() if hasattr(shocks, "keys") else ()
+    return horizon != "day" or any(driver_named(panel, name) for name in names)
 
 
 def usual_driver_shock(panel: Panel) -> dict[Hashable, float]:

@@ -48,7 +48,7 @@ def target_named(panel: Panel, name: Hashable) -> Target:
     try:
         firm = panel.firm_named(name)
     except InputError as error:
-        if (group := _driver_named(panel, name) or _group_named(panel, _folded(name))) is None:
+        if (group := driver_named(panel, name) or _group_named(panel, _folded(name))) is None:
             drivers = listed(panel.driver_units, 12) or "these data have none"
             others = f"A sector, a country or “market” would do too, or a driver: {drivers}."
             raise InputError(f"{error} {others}") from None
@@ -104,13 +104,24 @@ def offered(panel: Panel) -> dict[Any, str]:
 
 def drivers_of(panel: Panel) -> list[Target]:
     """The panel's drivers that have moved often enough lately to be shocked."""
-    found = filter(None, (_driver_named(panel, name) for name in panel.driver_units))
+    found = filter(None, (driver_named(panel, f"{DRIVER}:{name}") for name in panel.driver_units))
     return [one for one in found if _recent_moves(one) >= FEWEST_ROWS]
+
+
+def driver_named(panel: Panel, name: Hashable) -> Target | None:
+    """The driver that `name` means, unless it means a firm or nothing."""
+    firms = {*map(_folded, (*panel.returns, *panel.facts.aliases, *panel.facts.names.values()))}
+    for column, moves in pd.DataFrame(panel.drivers).items():
+        key = f"{DRIVER}:{column}" if _folded(column) in firms else column
+        if _folded(name) in (_folded(key), f"{DRIVER}:{_folded(column)}"):
+            unit = panel.driver_units[column]
+            return Target(DRIVER, key, str(column), panel.trading[:0], moves, unit.strip("%"))
+    return None
 
 
 def unit_of(panel: Panel | None, name: Hashable) -> str:
     """What people give its shock in: "bp" for a yield or spread, and else "%"."""
-    driver = panel and name not in panel.returns.columns and _driver_named(panel, name)
+    driver = panel and driver_named(panel, name)
     return (driver and driver.unit) or "%"
 
 
@@ -184,7 +195,7 @@ def usual_shock(panel: Panel) -> dict[Any, float]:
 
 def usual_size(panel: Panel, name: Hashable) -> float:
     """As people type it: for a driver a round, large rise, and for all else a fall of 10%."""
-    if (driver := _driver_named(panel, name)) is None:
+    if (driver := driver_named(panel, name)) is None:
         return -USUAL_FALL
     return float(f"{driver.returns.tail(USUAL_WINDOW).abs().quantile(0.99):.1g}")
 
@@ -200,15 +211,6 @@ def _labels(panel: Panel, kind: str) -> pd.Series:
 
 def _folded(name: Hashable) -> str:
     return str(name).strip().casefold()
-
-
-def _driver_named(panel: Panel, name: Hashable) -> Target | None:
-    for column, moves in pd.DataFrame(panel.drivers).items():
-        if _folded(name) in (_folded(column), f"{DRIVER}:{_folded(column)}"):
-            key = f"{DRIVER}:{column}" if column in panel.returns.columns else column
-            unit = panel.driver_units[column].strip("%")
-            return Target(DRIVER, key, str(column), panel.trading[:0], moves, unit)
-    return None
 
 
 def _group_named(panel: Panel, name: str) -> Target | None:

@@ -17,7 +17,7 @@ from fmqr_core.progress import Progress, silent
 from fmqr_core.risk.drivers import driver_scenario, needs_drivers, with_moves
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.senders import Senders
-from fmqr_core.risk.shocks import DRIVER, MARKET, resolved, scenario_of, target_named
+from fmqr_core.risk.shocks import MARKET, driver_named, resolved, scenario_of, target_named
 from fmqr_core.risk.stress_model import FEWEST_ROWS, LEVEL, MULTIPLE, StressModel, fit_stress
 
 
@@ -78,11 +78,14 @@ def stress_test(
     True
     """
     panel = with_moves(as_panel(data), drivers)
-    if needs_drivers(sizes := resolved(panel, shocks), horizon):
-        found = driver_scenario(panel, sizes, tau, horizon, multiple, progress)
+    if needs_drivers(panel, shocks, horizon):
+        found = driver_scenario(
+            panel, sizes := resolved(panel, shocks), tau, horizon, multiple, progress
+        )
         others, converged = found.others, found.converged
     else:
         model = fit_stress(panel, tau, multiple, progress)
+        sizes = resolved(panel, shocks)
         others, converged = Senders(model, sizes).followers(model), model.converged
     if not converged:
         message = "The fit behind this stress test stopped short of its optimum."
@@ -100,8 +103,8 @@ def any_scenario(
     call: Callable[..., Any] = operator.call,
 ) -> Scenario:
     """`shocks`, by the model that suits them. `call(function, ...)` may keep what is slow."""
-    if needs_drivers(sizes := resolved(panel, shocks), horizon):
-        return call(driver_scenario, panel, sizes, tau, horizon, multiple)
+    if needs_drivers(panel, shocks, horizon):
+        return call(driver_scenario, panel, resolved(panel, shocks), tau, horizon, multiple)
     return stress(panel, call(fit_stress, panel, tau, multiple), shocks)
 
 
@@ -182,7 +185,7 @@ def worst_day(panel: Panel, names: Iterable[Hashable]) -> pd.Timestamp:
 
     For a driver it is the market's worst, since a driver may do harm by rising.
     """
-    names = [MARKET if target_named(panel, name).kind == DRIVER else name for name in names]
+    names = [MARKET if driver_named(panel, name) else name for name in names]
     past = pd.DataFrame([target_named(panel, name).returns.to_numpy() for name in names]).T
     known = (past.abs() > 0).cumsum().min(axis="columns").shift(fill_value=0)
     falls = past.mean(axis="columns", skipna=False)[known >= min(known.max(), 250)].dropna()

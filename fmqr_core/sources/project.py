@@ -18,7 +18,7 @@ from fmqr_core.panel.holdings import TAKEN_FOR, Holdings, Line
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, quoted
 from fmqr_core.resources import replacing
-from fmqr_core.sources.stored import Json, label, pack_panel, unpack_panel
+from fmqr_core.sources.stored import Json, chosen_only, label, pack_panel, unpack_panel
 
 SUFFIX = ".fmqr"
 VERSION = 2
@@ -98,7 +98,9 @@ def save_project(
     True
     """
     shocks = {name: tuple(words) for name, words in _words(scenarios).items()}
-    content = project_bytes(Project(as_panel(panel), _words(settings), holdings, shocks))
+    content = project_bytes(
+        Project(chosen_only(as_panel(panel)), _words(settings), holdings, shocks)
+    )
     try:
         if Path(path).exists() and not Path(path).is_file():
             raise OSError(0, "It is not a plain file")

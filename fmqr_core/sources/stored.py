@@ -27,8 +27,7 @@ _LIST_TYPES = (*_BLOCK_TYPES, "bool", "str", "object")
 
 def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
     """The panel's words and labels. Its figures are added to `blocks`, by name."""
-    _check_facts(panel.facts)
-    facts = _of_firms(panel.facts, panel.returns.columns)
+    _check_facts(facts := panel.facts)
 
     def table(values: pd.DataFrame | pd.Series | None) -> Json | None:
         if isinstance(values, pd.Series):
@@ -118,20 +117,23 @@ def label(value: Any) -> str | int | float | None:
     )
 
 
-def _of_firms(facts: Facts, firms: pd.Index) -> Facts:
-    """Without the firms that were left out: whoever gets the file was not meant to see those."""
+def chosen_only(panel: Panel) -> Panel:
+    """Without the facts of firms that were left out, which whoever gets a file must not see."""
+    facts, firms = panel.facts, panel.returns.columns
 
     def columns(table: pd.DataFrame) -> pd.DataFrame:
         return table if (kept := table.columns.isin(firms)).all() else table.loc[:, kept]
 
-    return replace(
+    facts = replace(
         facts,
         snapshot=facts.snapshot[facts.snapshot.index.isin(firms)],
         history={name: columns(table) for name, table in facts.history.items()},
         published=columns(facts.published),
+        prices=facts.prices[facts.prices.index.isin(firms)],
         aliases={alias: firm for alias, firm in facts.aliases.items() if firm in firms},
         names={firm: name for firm, name in facts.names.items() if firm in firms},
     )
+    return replace(panel, facts=facts)
 
 
 def _check_facts(facts: Facts) -> None:

@@ -1,35 +1,52 @@
 """Saving what this tab shows as a project, and taking one up."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
+from fmqr_core.errors import InputError
 from fmqr_core.factors.parameters import from_parameters, to_parameters
-from fmqr_core.factors.settings import OWN_DATA
+from fmqr_core.factors.selection import unknown_names
+from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.project import SUFFIX, Project, project_bytes
+from fmqr_core.sources.stored import chosen_only
 from fmqr_core.ui import state
 
 FILE = f"project{SUFFIX}"
 
 
 def save_button(panel: Panel, key: str = "save-project", wide: bool = True) -> None:
-    """A download of the whole `panel`, with the settings, holdings and scenarios."""
-    project = Project(panel, to_parameters(state.settings()), state.holdings(), state.scenarios())
+    """A download of the chosen firms of `panel`, with the settings, holdings and scenarios."""
     st.download_button(
         "Save project",
-        partial(project_bytes, project),
+        partial(_content, panel, state.settings(), state.holdings(), state.scenarios()),
         FILE,
         "application/octet-stream",
         key=key,
-        help="One file with these data, settings, holdings and scenarios. Whoever opens it on the "
-        "Data page sees the same numbers.",
+        help="One file with the chosen firms, settings, holdings and scenarios. Whoever opens it "
+        "on the Data page sees the same numbers.",
         on_click="ignore",
         icon=":material/save:",
         width="stretch" if wide else "content",
     )
+
+
+def _content(panel: Panel, settings: Settings, *own: Any) -> bytes:
+    """Firms that the filters leave out are not saved, and so neither are the filters' names."""
+    filters = settings.sectors, settings.countries, settings.exclude
+    with suppress(InputError):  # filters that pass no firm choose nothing
+        panel = chosen_only(panel.select(None, None, *filters) if any(filters) else panel)
+    gone = unknown_names(panel, settings)
+    kept = {
+        name: tuple(one for one in getattr(settings, name) if one not in gone[name])
+        for name in gone
+    }
+    return project_bytes(Project(panel, to_parameters(replace(settings, **kept)), *own))
 
 
 def adopt(project: Project) -> None:

@@ -135,9 +135,10 @@ def test_a_project_of_the_first_release_opens_as_it_was_saved():
     assert_same(open_project(VERSION_1), as_in_version_1())
 
 
-def test_a_selection_is_saved_without_the_firms_left_out():
+def test_a_selection_is_saved_without_the_firms_left_out(tmp_path):
     whole = filled().panel
-    content = project_bytes(Project(whole.select(exclude=["ALD"])), compressed=False)
+    saved = open_project(save_project(whole.select(exclude=["ALD"]), tmp_path / "a.fmqr"))
+    content = project_bytes(saved, compressed=False)
     assert b"ALD" not in content
     assert b"Alder" not in content
     pd.testing.assert_frame_equal(open_project(content).panel.latest, whole.latest.drop("ALD"))

@@ -17,7 +17,7 @@ from fmqr_core.questions.registry import Question, cut_for_size
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.losses import days_after
 from fmqr_core.risk.scenario import Scenario
-from fmqr_core.risk.shocks import drivers_of, key_of
+from fmqr_core.risk.shocks import driver_named
 from fmqr_core.risk.stress import any_scenario, run_scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.views import methods
@@ -36,9 +36,8 @@ def scenario(
 
 def names_drivers(request: Request) -> bool:
     """Whether the chosen scenario shocks a driver."""
-    drivers = {one.key for one in drivers_of(request.panel)}
     names = (text.rpartition("=")[0] for text in request.settings.shocks)
-    return any(key_of(request.panel, name) in drivers for name in names)
+    return any(driver_named(request.panel, name) for name in names)
 
 
 def record(request: Request, tau: float = LEVEL, **cores: Any) -> Any:
