@@ -37,17 +37,21 @@ def measure() -> Iterator[Figure]:
 
 
 def _panels(kind: str, panels: dict[str, pd.DataFrame]) -> Iterator[Figure]:
-    errors = []
+    errors, breaches = [], []
     for name, returns in panels.items():
         firms, weights = _tests(returns), _portfolios(returns.columns)
         portfolios = _tests(returns, weights)
         yield from _figures(f"{name}: firms'", firms, "of the best baseline's", 1)
         yield from _figures(f"{name}: portfolios'", portfolios, "of GARCH's")
-        yield from _ten_rows(name, returns, weights)
+        error, breached = _ten_rows(name, returns, weights)
+        yield from (error, breached, *_hedged(name, returns))
+        breaches.append(breached.value)
         errors.append([one[RISK].relative_loss("forecast") for one in (firms, portfolios)])
     firms_mean, portfolios_mean = np.mean(errors, axis=0)
     yield Figure(f"Firms' error, mean of the {kind} panels", firms_mean, "", 0.97)
     yield Figure(f"Portfolios' error, mean of the {kind} panels", portfolios_mean, "", 0.98)
+    name = f"Ten-row breaches of the {kind} panels, {np.mean(breaches):.2f}%, are off by"
+    yield Figure(name, abs(np.mean(breaches) - 1), "points", 0.3)
 
 
 def _portfolios(firms: pd.Index) -> pd.DataFrame:
@@ -82,11 +86,21 @@ def _figures(
     yield Figure(name, 100 * abs(ratio - 1), "%", 8)
 
 
-def _ten_rows(name: str, returns: pd.DataFrame, weights: pd.DataFrame) -> Iterator[Figure]:
+def _ten_rows(name: str, returns: pd.DataFrame, weights: pd.DataFrame) -> tuple[Figure, Figure]:
     test = backtest_portfolio(fq.Panel(returns), Portfolio("Equal", weights.iloc[0])).results[10]
     whose = f"{name}: equal weights over ten rows,"
-    yield Figure(f"{whose} error", test.relative_loss("forecast"), "of GARCH's")
-    yield Figure(f"{whose} breaches", 100 * test.scores["forecast"].breach_rate, "%")
+    return (
+        Figure(f"{whose} error", test.relative_loss("forecast"), "of GARCH's"),
+        Figure(f"{whose} breaches", 100 * test.scores["forecast"].breach_rate, "%"),
+    )
+
+
+def _hedged(name: str, returns: pd.DataFrame) -> Iterator[Figure]:
+    """Three pairs of a long and a short of half the value each."""
+    pairs = np.roll(np.eye(3, returns.shape[1]), 1, axis=1) - np.eye(3, returns.shape[1])
+    test = _tests(returns, pd.DataFrame(pairs / 2, columns=returns.columns))[RISK]
+    yield Figure(f"{name}: pairs' error", test.relative_loss("forecast"), "of GARCH's")
+    yield Figure(f"{name}: pairs' breaches", 100 * test.scores["forecast"].breach_rate, "%")
 
 
 def _turned_round(returns: pd.DataFrame) -> pd.DataFrame:

@@ -1,15 +1,14 @@
 """How well the ranking foretells losses, how often it is fooled, and what it costs."""
 
-import os
 from collections.abc import Iterator
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import fmqr_core as fq
 from benchmarks.figures import Figure
+from benchmarks.forecast_panels import half_of_us1000, held_out_panels, stocks
 from benchmarks.step import seconds
 from fmqr_core.backtest.ranking import (
     OURS,
@@ -29,6 +28,7 @@ def measure() -> Iterator[Figure]:
     """Every figure of docs/ranking.md. A target is a most, so a lead is given as a lag."""
     yield from _reference_panels()
     yield from _held_out()
+    yield from _next_day()
     yield from _without_links()
     yield from _cost()
 
@@ -36,11 +36,8 @@ def measure() -> Iterator[Figure]:
 @cache
 def _returns(name: str) -> pd.DataFrame:
     """Those firms of the data set that have no missing return."""
-    if name in ("paper", "us20"):
-        return fq.load_dataset(name).returns.dropna(axis="columns")
-    file = Path(os.environ.get("FMQR_DATA_DIR", "")) / name / "adj_close.csv.gz"
-    prices = pd.read_csv(file, index_col=0, parse_dates=True).dropna(axis="columns")
-    return 100 * np.log(prices).diff().iloc[1:]
+    returns = fq.load_dataset(name).returns if name in ("paper", "us20") else stocks(name)
+    return returns.dropna(axis="columns")
 
 
 def _standardised(returns: Array) -> tuple[pd.DataFrame, Array]:
@@ -92,15 +89,28 @@ def _reference_panels() -> Iterator[Figure]:
 
 
 def _held_out() -> Iterator[Figure]:
-    """The half of us1000 that had no part in choosing the constants."""
-    firms = np.random.default_rng(0).permutation(1000)[500:]
-    daily = _returns("us1000").iloc[:, firms]
+    daily = half_of_us1000(held_out=True).iloc[:, :400]
     for period, returns in (("daily", daily), ("weekly", daily.resample("W-FRI").sum())):
-        for size in (20, 100, 500):
-            parts = (returns.iloc[:, first : first + size] for first in range(0, 500, size))
+        for size in (20, 100, 400):
+            parts = (returns.iloc[:, first : first + size] for first in range(0, 400, size))
             lag = np.mean([_lag(backtest_ranking(part, rivals=_BETAS)) for part in parts])
             name = f"The better beta less the ranking, held-out {period} sets of {size} firms"
             yield Figure(name, float(lag), "rank correlation", -0.02)
+
+
+def _next_day() -> Iterator[Figure]:
+    """On the eve of each bad day, beside the coming year's figure for the same evening."""
+    panels = {name: _returns(name) for name in ("paper", "us221", "us20")}
+    panels |= {name: held_out_panels()[name] for name in ("100 stocks", "40 stocks, weekly")}
+    for name, returns in panels.items():
+        test = backtest_ranking(returns, horizon="day")
+        for method, score in test.scores.mean().items():
+            yield Figure(f"Next day: {method}, {name}", score, "rank correlation")
+        expected, realised = test.expected.stack(), test.realised.stack()
+        top = test.expected.rank(axis="columns", pct=True).stack() > 0.75
+        for words, cells in (("all firms", slice(None)), ("the riskiest quarter", top)):
+            ratio = realised[cells].mean() / expected[cells].mean()
+            yield Figure(f"Next day: realised over forecast, {words}, {name}", ratio, "times")
 
 
 def _without_links() -> Iterator[Figure]:
