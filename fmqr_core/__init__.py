@@ -1,5 +1,6 @@
 """FMQR: the few factors behind the tails of many financial firms. See docs/python.md."""
 
+from fmqr_core.backtest.alerts import backtest_alerts
 from fmqr_core.backtest.drivers import backtest_drivers
 from fmqr_core.backtest.forecasts import compare_forecasts
 from fmqr_core.backtest.ranking import backtest_ranking
@@ -14,6 +15,7 @@ from fmqr_core.measures.spillovers import rolling_spillovers, spillover_summary,
 from fmqr_core.measures.standard import measure_history, standard_measures
 from fmqr_core.panel.holdings import Holdings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.questions.changes.lines import what_changed
 from fmqr_core.report.write import write_report
 from fmqr_core.risk.exposure import exposure_history, rank_exposure
 from fmqr_core.risk.gauges import system_gauges
@@ -31,6 +33,7 @@ from fmqr_core.sources.datasets.catalogue import load_dataset
 from fmqr_core.sources.files.read import read_panel
 from fmqr_core.sources.holdings import read_holdings
 from fmqr_core.sources.project import open_project, save_project
+from fmqr_core.sources.update import update_project
 from fmqr_core.sources.yahoo.fetch import fetch_yahoo
 
 __version__ = "0.2.0"
@@ -43,6 +46,7 @@ __all__ = [
     "InputError",
     "Panel",
     "analyse",
+    "backtest_alerts",
     "backtest_drivers",
     "backtest_ranking",
     "backtest_stress",
@@ -77,6 +81,8 @@ __all__ = [
     "system_gauges",
     "tail_network",
     "try_trades",
+    "update_project",
     "walk_forward",
+    "what_changed",
     "write_report",
 ]

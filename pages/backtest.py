@@ -9,6 +9,7 @@ from fmqr_core.backtest.walk import FORECASTERS
 from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.backtest.findings import backtest_section
+from fmqr_core.questions.changes.question import alert_test
 from fmqr_core.questions.contagion.question import STRESS_TEST
 from fmqr_core.questions.ranking.question import NEXT_DAY_TEST, RANKING_TEST
 from fmqr_core.risk.model import FEWEST_ROWS
@@ -91,9 +92,14 @@ def ranking(panel: Panel) -> None:
 def stress(panel: Panel) -> None:
     """Did the stressed tails hold on past shock days?"""
     parts.show(ask(STRESS_TEST.section))
-    parts.note("These are the tails that Contagion shows, whatever the sidebar's probability.")
+    parts.note("These are the tails that Scenarios shows, whatever the sidebar's probability.")
 
 
-VIEWS = {"Forecasts": forecasts, "Ranking": ranking, "Stress": stress}
+def alerts(panel: Panel) -> None:
+    """How often would Overview have raised an alert, and what followed?"""
+    parts.show(ask(alert_test))
+
+
+VIEWS = {"Forecasts": forecasts, "Ranking": ranking, "Stress": stress, "Alerts": alerts}
 
 choices.show_open(VIEWS)

@@ -1,4 +1,4 @@
-"""Where risk stands on this date, and who is most at risk."""
+"""Where risk stands on this date, what has changed, and what drives it."""
 
 from collections.abc import Iterator
 
@@ -6,17 +6,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
-from fmqr_core.panel.panel import Panel
-from fmqr_core.questions.ranking import exposure, question
-from fmqr_core.questions.ranking.standing import standing_section
-from fmqr_core.ui import factor_parts, parts, results
+from fmqr_core.factors.settings import OWN_DATA
+from fmqr_core.questions.ranking import question
+from fmqr_core.ui import factor_parts, parts, results, state, watching
 from fmqr_core.ui.asking import ask
-from fmqr_core.views.section import Chart, Section
-
-
-def draw(chart: Chart) -> None:
-    """In the open container."""
-    parts.chart(chart.figure, chart.title, chart.caption, firms=chart.firms)
+from fmqr_core.views.section import Section
 
 
 def halves() -> Iterator[DeltaGenerator]:
@@ -25,28 +19,32 @@ def halves() -> Iterator[DeltaGenerator]:
         yield from st.columns(2)
 
 
-def standing(panel: Panel, places: Iterator[DeltaGenerator]) -> Section:
-    """Show the answer, quickest part first, and return it for its tables and notes."""
-    day, year = (ask(question.ranking, horizon) for horizon in ("day", "year"))
-    parts.lead(standing_section(panel, day, year).lead)
-    figures = st.container()
-    with next(places):
-        draw(exposure.top_chart(panel, day, year))
-    section = ask(question.standing)
-    with figures:
-        parts.show(Section("", section.cautions, section.headlines))
-    for chart in section.charts[1:]:
-        with next(places):
-            draw(chart)
-    return section
+def next_step() -> None:
+    """The one thing that would make this page more the user's own, until nothing is left."""
+    if OWN_DATA not in state.panels():
+        page, words = "data", "Next step: load your own firms, from a file or from Yahoo Finance"
+    elif state.settings().source == OWN_DATA and not state.holdings():
+        page, words = "portfolio", "Next step: add your holdings, to watch them here"
+    else:
+        return
+    st.page_link(parts.page_file(page), label=words, icon=":material/arrow_forward:")
 
 
-panel, answer, places = results.panel(), Section(""), halves()
 try:
-    answer = standing(panel, places)
+    answer = ask(question.standing)
 except InputError as failure:
     parts.explain(str(failure))
-place = next(places) if len(answer.charts) % 2 else st.container()
+    answer = Section("")
+parts.show(Section(answer.lead, answer.cautions, answer.headlines))
+changes, places = st.container(), halves()
+for chart, place in zip(answer.charts, places, strict=False):
+    with place:
+        parts.chart(chart.figure, chart.title, chart.caption, firms=chart.firms)
+factors = next(places) if len(answer.charts) % 2 else st.container()
 parts.show(Section("", tables=answer.tables, notes=answer.notes))
-with place:
+# These two wait for the factors, so they are filled in last.
+with changes:
+    watching.card(results.panel())
+    next_step()
+with factors:
     factor_parts.strong_now()

@@ -20,6 +20,7 @@ from fmqr_core.cli.rank import rank
 from fmqr_core.cli.report import report
 from fmqr_core.cli.stress import stress
 from fmqr_core.cli.study import study
+from fmqr_core.cli.watch import update, watch
 from fmqr_core.errors import InputError
 from fmqr_core.questions.registry import every_question
 
@@ -28,7 +29,10 @@ _SIGNS = dict(zip("−–—“”‘’×≤≥→", [*"---\"\"''x", "<=", ">="
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _DECLARED = [command_of(one, one.figures) for one in every_question().values() if one.figures]
 command: Any
-for command in (rank, forecast, stress, network, *_DECLARED, fit, inspect, backtest, report, study):
+for command in (
+    *(watch, rank, forecast, stress, network, *_DECLARED),
+    *(fit, inspect, backtest, report, update, study),
+):
     # Left to itself, --help cuts each summary at one line.
     app.command(short_help=str(command.__doc__).partition("\n")[0])(command)
 

@@ -96,6 +96,13 @@ class Settings:
     capital_ratio: float = _share(
         0.08, "capital-ratio", "Capital needed, against assets. V-Lab takes 5.5 for Europe."
     )
+    since: date | None = _of_data(None, "since", "Compare with that evening, not the last but one.")
+    limits: tuple[str, ...] = _of_data(
+        (),
+        "limit",
+        "In percent: var=3 or shortfall=5 for the portfolio, JPM:var=8, each:var=10. May repeat.",
+        metavar="[FIRM:]var=PERCENT",
+    )
     parts: tuple[str, ...] = setting((), "part", "A further part for the brief; may repeat.")
 
     def __post_init__(self) -> None:

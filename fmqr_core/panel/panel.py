@@ -43,6 +43,8 @@ class Panel:
         Whether the data are invented. Every result then says so.
     market, vix : Series, optional
         By date: a market index's log returns in percent, and the level of the VIX.
+    origin : mapping
+        Set by the file reader: its `files` by role and its `options`, for `update_project`.
     screening : Screening, optional
         Set by the readers: what their checks took out, for `as_of` to judge afresh.
     drivers : DataFrame, optional
@@ -67,6 +69,7 @@ class Panel:
     market: pd.Series | None = None
     vix: pd.Series | None = None
     screening: Screening | None = None
+    origin: Mapping[str, Any] = field(default_factory=dict)
     drivers: pd.DataFrame | None = None
     driver_levels: Mapping[str, Driver] = field(default_factory=dict)
 

@@ -48,6 +48,7 @@ def pack_panel(panel: Panel, blocks: dict[str, bytes]) -> Json:
             name: {"levels": table(one.levels), "quote": one.quote, "guessed": one.guessed}
             for name, one in panel.driver_levels.items()
         },
+        "origin": dict(panel.origin),
         "screening": panel.screening and [table(panel.screening[0]), panel.screening[1]],
         "facts": {
             "prices": table(facts.prices),
@@ -98,6 +99,7 @@ def unpack_panel(packed: Json, block: Callable[[str], bytes]) -> Panel:
         series(packed["market"]),
         series(packed["vix"]),
         screening=screening,
+        origin=dict(packed.get("origin", {})),
         drivers=_unpack_table(packed["drivers"], block) if packed.get("drivers") else None,
         driver_levels={name: driver(one) for name, one in packed.get("driver_levels", {}).items()},
     )

@@ -32,6 +32,7 @@ def read() -> None:
     if settings.source not in (*DATASETS, OWN_DATA):
         settings, nonsense = replace(settings, source=default), ["data", *nonsense]
     st.session_state["settings"] = replace(settings, tau=settings.tail_share)
+    state.restore_limits()
     pin(None)
     if _PIN in words:
         other, unusable = parameters.from_parameters(parse_qs(words[_PIN][-1]), settings.source)

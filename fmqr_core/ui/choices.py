@@ -18,9 +18,9 @@ def views(*labels: str, first: int = 0) -> list[Any]:
     )
 
 
-def show_open(tabs: Mapping[str, Callable[[Panel], None]]) -> None:
+def show_open(tabs: Mapping[str, Callable[[Panel], None]], first: int = 0) -> None:
     """A tab for each of `tabs`. The open one shows the current panel, or says why it cannot."""
-    for tab, show in zip(views(*tabs), tabs.values(), strict=True):
+    for tab, show in zip(views(*tabs, first=first), tabs.values(), strict=True):
         if tab.open:
             with tab:
                 try:

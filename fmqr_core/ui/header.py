@@ -22,8 +22,7 @@ def beside_title(panel: Panel, page: Entry) -> None:
 
 def _as_of(panel: Panel) -> None:
     meaning = "Every figure uses only what was known on the evening of this date."
-    st.markdown("**As of**", width="content", help=meaning)
-    sidebar.date_choice("As of", "end", panel, -1, label_visibility="collapsed", width=130)
+    sidebar.date_choice("As of", "end", panel, -1, inline=True, meaning=meaning)
     if state.settings().end:
         st.button("Latest", on_click=lambda: state.change(end=None), type="tertiary")
 

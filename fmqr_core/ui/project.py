@@ -55,6 +55,7 @@ def adopt(project: Project) -> None:
     state.use_own_panel(project.panel)
     state.change(**vars(replace(settings, source=OWN_DATA, tau=settings.tail_share)))
     state.set_holdings(project.holdings)
+    state.set_limits(settings.limits)
     mine = state.scenarios()
     displaced = {
         f"{name} (earlier)": mine[name]

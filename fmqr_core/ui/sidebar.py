@@ -137,17 +137,21 @@ def _number(
     )
 
 
-def date_choice(label: str, field: str, panel: Panel, end: int, **looks: Any) -> None:
-    """An input of that date, which is by default the panel's first (`end` 0) or last (-1)."""
-    span = [when.date() for when in panel.returns.index[[0, -1]]]
-    default = span[end]
+def date_choice(
+    label: str, field: str, panel: Panel, row: int, inline: bool = False, meaning: str | None = None
+) -> None:
+    """An input of a date, by default that of the panel's `row`. `inline` labels it at its left."""
+    default, *span = (when.date() for when in panel.returns.index[[row, 0, -1]])
+    if inline:
+        st.markdown(f"**{label}**", width="content", help=meaning)
     chosen = getattr(state.settings(), field) or default
     st.date_input(
         label,
         min_value=min(span[0], chosen),
         max_value=max(span[1], chosen),
         format="YYYY-MM-DD",
-        **looks,
+        label_visibility="collapsed" if inline else "visible",
+        width=130 if inline else "stretch",
         **_mirror(
             field, chosen, lambda day: state.change(**{field: None if day == default else day})
         ),

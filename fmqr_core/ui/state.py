@@ -39,6 +39,7 @@ def choose_source(source: str) -> None:
     if source != settings().source:
         st.session_state.pop("awaited", None)
         change(source=source, **_AFRESH)
+        restore_limits()
 
 
 def panels() -> dict[str, Panel]:
@@ -126,6 +127,19 @@ def set_scenarios(new: Mapping[str, tuple[str, ...]]) -> None:
             lambda kept: {name: kept[name] for name in kept if name not in gone} | fresh,
         )
         _use_news()
+
+
+def set_limits(limits: tuple[str, ...]) -> None:
+    """Replace the limits, and keep them for this browser's next visit to these data."""
+    change(limits=limits)
+    every = {settings().source: list(limits)}
+    user_data().amend("limits", lambda kept: {k: one for k, one in (kept | every).items() if one})
+
+
+def restore_limits() -> None:
+    """Take up those kept for the current source, unless a link has brought its own."""
+    kept = (_item("limits").words or {}).get(settings().source, ())
+    change(limits=settings().limits or tuple(kept))
 
 
 def note_tickers(tickers: Iterable[str]) -> None:

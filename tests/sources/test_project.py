@@ -75,7 +75,8 @@ def filled():
     lines = Line("Alder", 1.25, "share", "ALD", "By its name."), Line("A bond", 0.1, "bond")
     read = {"currency": "EUR", "skip_unknown": True, "lines": lines, "notes": ("Read so.",)}
     project = replace(project, holdings=replace(project.holdings, **read))
-    return replace(project, panel=replace(panel, facts=facts, screening=screening))
+    origin = {"files": {"values": ["prices.csv"]}, "options": {"kind": "prices"}}
+    return replace(project, panel=replace(panel, facts=facts, screening=screening, origin=origin))
 
 
 def assert_same(found, expected):

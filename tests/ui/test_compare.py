@@ -1,5 +1,6 @@
 from io import BytesIO
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -49,3 +50,17 @@ def test_a_side_without_a_factor_and_a_senseless_pin_say_so():
     assert "nothing to compare" in visit.said("markdown")
     assert "A: No factor is left" in visit.said("warning")
     assert "a “tau=7”" in Visit("compare", PANEL, a="tau=7").said("warning")
+
+
+def test_value_at_risk_and_capital_are_each_date_s_own():
+    demo, day = fq.load_dataset("demo").select(sectors=["Insurance"]), "2019-06-28"
+    rows = table(Visit("compare", demo, a=f"data=own&as-of={day}", view="Value at risk"))
+    risk = -100 * np.expm1(fq.forecast_tails(demo.as_of(day))["quantile"].dropna() / 100)
+    found = rows["A: Value at risk, next day (%)"][risk.index]
+    assert found.to_numpy() == pytest.approx(risk.to_numpy(), abs=0.01)
+
+    visit = Visit("compare", demo, a="data=own&crash=20", view="Capital")
+    srisk = fq.standard_measures(demo, crash=0.2)["srisk"].dropna()
+    found = table(visit).filter(like="A: Capital").iloc[:, 0][srisk.index]
+    assert found.to_numpy() == pytest.approx(srisk.to_numpy(), abs=1)
+    assert "A (a 20% crash) to B (a 40% crash)" in visit.said("markdown")

@@ -1,45 +1,73 @@
 """How does the ranking differ between two views, A and B?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from fmqr_core import units
+from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.risk.exposure import rank_exposure
+from fmqr_core.questions.ranking import question
+from fmqr_core.questions.request import Request
+from fmqr_core.risk.outlook import Outlook
 from fmqr_core.views import formats, style
 from fmqr_core.views.section import Chart, Headline, Section, Table
-
-LOSS, LOADING = "Loss on a bad day for the others (%)", "Lower-tail loading"
 
 _LEADERS, _SHOWN = 5, 12
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """One view's `values` by firm, where larger ranks higher, and the words that tell it apart."""
+    """One view's `values` by firm, where larger ranks higher, and the words that tell it apart.
+
+    `heading` names the values, with their unit. `whole` is a figure for all the firms together.
+    """
 
     name: str
+    heading: str
     values: pd.Series
     cautions: Sequence[str] = ()
+    whole: Headline | None = None
 
 
-def by_loss(panel: Panel, name: str) -> Side:
-    """The ranking by expected loss, in ordinary percent."""
-    return Side(name, units.ordinary_loss(rank_exposure(panel, intervals=False)["loss"]))
+def by_loss(request: Request, name: str) -> Side:
+    """The ranking by the loss in a sell-off, in ordinary percent."""
+    losses = units.ordinary_loss(question.ranking(request)["loss"])
+    return Side(name, "Loss in a sell-off (%)", losses)
+
+
+def by_value_at_risk(request: Request, name: str) -> Side:
+    """By the next row's value at risk at 99%, with the portfolio's."""
+    outlook, held = request.call(Outlook.of, request.panel), request.portfolio()
+    risk = formats.percent(-outlook.percent(0.01, held.table)["quantile"].iloc[0])
+    whole = Headline("Portfolio", risk, "; ".join(filter(None, [held.name, held.coverage])))
+    values = -units.ordinary(outlook.tails(0.01)["quantile"])
+    heading = f"Value at risk, next {request.panel.period} (%)"
+    return Side(name, heading, values, [*outlook.cautions, *held.cautions], whole)
+
+
+def by_capital(request: Request, name: str) -> Side:
+    """By SRISK in the view's own crash, with the sum of the shortfalls."""
+    srisk, unit = question.measures(request)["srisk"], request.panel.facts.unit
+    if srisk.isna().all():
+        raise InputError("No market values and balance sheets were known then.", "Add some.")
+    crash = f"in a {formats.level(request.settings.crash)} crash"
+    whole = Headline("Total shortfall", formats.money(srisk.clip(lower=0).sum(), unit), crash)
+    return Side(name, f"Capital shortfall ({unit or 'money'})", srisk, whole=whole)
 
 
 def by_loading(analysis: Analysis, name: str) -> Side:
     """The ranking of the firms that still trade, by their first lower-tail loading."""
+    trading = analysis.panel.trading
     cautions = ["No factor is left in the lower tail at this λ."] * (not analysis.lower.rank)
     cautions += ["The fit was not solved exactly."] * (not analysis.lower.converged)
-    return Side(name, analysis.loadings()["lower"][analysis.panel.trading], cautions)
+    return Side(name, "Lower-tail loading", analysis.loadings()["lower"][trading], cautions)
 
 
 def side_names(a: Settings, b: Settings, panel: Panel, with_model: bool) -> tuple[str, str]:
@@ -50,8 +78,9 @@ def side_names(a: Settings, b: Settings, panel: Panel, with_model: bool) -> tupl
     return first, second
 
 
-def section(panel: Panel, a: Side, b: Side, heading: str) -> Section:
-    """The changes of rank from `a` to `b`. `heading` names their values, with the unit."""
+def section(panel: Panel, a: Side, b: Side) -> Section:
+    """The changes of rank from `a` to `b`."""
+    heading = b.heading
     values = pd.concat({"A": a.values.dropna(), "B": b.values.dropna()}, axis="columns", sort=False)
     values = values.sort_values(["B", "A"], ascending=False)
     ranks = values.rank(ascending=False, method="min")
@@ -110,6 +139,8 @@ def _described(settings: Settings, panel: Panel, with_model: bool) -> list[str]:
         f"without {listed(map(panel.label, settings.exclude), 2)}"
         if settings.exclude
         else "all firms",
+        f"a {formats.level(settings.crash)} crash",
+        f"{formats.level(settings.capital_ratio)} of capital",
     ]
     return words + with_model * [
         settings.spec.title,
@@ -139,8 +170,12 @@ def _headlines(panel: Panel, a: Side, b: Side, ranks: pd.DataFrame) -> list[Head
     agreement = both.corr("spearman", min_periods=3).iloc[0, 1]
     leaders = [set(ranks[side].nsmallest(top).index) for side in "AB"]
     return [
-        Headline("First in A", panel.label(ranks["A"].idxmin()), a.name),
-        Headline("First in B", panel.label(ranks["B"].idxmin()), b.name),
+        *(
+            replace(side.whole, label=f"{side.whole.label} in {key}")
+            if side.whole
+            else Headline(f"First in {key}", panel.label(ranks[key].idxmin()), side.name)
+            for key, side in (("A", a), ("B", b))
+        ),
         Headline(f"Of A's top {top}", f"{len(leaders[0] & leaders[1])} stay", f"in B's top {top}"),
         Headline(
             "The rankings agree",

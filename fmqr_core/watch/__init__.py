@@ -1,0 +1,1 @@
+"""The morning look: what changed, and whether a limit is broken."""
