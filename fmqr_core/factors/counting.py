@@ -22,8 +22,10 @@ _ROTATIONS = 19
 # themselves, which just beats the rotations one time in four. After eight, a large panel goes on
 # yielding faint ones that only split its groups, so those must be as plain as a first.
 _MARGINS = (1.08,) * 8 + (1.25,) * 4
-# The second to seventh may pass more narrowly, if a clear one follows.
-_NARROW, _MAY_BE_NARROW = 1.04, range(2, 8)
+# Factors still unfound swell a candidate's noise. So of the second to seventh, two in a row may be
+# unclear if a clear one follows. Few rows make such runs by chance, so there the bar is higher.
+_MAY_BE_UNCLEAR, _UNCLEAR_RUN = range(2, 8), 2
+_UNCLEAR, _UNCLEAR_IF_SHORT, _SHORT = 0.95, 1.04, 1000
 # Two series that correlate more than this are one firm, given twice or in two classes of share.
 _SAME_FIRM = 0.93
 # The covariates move slowly, so a long panel is tested on sums of up to four rows.
@@ -45,10 +47,7 @@ class Found:
 
 
 def count(design: Design, tau: float, progress: Progress = silent) -> Found:
-    """Add factors while they beat every rotation, and keep those up to the last that did clearly.
-
-    So one that passes narrowly counts only where it stands in the way of a clear one.
-    """
+    """Add factors one by one, and keep those up to the last that clearly beat every rotation."""
     with single_threaded():
         distinct = distinct_firms(design.Y)
         both = np.tile(distinct, 2)
@@ -58,12 +57,17 @@ def count(design: Design, tau: float, progress: Progress = silent) -> Found:
         factors, kept, score = np.ones((len(covariates), 1), np.float32), 0, 0.0
         # A factor is common to two firms at least.
         most = min(len(_MARGINS), distinct.sum() // 2) if len(design.Y) >= _FEWEST_ROWS else 0
+        bar = _UNCLEAR_IF_SHORT if len(design.Y) < _SHORT else _UNCLEAR
         for number in range(1, most + 1):
             progress(number / (most + 1), "Counting the factors")
             factor, strength, noise = _candidate(covariates, known, factors, refit)
             if strength > _MARGINS[number - 1] * noise:
                 kept, score = number, strength / refit.Y.size
-            elif not (strength > _NARROW * noise and number in _MAY_BE_NARROW):
+            elif (
+                strength <= bar * noise
+                or number not in _MAY_BE_UNCLEAR
+                or number > kept + _UNCLEAR_RUN
+            ):
                 break
             factors = np.column_stack([factors, factor])
     return Found(factors[:, 1 : kept + 1].astype(float), distinct, score)
