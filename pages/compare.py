@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import streamlit as st
+
 from fmqr_core.errors import InputError
 from fmqr_core.factors.selection import select, year_before
 from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.compare import sections as compare
 from fmqr_core.questions.request import Request
-from fmqr_core.ui import address, choices, parts, results, slider, state
+from fmqr_core.ui import address, choices, parts, ranked, results, sidebar, slider, state
 from fmqr_core.ui.asking import asking
 from fmqr_core.views import formats
 
@@ -36,9 +38,14 @@ def side(letter: str, settings: Settings, name: str, measure: Measure) -> compar
         raise InputError(failure.message.after(f"{letter} ({name}) cannot be ranked. ")) from None
 
 
-def show(measure: Measure, _: Panel) -> None:
+def show(measure: Measure, panel: Panel) -> None:
     if with_model := measure is by_loading:
         slider.penalty()
+    elif measure is compare.by_loss:
+        ranked.horizon_choice(panel)
+    elif measure is compare.by_capital:
+        with st.container(horizontal=True):
+            sidebar.crisis_choice()
     first, second = compare.side_names(a, b, whole, with_model)
     parts.show(compare.section(whole, side("A", a, first, measure), side("B", b, second, measure)))
 

@@ -122,8 +122,8 @@ def fetch(tickers: list[str], start: date, end: date, market: str, with_facts: b
 
 
 def project_form(panel: Panel | None) -> None:
-    """Save on the left, open on the right."""
-    saving, opening = st.columns(2)
+    """Save, open, and bring up to date."""
+    saving, opening, updating = st.columns(3)
     with saving, parts.card("Save"):
         parts.note(
             "One file with the data in use, their facts, the settings, and your holdings and "
@@ -140,6 +140,11 @@ def project_form(panel: Panel | None) -> None:
         )
         if failure := st.session_state.pop("project-failure", None):
             parts.error(failure)
+    with updating, parts.card("Bring up to date"):
+        if panel is not None and state.settings().source == OWN_DATA:
+            project.update_form(panel)
+        else:
+            parts.note("Your own data can gain the newest days, from Yahoo or from a newer file.")
 
 
 def take_project() -> None:

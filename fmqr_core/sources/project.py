@@ -5,7 +5,7 @@ import math
 import os
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any
@@ -98,9 +98,8 @@ def save_project(
     True
     """
     shocks = {name: tuple(words) for name, words in _words(scenarios).items()}
-    content = project_bytes(
-        Project(chosen_only(as_panel(panel)), _words(settings), holdings, shocks)
-    )
+    panel = _beside(chosen_only(as_panel(panel)), Path(path).resolve().parent)
+    content = project_bytes(Project(panel, _words(settings), holdings, shocks))
     try:
         if Path(path).exists() and not Path(path).is_file():
             raise OSError(0, "It is not a plain file")
@@ -220,6 +219,17 @@ def unpack_holdings(packed: Json | None) -> Holdings | None:
     currency, skip = str(packed.get("currency", "")), bool(packed.get("skip_unknown"))
     notes = tuple(map(str, packed.get("notes", ())))
     return Holdings(positions, packed["kind"], value, currency, skip, lines, notes)
+
+
+def _beside(panel: Panel, folder: Path) -> Panel:
+    """With its files named from `folder`, so that they can move with the project."""
+
+    def near(name: str) -> str:
+        same_disk = Path(name).is_absolute() and Path(name).anchor == folder.anchor
+        return Path(os.path.relpath(name, folder)).as_posix() if same_disk else name
+
+    files = {role: [*map(near, names)] for role, names in panel.origin.get("files", {}).items()}
+    return replace(panel, origin={**panel.origin, "files": files}) if files else panel
 
 
 def _read(archive: ZipFile) -> Project:

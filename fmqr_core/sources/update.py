@@ -73,13 +73,14 @@ def updated(
     if panel.simulated or not isinstance(panel.returns.index, pd.DatetimeIndex):
         raise InputError("Only real data with dates can be brought up to date.")
     if files or not from_yahoo(panel):
-        named = {
-            role: [folder / name for name in names] if folder else []
-            for role, names in panel.origin.get("files", {}).items()
-        }
+        try:
+            options = Options(**panel.origin.get("options", {}))
+            roles = panel.origin.get("files", {}).items() if folder else ()
+            named = {role: [Path(folder or "", one) for one in names] for role, names in roles}
+        except (AttributeError, TypeError):
+            raise InputError("The project's list of its files is damaged.") from None
         if not (files := files or named.get("values")):
             raise InputError("These data do not say which files gave them.", "Name newer files.")
-        options = Options(**panel.origin.get("options", {}))
         firms, drivers = named.get("facts"), named.get("drivers")
         return _joined(panel, read(files, firms, options, ReadLog(), progress, drivers=drivers))
     newer = fetch_yahoo(

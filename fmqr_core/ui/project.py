@@ -1,4 +1,4 @@
-"""Saving what this tab shows as a project, and taking one up."""
+"""Saving what this tab shows as a project, taking one up, and bringing it up to date."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -13,9 +13,12 @@ from fmqr_core.factors.selection import unknown_names
 from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.project import SUFFIX, Project, project_bytes
 from fmqr_core.sources.stored import chosen_only
-from fmqr_core.ui import state
+from fmqr_core.sources.update import from_yahoo, updated
+from fmqr_core.ui import parts, state
+from fmqr_core.ui.work import progress_bar
 
 FILE = f"project{SUFFIX}"
 
@@ -47,6 +50,25 @@ def _content(panel: Panel, settings: Settings, *own: Any) -> bytes:
         for name in gone
     }
     return project_bytes(Project(panel, to_parameters(replace(settings, **kept)), *own))
+
+
+def update_form(panel: Panel) -> None:
+    """Add the newest days to the user's own data. A failure changes nothing."""
+    files = []
+    if not (yahoo := from_yahoo(panel)):
+        given = st.file_uploader("Newer prices of the same firms", accept_multiple_files=True)
+        files = [Upload(one.name, one.getvalue()) for one in given]
+    parts.note("Your firms, edits, limits and holdings stay.")
+    if st.button("Bring up to date", icon=":material/update:", disabled=not (yahoo or files)):
+        try:
+            with progress_bar() as progress:
+                newer = updated(panel, files, progress=progress)
+        except InputError as failure:
+            parts.error(failure)
+            return
+        state.use_own_panel(newer)
+        state.change(end=None)
+        st.rerun()
 
 
 def adopt(project: Project) -> None:

@@ -13,6 +13,7 @@ from fmqr_core.risk import exposure
 from fmqr_core.risk.forecast import Forecast
 from fmqr_core.risk.outlook import NOT_CONVERGED, Outlook
 from fmqr_core.risk.portfolio import Portfolio, lined_up
+from fmqr_core.risk.ranking import links
 from fmqr_core.risk.state import RiskState
 from fmqr_core.units import ordinary
 from fmqr_core.volatility import standardised, volatility
@@ -70,7 +71,7 @@ def changes(
     forecasts = np.where(state.trading[then:last], earlier.firms(LEVEL)[0], np.nan)
     risk = -np.array([forecasts[0], outlook.tails(LEVEL)["quantile"]])
     shortfalls = [earlier.firms(exposure.LEVEL)[1, 0], outlook.tails(exposure.LEVEL)["shortfall"]]
-    losses = -np.array(shortfalls) * exposure.links(state, "day", np.array([then, last]))
+    losses = -np.array(shortfalls) * links(state, np.array([then, last]))
     span = Span(state.observed[then + 1 :], forecasts, risk, ranks(losses))
 
     held = None

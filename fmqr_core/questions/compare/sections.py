@@ -14,6 +14,7 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.ranking import question
+from fmqr_core.questions.ranking.exposure import horizon_name
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.views import formats, style
@@ -37,9 +38,10 @@ class Side:
 
 
 def by_loss(request: Request, name: str) -> Side:
-    """The ranking by the loss in a sell-off, in ordinary percent."""
+    """The ranking at the view's horizon, in ordinary percent."""
     losses = units.ordinary_loss(question.ranking(request)["loss"])
-    return Side(name, "Loss in a sell-off (%)", losses)
+    horizon = horizon_name(request.panel, request.settings.horizon)
+    return Side(name, f"Bad-day loss, {horizon} (%)", losses)
 
 
 def by_value_at_risk(request: Request, name: str) -> Side:
@@ -96,7 +98,7 @@ def section(panel: Panel, a: Side, b: Side) -> Section:
         "Rank in A": ranks["A"].astype("Int64"),
         "Places risen": risen.astype("Int64"),
         f"B: {heading}": values["B"],
-        f"A: {heading}": values["A"],
+        f"A: {a.heading}": values["A"],
     }
     shown = ranks.min(axis="columns").nsmallest(_SHOWN).index
     shown = ranks.index[ranks.index.isin(shown)]
@@ -139,6 +141,7 @@ def _described(settings: Settings, panel: Panel, with_model: bool) -> list[str]:
         f"without {listed(map(panel.label, settings.exclude), 2)}"
         if settings.exclude
         else "all firms",
+        horizon_name(panel, settings.horizon),
         f"a {formats.level(settings.crash)} crash",
         f"{formats.level(settings.capital_ratio)} of capital",
     ]
