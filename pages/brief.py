@@ -1,16 +1,17 @@
 """What do I hand out? The brief on screen, each part as soon as it is ready, and its files."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.panel.filled import filled_note
+from fmqr_core.questions.registry import Question
 from fmqr_core.questions.request import Request
 from fmqr_core.report import wording
 from fmqr_core.report.brief import point_of, second_page
-from fmqr_core.report.contents import Part, answered, in_summary, offered, planned
+from fmqr_core.report.contents import Part, answering, in_summary, offered
 from fmqr_core.ui import downloads, parts, state
 from fmqr_core.ui.asking import asking, request
 from fmqr_core.ui.text import plain
@@ -67,16 +68,18 @@ def point(title: str, section: Section) -> DeltaGenerator:
         return st.container()
 
 
-def brief(asked: Request) -> None:
+def brief(asked: Request, plan: dict[str, Question], answer: Callable[[str], Part]) -> None:
     """The first page, the charts of the second, then the back-tests and the ticked parts."""
-    plan, said, places = planned(asked), set[str](), halves()
+    said, places = set[str](), halves()
     shown: list[tuple[Part, DeltaGenerator]] = []
-    for key, (question, title, _) in plan.items():
+    for key, question in plan.items():
         if not in_summary(key, question, asked):
             continue
-        if (section := point_of(part := answered(*plan[key]), said)).lead:
+        if (section := point_of(part := answer(key), said)).lead:
             with next(places) if shown else st.container():
-                shown.append((part, point(title, section) if shown else opening(part, section)))
+                shown.append(
+                    (part, point(part.title, section) if shown else opening(part, section))
+                )
     places = halves()
     for part, chart in second_page([part for part, _ in shown]):
         with next(places):
@@ -85,12 +88,12 @@ def brief(asked: Request) -> None:
         parts.note(filled_note(asked.panel))
     for part, place in shown:
         if part.found and (test := part.question.test):
-            verdict = answered(*plan[test.key]).section
+            verdict = answer(test.key).section
             with place:
                 parts.warn(one for one in verdict.cautions if one not in said)
                 parts.note(f"{test.title}. {verdict.lead}")
     for key in asked.settings.parts:
-        if (part := answered(*plan[key])).section.lead:
+        if (part := answer(key)).section.lead:
             st.subheader(plain(part.title), anchor=False)
             draw(part, part.section)
 
@@ -102,9 +105,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     with buttons:
         downloads.report_buttons(brief=not full)
 
-with asking() as asked:
+with asking() as asked, answering(asked := replace(asked, brief=True)) as answers:
     parts.note(f"{asked.panel.name}: {wording.scope(asked.panel)}.")
-    brief(replace(asked, hurried=True, brief=True))
+    brief(asked, *answers)
 with st.container(horizontal=True, vertical_alignment="center"):
     parts.note("The brief holds a scenario or a portfolio only once you have chosen one.")
     st.page_link(parts.page_file("contagion"), label="Choose a scenario")

@@ -57,7 +57,7 @@ def rank(
         rows=table.rows.filter(_SHORT).rename(columns=_SHORT),
         caption=f"{table.caption} Month and year: the change since then, in percentage points.",
     )
-    beside = replace(beside, rows=beside.rows.filter(regex=r"^(?!.* rank$)"))
+    beside = replace(beside, rows=beside.rows.drop(columns=beside.spare, errors="ignore"))
     return Output(
         [replace(ours, tables=[table]), replace(standard, tables=[beside, *sums])], figures
     )

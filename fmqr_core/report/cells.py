@@ -12,14 +12,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.views import formats
 from fmqr_core.views.section import Table, number_format
 
-_MOST_COLUMNS = 8
-# What a table that is too wide gives up, in this order. The workbook has them all.
-_SPARE = (
-    *("Rank from", "Rank to", "Rank a year ago", "Change in a year", "Country", "Sector"),
-    *("Average ", "Market value", "Leverage", "Expected shortfall, 10", "Value at risk, 10"),
-    *("Beta rank", "ΔCoVaR rank", "MES rank", "Christoffersen", "Green", "Yellow", "Red", "Note"),
-    "Rank a month ago",
-)
+_MOST_COLUMNS = 8  # the workbook has them all
 
 
 @dataclass(frozen=True)
@@ -33,12 +26,8 @@ class Cells:
 
 def cells(table: Table, panel: Panel, most: int | None = None) -> Cells:
     """The first `most` rows, with the firms' names, written as the dashboard writes them."""
-    rows = (table.narrowed(_MOST_COLUMNS) if table.spare else table).rows
+    rows = table.narrowed(_MOST_COLUMNS).rows
     rows = rows.rename(index=panel.label) if table.firms else rows
-    rows = rows.loc[:, rows.notna().any()]
-    for spare in _SPARE:
-        if rows.shape[1] > _MOST_COLUMNS:
-            rows = rows.loc[:, ~rows.columns.str.startswith(spare)]
     columns, right = [[*map(_text, rows.index[:most])]], [False]
     for heading, values in rows.items():
         pattern = table.formats.get(heading) or number_format(values)

@@ -2,9 +2,9 @@
 
 import threading
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -142,33 +142,48 @@ def answered(question: Question, title: str, request: Request) -> Part:
 
 
 def gather(request: Request, command: Command | None = None) -> Contents:
-    """Answer every part, on two cores: one works from the first, and one from the last."""
-    abandoned, progress = threading.Event(), request.progress
+    """Every part."""
+    with answering(request) as (plan, answer):
+        return Contents(request, said({key: answer(key) for key in plan}), command)
+
+
+@contextmanager
+def answering(request: Request) -> Iterator[tuple[dict[str, Question], Callable[[str], Part]]]:
+    """By key, the planned questions; and a function that waits for the answer to one.
+
+    Two threads work meanwhile: one from the first part, and one from the back-tests at the end.
+    Only the caller's thread tells of progress, which can raise to stop both.
+    """
+    abandoned, activity = threading.Event(), [""]
 
     def watch(_share: float, _activity: str) -> None:
         if abandoned.is_set():
             raise Abandoned
 
     plan = planned(replace(request, keep=_once(request.keep), progress=watch, hurried=True))
-    waiting, parts, begun = deque(plan), dict[str, Part](), [""]
+    parts = {key: Future[Part]() for key in plan}
+    waiting = deque(plan)
 
     def work(take: Callable[[], str]) -> None:
         while not abandoned.is_set() and (key := _next(take)):
-            begun.append(plan[key][1])
-            parts[key] = answered(*plan[key])
+            activity[0] = plan[key][1]
+            try:
+                parts[key].set_result(answered(*plan[key]))
+            except BaseException as failure:
+                parts[key].set_exception(failure)
+
+    def answer(key: str) -> Part:
+        while not parts[key].done():
+            request.progress(sum(one.done() for one in parts.values()) / len(parts), activity[0])
+            wait([parts[key]], _SECONDS_BETWEEN_UPDATES)
+        return parts[key].result()
 
     with single_threaded(), ThreadPoolExecutor(2) as pool:
         try:
-            workers = [pool.submit(work, take) for take in (waiting.popleft, waiting.pop)]
-            # Only this thread tells of progress, which can raise to stop both.
-            while workers:
-                progress(len(parts) / len(plan), begun[-1])
-                for done in wait(workers, _SECONDS_BETWEEN_UPDATES).done:
-                    done.result()
-                    workers.remove(done)
+            pool.map(work, (waiting.popleft, waiting.pop))
+            yield {key: question for key, (question, *_) in plan.items()}, answer
         finally:
             abandoned.set()
-    return Contents(request, said({key: parts[key] for key in plan}), command)
 
 
 def said(parts: Mapping[str, Part]) -> dict[str, Part]:

@@ -161,7 +161,9 @@ def comparisons(result: Backtest, period: str) -> list[Table]:
         "right number of breaches, Christoffersen's also that they do not come in runs, and the "
         "dynamic quantile test that nothing predicts them."
     ) + basel * bool(result.scores[result.winner].zones)
-    tables = [Table(_quantiles(result), "All models", key, FORMATS)]
+    tables = [
+        Table(_quantiles(result), "All models", key, FORMATS, spare=("Green", "Yellow", "Red"))
+    ]
     if len(shortfalls := _shortfalls(result)):
         key = (
             "Realised ÷ expected sets the returns that breached against the shortfall forecast for "

@@ -64,7 +64,7 @@ def stress_backtest_section(panel: Panel, result: StressBacktest) -> Section:
             Chart(
                 _breaches(100 * result.breaches.groupby(sizes).mean(), 100 * share_of(result.tau)),
                 "Breaches by the size of the shock",
-                "The dotted line is the target.",
+                "The nearer to the target, the better.",
                 wide=True,
             )
         ],

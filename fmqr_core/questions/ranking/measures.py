@@ -241,7 +241,7 @@ def _table(panel: Panel, measures: pd.DataFrame, ranking: pd.DataFrame | None) -
     rows = rows.assign(Note=measures["note"].replace("", None)).dropna(axis="columns", how="all")
     rows = rows.sort_values(list(rows.columns[:1]), ascending=False).rename_axis("Firm")
     caption = "The bad-day loss is that of the coming year." * (ranking is not None)
-    return Table(rows, "Standard measures", caption, firms=True)
+    return Table(rows, "Standard measures", caption, firms=True, spare=[*places][::-1])
 
 
 def _sums(panel: Panel, measures: pd.DataFrame) -> list[Table]:
