@@ -20,6 +20,7 @@ from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.read import read
 from fmqr_core.sources.files.upload import Sources
 from fmqr_core.sources.project import Project, open_project, project_bytes
+from fmqr_core.sources.yahoo.client import Problem
 from fmqr_core.sources.yahoo.fetch import CREDIT, fetch_yahoo
 
 Labelled = TypeVar("Labelled", pd.DataFrame, pd.Series)
@@ -83,13 +84,18 @@ def updated(
             raise InputError("These data do not say which files gave them.", "Name newer files.")
         firms, drivers = named.get("facts"), named.get("drivers")
         return _joined(panel, read(files, firms, options, ReadLog(), progress, drivers=drivers))
+    problems: list[Problem] = []
     newer = fetch_yahoo(
         [*map(str, panel.returns.columns), *panel.driver_levels],
         panel.returns.index[0],
         market=None if panel.market is None else str(panel.market.name),
         with_facts=bool(panel.facts.history),
         progress=progress,
+        problems=problems,
     )
+    # Offline, the fetch gives what its cache holds, and that is no update.
+    if problems and newer.returns.index[-1] <= panel.returns.index[-1]:
+        raise InputError(f"Yahoo gave no newer prices. {problems[0].reason}.", "Try again later.")
     return _joined(panel, newer)
 
 
