@@ -4,8 +4,11 @@
 `sizes` how large it is, and `money` in which currency. Their words are in words.toml.
 """
 
+import html
+import re
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -15,16 +18,18 @@ from fmqr_core.panel.holdings import Holdings, Line, refuse_uncovered
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files.cells import Grid, number, read_cells
-from fmqr_core.sources.files.log import naming
-from fmqr_core.sources.files.upload import Source
+from fmqr_core.sources.files.cells.archives import opened
+from fmqr_core.sources.files.log import ReadLog, naming
+from fmqr_core.sources.files.upload import Source, Upload, as_list
 from fmqr_core.sources.holdings.firms import Firms
-from fmqr_core.sources.holdings.lines import LOT, NO_SIZE, lines_of, sized
+from fmqr_core.sources.holdings.lines import AGAIN, LOT, NO_SIZE, lines_of, sized
 from fmqr_core.sources.holdings.money import in_one_currency, several_currencies
 from fmqr_core.sources.holdings.sizes import sizes_of
 from fmqr_core.sources.holdings.tables import SIZES, Table, tables_of
 
 _MOST_CELLS = 1_000_000
 _MOST_TABLES = 200
+_FILED = ["nameOfIssuer", "titleOfClass", "value", "sshPrnamt", "sshPrnamtType", "putCall"]
 
 Found = dict[Table, list[Line]]
 
@@ -35,7 +40,7 @@ def read_holdings(path: Source, data: Panel | pd.DataFrame, skip_unknown: bool =
     Parameters
     ----------
     path : str or Path
-        CSV or Excel, with amounts of money, weights, or counts of shares.
+        CSV, Excel or a filing's XML, with amounts of money, weights, or counts of shares.
     data : Panel or DataFrame
         Whose firms the lines name. Counts without prices are valued at its last prices.
     skip_unknown : bool
@@ -57,7 +62,7 @@ def read_holdings(path: Source, data: Panel | pd.DataFrame, skip_unknown: bool =
     >>> holdings.positions, holdings.currency
     ({'Demo Bank 01': 600.0, 'Cash': 100.0}, 'EUR')
     """
-    files, firms = list(read_cells(path)), Firms(as_panel(data))
+    files, firms = list(read_cells(_tabled(path))), Firms(as_panel(data))
     with naming(files[0].name if files else "The file"):
         sheets = [grid for file in files for grid in file.sheets if grid.height * grid.width]
         if sum(grid.height * grid.width for grid in sheets) > _MOST_CELLS:
@@ -71,14 +76,30 @@ def read_holdings(path: Source, data: Panel | pd.DataFrame, skip_unknown: bool =
     return replace(holdings, skip_unknown=skip_unknown)
 
 
+def _tabled(source: Source) -> Source:
+    """A 13F filing's information table, which is filed as XML, as a CSV. Any other as it is."""
+    for _, file, _ in islice(opened(as_list(source), ReadLog()), 1):
+        if len(entries := re.split(rb"<(?:\w+:)?infoTable\b", file.data)[1:]):
+            cells = (
+                re.findall(r"<(?:\w+:)?(\w+)>([^<]+)</", one.decode(errors="replace"))
+                for one in entries
+            )
+            table = pd.DataFrame(
+                [[dict(one).get(name, "") for name in _FILED] for one in cells], None, _FILED
+            )
+            return Upload(file.name, table.map(html.unescape).to_csv(index=False).encode())
+    return source
+
+
 def _positions(sheets: list[Grid], firms: Firms) -> Found:
     """The tables that may hold positions, with their lines."""
-    tables = [table for grid in sheets for table in tables_of(grid)][:_MOST_TABLES]
-    # A statement in sections names each in its first column.
-    if sections := [table for table in tables if table.headings[1:2] == ["Header"]]:
-        tables = [table for table in sections if "open positions" in table.headings[0].lower()]
-    held = [table for table in tables if not table.columns("trade")]
-    if not held and any(_held(lines_of(table, firms)) for table in tables or sections):
+    tables = [table for grid in sheets for table in tables_of(grid)]
+    if len(tables) > _MOST_TABLES:
+        raise InputError(f"This holds {len(tables):,} tables.", "Keep those of the positions.")
+    held = [one for one in tables if not one.of_trades]
+    if any(one.section for one in tables):
+        held = [one for one in held if "open positions" in one.section]
+    if not held and any(_held(lines_of(table, firms)) for table in tables):
         raise InputError("This lists trades, not what is held.", "Save the positions instead.")
     return {table: lines_of(table, firms) for table in held}
 
@@ -89,7 +110,7 @@ def _held(lines: list[Line]) -> set:
 
 def _read(found: Found, firms: Firms) -> Holdings:
     main, notes = _main(found, firms), list[str]()
-    (rates, cash), lines = _statement(main.grid), list[Line]()
+    (rates, cash), lines = _statement(main), list[Line]()
     kinds, currencies = set(), set()
     for table in (main, *(table for table in found if table is not main)):
         if table is main or _goes_with(main, table, _held(found[table]) & _held(lines)):
@@ -142,7 +163,7 @@ def _goes_with(main: Table, table: Table, repeated: set) -> bool:
         and main.columns("value", "amount")
         and table.columns("ticker", "name")
         and table.figures[np.ix_(table.rows, money)].any()
-        and (not repeated or table.headings[1:2] == ["Header"])
+        and (not repeated or table.section or {*table.roles} - {None} == {*main.roles} - {None})
     )
 
 
@@ -155,6 +176,9 @@ def _remarks(lines: list[Line], panel: Panel) -> list[str]:
             f"{quoted(line.text)} as {panel.label(line.firm)}" for line in shares if line.why
         ],
         "Skipped, as lots of a line that is counted": [one.text for one in lines if one.why == LOT],
+        "Skipped, as their table repeats the first": [
+            one.text for one in lines if one.why == AGAIN
+        ],
         "Skipped, as they have no size": [quoted(one.text) for one in lines if one.why == NO_SIZE],
     }
     return [
@@ -162,9 +186,9 @@ def _remarks(lines: list[Line], panel: Panel) -> list[str]:
     ]
 
 
-def _statement(grid: Grid) -> tuple[dict[str, float], list[Line]]:
+def _statement(table: Table) -> tuple[dict[str, float], list[Line]]:
     """The exchange rates and the cash that a statement in sections gives apart from its shares."""
-    if grid.width < 4 or grid.texts([0], [1]) != [["Header"]]:
+    if (grid := table.grid).width < 4 or not table.section:
         return {}, []
     rates, cash = {}, {}
     for section, _, name, first, second in (

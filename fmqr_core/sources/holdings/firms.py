@@ -11,11 +11,18 @@ from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files.vocabulary import key, words
 from fmqr_core.sources.holdings.words import MARKETS, WORDS, market_of
 
-# "JPM US Equity", "JPM.N", "JPM:US", "NYSE:JPM" and "JPMorgan (JPM)".
-_MARKED = re.compile(
-    r"(?P<a>\S+(?: [A-C])?) (?P<at_a>[A-Z]{2})(?: EQUITY)?|(?P<b>\S+)[.:](?P<at_b>[A-Z]{1,2})"
-    r"|(?P<at_c>\w+): ?(?P<c>\S+)|.*\((?:(?P<at_d>\w+): ?)?(?P<d>\S+)\)|(?P<e>\S+) EQUITY"
-)
+# "JPM US Equity", "JPM.N", "JPM-US", "JPM:XNYS", "NYSE:JPM" and "JPMorgan (JPM)".
+_MARKED = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<symbol>\S+(?: [A-C])?) (?P<at>[A-Z]{2})(?: EQUITY)?",
+        r"(?P<symbol>\S+) EQUITY(?P<at>)",
+        r"(?P<symbol>\S+)(?:\.(?![A-C]$)|-(?=US$))(?P<at>[A-Z]{1,2})",
+        r"(?P<symbol>\S+):(?P<at>[A-Z]{2}|X[A-Z]{3})",
+        r"(?P<at>\w+): ?(?P<symbol>\S+)",
+        r".*\((?:(?P<at>\w+): ?)?(?P<symbol>\S+)\)",
+    )
+]
 _SHARE_CLASS = re.compile(r"[ ./-][A-C]$")
 _PREFERRED = re.compile(r"([ ./-]PR?|PR|\^)[ .-]?[A-Z]?")
 # The stops of initials, apostrophes, remarks in brackets, and a class of shares.
@@ -168,11 +175,13 @@ class Firms:
 
 def _parted(ticker: str) -> tuple[str, str]:
     """A ticker without its exchange, and that exchange's market."""
-    if ticker.isalnum() or not (match := _MARKED.fullmatch(ticker)):
-        return ticker, ""
-    symbol = next(match[part] for part in "abcde" if match[part])
-    mark = next((match[f"at_{part}"] for part in "abcd" if match[f"at_{part}"]), "")
-    return (ticker, "") if mark in ("A", "B", "C") else (symbol, mark and market_of(mark))
+    found = [] if ticker.isalnum() else [one for form in _MARKED if (one := form.fullmatch(ticker))]
+    parts = [(one["symbol"], market_of(one["at"] or "")) for one in found]
+    # NYSE:GS and GS:US both read either way: the market is the longer of the known ones.
+    told = [
+        len(one["at"] or "") * (part[1] in MARKETS) for one, part in zip(found, parts, strict=True)
+    ]
+    return parts[told.index(max(told))] if parts else (ticker, "")
 
 
 @lru_cache(2**14)

@@ -13,15 +13,17 @@ from fmqr_core.sources.files.cells import is_missing
 from fmqr_core.sources.files.vocabulary import CURRENCIES, key, words
 from fmqr_core.sources.holdings.firms import Firms, Named
 from fmqr_core.sources.holdings.tables import SIZES, Table
-from fmqr_core.sources.holdings.words import NAMES, WORDS, class_of
+from fmqr_core.sources.holdings.words import MARKETS, NAMES, WORDS, class_of, market_of
 
 LOT, TOTAL, NO_SIZE = "A lot of a line that is counted.", "A total.", "It has no size."
+AGAIN = "Its table repeats the first, in part or in other terms."
 
 _ISIN = re.compile(r"([A-Z]{2})[A-Z\d]{9}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX\**")  # as American money funds' tickers end
 _CURRENCY = re.compile(CURRENCIES.lower())
 _TOTAL = re.compile(r"(?i)^\W*(sub|grand )?total\b|\b(sub)?totals?\W*$")
 _LETTER = re.compile(r"[^\W\d]")
+_FILED = {"", "put", "call", "sh", "prn"}
 _LOOKED_AT = 40  # columns, where no heading says which one names the firms
 _ROUNDING = 0.005
 
@@ -55,12 +57,14 @@ def lines_of(table: Table, firms: Firms) -> list[Line]:
 def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> list[Line]:
     """`lines` with their `sizes`, which come from `column`. Sums of other lines are ignored."""
     counts = table.figures[np.ix_(table.rows, table.columns(*SIZES))].any(axis=1)
-    lots, found = _lots(table, lines, sizes), []
+    lots, again, found = _lots(table, lines, sizes), _repeats(table, lines, sizes), []
     whole = part = 0.0
     for at, (line, size) in enumerate(zip(lines, sizes.tolist(), strict=True)):
         text, _, kind, firm, why = line
         if at in lots:
             kind, why = "ignored", LOT
+        elif at in again:
+            kind, why = "ignored", AGAIN
         elif size != size and kind != "ignored":
             cell = table.texts(column)[at]
             if kind == "share" and not counts[at]:
@@ -89,6 +93,9 @@ def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> li
 
 def _find_names(table: Table, firms: Firms) -> None:
     """Where no heading says so, the column that names most firms is that of their tickers."""
+    for column in table.columns("name") if len(table.columns("ticker", "name")) > 1 else ():
+        if table.figures[table.rows, column].mean() > 0.5:  # Holdings, as a count
+            table.roles[column] = "quantity"
     if table.columns("ticker"):
         return
     counts = {}
@@ -118,7 +125,10 @@ def _named(table: Table) -> Iterator[Named]:
         if not both and not code:
             ticker, name = name, ""
         code = code or (isin and _ISIN.fullmatch(isin))
-        yield Named(ticker, name, exchange or country or (code[1] if code else ""), currency)
+        # The first that is a known market; one that is not is no market of the panel's either.
+        places = [text for text in (exchange, country, code[1] if code else "") if text]
+        listed = next((text for text in places if market_of(text) in MARKETS), "".join(places[:1]))
+        yield Named(ticker, name, listed, currency)
 
 
 def _classes(table: Table) -> list[str | None]:
@@ -127,7 +137,10 @@ def _classes(table: Table) -> list[str | None]:
     short = {title: class_of(title) if title.count(" ") < 4 else None for title in set(titles)}
     # Under the title Cash, only what is named as cash is taken for it.
     told = [None if short[title] == "cash" else short[title] for title in titles]
-    for column in [*table.columns("type", "side"), *table.columns("class")]:
+    # A filing's headings spread over several rows, but its words for these are fixed.
+    unheaded = table.columns(None)[:_LOOKED_AT]
+    fixed = [at for at in unheaded if {*map(str.lower, table.texts(at))} <= _FILED]
+    for column in [*table.columns("type", "side"), *table.columns("class"), *fixed]:
         classes = [class_of(text) for text in table.texts(column)]
         # As a broker's Type, Cash is the kind of account that holds a share.
         if table.roles[column] != "class" and "share" not in classes:
@@ -213,3 +226,18 @@ def _lots(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
             if (dated[1:] > dated[0]).all(axis=0).any() or lines[rest[0]].text != owners[first]:
                 lots.update(rest)
     return lots
+
+
+def _repeats(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
+    """The lines of a later part that is an extract of the first, or a fund's look-through."""
+    counted = [at for at, line in enumerate(lines) if line.taken_for != "ignored"]
+    counted = [at for at in counted if sizes[at] == sizes[at]] if table.parts[-1] else []
+    first, *later = [[*run] for _, run in groupby(counted, table.parts.__getitem__)] or [[]]
+    seen, whole = {(lines[at].text, sizes[at]) for at in first}, sizes[first].sum()
+    return {
+        at
+        for part in later
+        if (len(part) > 1 and all((lines[at].text, sizes[at]) in seen for at in part))
+        or (len(part) > 2 * len(first) + 10 and abs(sizes[part].sum() / (whole or 1) - 1) < 0.01)
+        for at in part
+    }

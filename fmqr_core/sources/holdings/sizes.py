@@ -84,9 +84,10 @@ def _size_column(table: Table, held: np.ndarray) -> int:
             columns = [at for at in columns[:_SAMPLE] if shares[at] >= 0.5 and _is_size(table, at)]
         if columns:
             best = [at for at in columns if rank(at) == min(map(rank, columns))]
-            # The same values twice, or in two named currencies, leave nothing to ask.
-            kinds = {currency_in(table.headings[at]) for at in best}
-            if len(kinds) < len(best) and len({tuple(table.texts(at)) for at in best}) > 1:
+            # The same sizes twice, even in two currencies, leave nothing to ask.
+            values = [np.nan_to_num(table.numbers(at, [])) for at in best] if best[1:] else []
+            parts = [one / (np.abs(one).sum() or 1) for one in values]
+            if not all(np.allclose(one, parts[0], rtol=0.001) and len(rows) > 1 for one in parts):
                 raise InputError(
                     f"Several columns could be the sizes: {listed(map(table.title, best))}.",
                     "Keep one, or head only that one Amount or Weight.",

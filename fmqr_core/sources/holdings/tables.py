@@ -37,7 +37,8 @@ class Table:
     """The `rows` of a grid that stand under `headings`.
 
     `figures` marks the grid's cells that look like numbers. `titles` gives, by row, the line of
-    words that last stood alone above it, such as "Bonds".
+    words that last stood alone above it, such as "Bonds". `parts` counts, for each of `rows`, how
+    often the headings have come again.
     """
 
     grid: Grid
@@ -45,6 +46,7 @@ class Table:
     titles: list[str]
     headings: list[str]
     rows: np.ndarray
+    parts: list[int]
     _texts: dict[int, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -56,6 +58,17 @@ class Table:
     def row_titles(self) -> list[str]:
         """The title above each of `rows`."""
         return [self.titles[row] for row in self.rows.tolist()]
+
+    @property
+    def section(self) -> str:
+        """Its name, in a statement that has sections."""
+        return self.headings[0].lower() if _is_section(self.headings) else ""
+
+    @property
+    def of_trades(self) -> bool:
+        """Whether it lists what was bought, sold or paid. One such word alone proves nothing."""
+        telling = self.columns("trade", "dated", "as_of")
+        return bool(self.columns("trade") and telling[1:] and not self.columns("value"))
 
     def columns(self, *roles: str | None) -> list[int]:
         """Those with any of these roles."""
@@ -126,13 +139,14 @@ def tables_of(grid: Grid) -> Iterator[Table]:
         above = [row for row in lines if row < first and any(lines[row][1:])]
         starts[above[-1] if above else -1] = tuple(lines[above[-1]] if above else ())
 
-    under: dict[tuple[str, ...], list[int]] = {}
+    under: dict[tuple[str, ...], list[range]] = {}
     for (start, headings), end in zip(starts.items(), [*starts, grid.height][1:], strict=True):
-        under.setdefault(headings, []).extend(range(start + 1, end))
-    for headings, span in under.items():
-        if span := [row for row in span if filled[row] and not heads[row]]:
-            blanks = [""] * (grid.width - len(headings))
-            yield Table(grid, figures, titles, [*headings, *blanks], np.array(span))
+        under.setdefault(headings, []).append(range(start + 1, end))
+    used = (filled & ~heads).tolist()
+    for headings, spans in under.items():
+        if parts := {row: part for part, span in enumerate(spans) for row in span if used[row]}:
+            padded = [*headings, *[""] * (grid.width - len(headings))]
+            yield Table(grid, figures, titles, padded, np.array([*parts]), [*parts.values()])
 
 
 def _heading_rows(lines: dict[int, list[str]], row: int, apart: bool) -> list[int]:
@@ -145,10 +159,15 @@ def _heading_rows(lines: dict[int, list[str]], row: int, apart: bool) -> list[in
         span = [row - 1, row]
     roles = set(map(role_of, _joined(*(lines[one] for one in span))))
     sized = roles & {*SIZES, "trade"} and sum(map(bool, line)) > 1
-    if not ((sized and (apart or roles & {*_NAMING})) or line[1:2] == ["Header"]):
+    if not ((sized and (apart or roles & {*_NAMING})) or _is_section(line)):
         return []
     units = below and all(_is_unit(text) for text in below if text) and not below[0]
     return span + [row + 1] * bool(units)
+
+
+def _is_section(headings: list[str]) -> bool:
+    """A statement in sections names each in its first column, and marks its headings."""
+    return [text.lower() for text in headings[1:2]] == ["header"]
 
 
 def _joined(*lines: list[str]) -> tuple[str, ...]:

@@ -78,6 +78,10 @@ def test_each_line_is_taken_for_what_it_is(name):
         ("DOGW US Equity", "", "DOGW"),
         ("dogw.oq", "", "DOGW"),
         ("NASDAQ:DOGW", "", "DOGW"),
+        ("NYSE:B", "", "B"),
+        ("DOGW:xnas", "", "DOGW"),
+        ("DOGW-US", "", "DOGW"),
+        ("DOGW:LN", "", None),
         ("Dogwood", "", "DOGW"),
         ("Dogwood Bancorp (DOGW)", "", "DOGW"),
         ("CEDR B", "", "CEDR-B"),
@@ -108,6 +112,37 @@ def test_a_panel_that_names_no_market_has_that_of_most_lines():
         "DOGW": 2,
     }
     assert read("Ticker,Amount\nALDR,1\nDOGW LN,2", bare).positions == {"ALDR": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "positions"),
+    [
+        ("Ticker,Exchange,Value\nALDR,Nyse Mkt Llc,1\nB,Nasdaq Omx Nordic,2", {"ALDR": 1}),
+        ("Ticker,Market,Country,Value\nALDR,Developed,USA,1\nB,Developed,Japan,2", {"ALDR": 1}),
+        ("Ticker,Action,Value of shares\nALDR,Hold,1\nCOP,Hold,2\nEUR,,4", {"ALDR": 1, "Cash": 4}),
+        ("Symbol,Holdings,Price\nALDR,10,4\nB,20,3", {"ALDR": 40, "B": 60}),
+        ("Name,Value,X\nALDR,10,\nB,20,Put\nSterling Bank,40,", {"ALDR": 10}),
+        (
+            "Ticker,Value\nALDR,1\nB,2\nDOGW,4\n\nLargest\nTicker,Value\nDOGW,4\nB,2",
+            {"ALDR": 1, "B": 2, "DOGW": 4},
+        ),
+        ("Ticker,Value\nALDR,1\nB,2\n\nTICKER,VALUE\nB,4", {"ALDR": 1, "B": 6}),
+        ("Ticker,Value,Manager\nALDR,5,\nALDR,5,Jo", {"ALDR": 10}),
+        ("Ticker,Value,Acquired\nALDR,5,\nALDR,2,2020-01-02\nALDR,3,2021-01-04", {"ALDR": 5}),
+    ],
+)
+def test_what_only_looks_like_a_share_or_cash_is_neither(text, positions):
+    assert read(text).positions == positions
+
+
+def test_a_filing_is_read_as_it_was_filed_in_xml_and_in_thousands():
+    entry = (
+        "<n:infoTable><n:nameOfIssuer>{}</n:nameOfIssuer><n:value>{}</n:value><n:shrsOrPrnAmt>"
+        "<n:sshPrnamt>9000</n:sshPrnamt></n:shrsOrPrnAmt>{}</n:infoTable>"
+    )
+    rows = ("ALDER FINL &amp; CO", 600, ""), ("BK OF BIRCH", 400, "<n:putCall>Put</n:putCall>")
+    holdings = read('<?xml version="1.0"?>' + "".join(entry.format(*row) for row in rows))
+    assert [line[1:3] for line in holdings.lines] == [(600e3, "share"), (400e3, "derivative")]
 
 
 def test_a_seat_abroad_is_no_other_market():
