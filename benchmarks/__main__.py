@@ -12,7 +12,17 @@ from fmqr_core.errors import ConvergenceWarning
 
 GROUPS = (
     *("solver", "rivals", "loading", "dashboard", "brief", "renderer", "report", "contagion"),
-    *("common", "groups", "noise", "ranking", "forecast", "stress", "holdings", "alerts"),
+    *(
+        "common",
+        "groups",
+        "noise",
+        "ranking",
+        "forecast",
+        "stress",
+        "holdings",
+        "reverse",
+        "alerts",
+    ),
 )
 
 

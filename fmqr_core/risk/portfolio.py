@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ class Portfolio:
         return panel.label(firm) + " (short)" * bool(self.weights.get(firm, 0) < 0)
 
 
-Weights = pd.DataFrame | pd.Series | Holdings
+Weights: TypeAlias = pd.DataFrame | pd.Series | Holdings
 """What a public function takes as `weights`."""
 
 

@@ -272,3 +272,18 @@ def test_the_command_names_files_where_they_say_everything_and_else_a_project():
     assert words() == ["../a b.csv", "--kind=prices", "--tau=0.1"]
     tab(state.set_holdings, Holdings({"Firm 1": 1.0}))
     assert words() == ["project.fmqr", "--tau=0.1"]
+
+
+def test_holdings_stay_with_their_data_and_those_kept_without_it_still_open():
+    tab, mine = Tab(), Holdings({"Firm 1": 1.0})
+    tab(state.use_own_panel, PANEL)
+    words = {"positions": [["Firm 2", 5.0]], "kind": "amounts", "value": None}
+    tab(lambda: state.user_data().put("holdings", browser_store.Item(words=words)))
+    assert (later := Tab())(state.holdings) == Holdings({"Firm 2": 5.0})
+
+    later(state.set_holdings, mine)
+    later(state.choose_source, "demo")
+    assert later(state.holdings) is None
+    assert Tab()(state.holdings) == mine
+    later(state.use_own_panel, made_up(2, names=["Other", "Another"]))
+    assert later(state.holdings) is None

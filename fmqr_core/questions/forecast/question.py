@@ -103,7 +103,7 @@ def what_ifs(
     if settings.trades:
         trades, losses = tried(request, tau)
         sections.append(what_if.trades_section(panel, request.portfolio(), trades, losses))
-        figures["trades"] = {"weights": trades.to_dict(), **as_log_return(-losses).to_dict("index")}
+        figures["trades"] = {"weights": trades.to_dict(), **losses.mul(-1).pipe(as_log_return).to_dict("index")}
     if hedges:
         found = best(request, tau)
         sections.append(what_if.best_section(panel, request.portfolio(), found, tau))

@@ -157,12 +157,11 @@ def _main(found: Found, firms: Firms) -> Table:
 
 def _goes_with(main: Table, table: Table, repeated: set) -> bool:
     """Whether it holds more of the same portfolio, as its bonds or shorts do, and no extract."""
-    money = table.columns("value", "amount")
     return bool(
         table.grid is main.grid
         and main.columns("value", "amount")
         and table.columns("ticker", "name")
-        and table.figures[np.ix_(table.rows, money)].any()
+        and table.figures_in("value", "amount").any()
         and (not repeated or table.section or {*table.roles} - {None} == {*main.roles} - {None})
     )
 
@@ -170,7 +169,7 @@ def _goes_with(main: Table, table: Table, repeated: set) -> bool:
 def _remarks(lines: list[Line], panel: Panel) -> list[str]:
     shares = [line for line in lines if line.taken_for == "share"]
     counts = Counter(line.firm for line in shares)
-    remarks = {
+    remarks: dict[str, list] = {
         "Listed more than once, and added up": [firm for firm in counts if counts[firm] > 1],
         "Spelled otherwise in these data": [
             f"{quoted(line.text)} as {panel.label(line.firm)}" for line in shares if line.why
@@ -190,7 +189,7 @@ def _statement(table: Table) -> tuple[dict[str, float], list[Line]]:
     """The exchange rates and the cash that a statement in sections gives apart from its shares."""
     if (grid := table.grid).width < 4 or not table.section:
         return {}, []
-    rates, cash = {}, {}
+    rates, cash = dict[str, float](), {}
     for section, _, name, first, second in (
         [*line, ""][:5] for line in grid.texts(range(grid.height), range(min(grid.width, 5)))
     ):

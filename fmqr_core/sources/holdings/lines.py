@@ -56,7 +56,7 @@ def lines_of(table: Table, firms: Firms) -> list[Line]:
 
 def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> list[Line]:
     """`lines` with their `sizes`, which come from `column`. Sums of other lines are ignored."""
-    counts = table.figures[np.ix_(table.rows, table.columns(*SIZES))].any(axis=1)
+    counts = np.asarray(table.figures_in(*SIZES).any(axis=1))
     lots, again, found = _lots(table, lines, sizes), _repeats(table, lines, sizes), []
     whole = part = 0.0
     for at, (line, size) in enumerate(zip(lines, sizes.tolist(), strict=True)):
@@ -218,11 +218,11 @@ def _lots(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
     owners, owner = [], ""
     for line in lines:
         owners.append(owner := line.text if _LETTER.search(line.text) else owner)
-    lots: set[int] = set()
+    lots, dates = set[int](), table.figures_in("dated")
     for _, run in groupby(range(len(lines)), owners.__getitem__):
         first, *rest = run
         if rest and abs(np.nansum(sizes[rest]) - sizes[first]) <= _ROUNDING * abs(sizes[first]):
-            dated = table.figures[np.ix_(table.rows[[first, *rest]], table.columns("dated"))]
+            dated = dates[[first, *rest]]
             if (dated[1:] > dated[0]).all(axis=0).any() or lines[rest[0]].text != owners[first]:
                 lots.update(rest)
     return lots

@@ -74,6 +74,10 @@ class Table:
         """Those with any of these roles."""
         return [at for at, role in enumerate(self.roles) if role in roles]
 
+    def figures_in(self, *roles: str) -> np.ndarray:
+        """Rows x the columns of these roles: whether the cell looks like a number."""
+        return self.figures[:, self.columns(*roles)][self.rows]
+
     def texts(self, column: int) -> list[str]:
         """That column's cells."""
         if column not in self._texts:
@@ -120,7 +124,7 @@ def tables_of(grid: Grid) -> Iterator[Table]:
     )
     marks = marks.fill_null(False)
     figures = marks.to_numpy(zero_copy_only=False).reshape(grid.width, grid.height).T
-    filled, worded = grid.filled.any(axis=1), ~figures.any(axis=1)
+    filled, worded = np.asarray(grid.filled.any(axis=1)), ~figures.any(axis=1)
     rows = np.flatnonzero(filled & worded)
     lines = dict(zip(rows.tolist(), grid.texts(rows, range(grid.width)[:_WIDEST]), strict=True))
 
