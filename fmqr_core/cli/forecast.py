@@ -21,6 +21,7 @@ from fmqr_core.questions.request import Request
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.views.section import Section
 
+_MOST_COLUMNS = 7
 _PREFIXES = dict(zip(HORIZONS, ("", "ten_day_"), strict=True))
 
 
@@ -53,10 +54,8 @@ def forecast(
 
 
 def _narrow(section: Section) -> Section:
-    """Without the ten-day columns, for which a terminal has no room."""
-    short = f"^(?!.*, {HORIZONS[-1]} )"
-    tables = [replace(one, rows=one.rows.filter(regex=short)) for one in section.tables]
-    return replace(section, tables=tables)
+    """A terminal has no room for the ten-day columns of the holdings, which come last."""
+    return replace(section, tables=[one.narrowed(_MOST_COLUMNS) for one in section.tables])
 
 
 def _portfolio(risk: PortfolioRisk) -> dict[str, Any]:

@@ -105,7 +105,7 @@ def _by_factor(analysis: Analysis, matrix: str, word: str) -> Iterator[tuple[str
 def _loadings(analysis: Analysis) -> pd.DataFrame:
     """`tables.ranking`, with the loadings on every factor in place of those on the first."""
     ranking = tables.ranking(analysis, Chosen.numbered(1, "lower", analysis.loadings()))
-    ranking = ranking.drop(columns=["Lower-tail loading", "Upper-tail loading"])
+    ranking = ranking.drop(columns=[*tables.LOADINGS])
     loadings = dict(_by_factor(analysis, "loadings", "loading"))
     every = pd.DataFrame(loadings, analysis.returns.columns).reindex(ranking.index)
     rows = pd.concat([ranking.iloc[:, :1], every, ranking.iloc[:, 1:]], axis="columns")

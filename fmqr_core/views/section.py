@@ -107,12 +107,7 @@ def rows_of(charts: Iterable[Chart]) -> list[list[Chart]]:
 
 
 def number_format(values: pd.Series) -> str | None:
-    """The printf format of a column of floats, from its heading and its size; else None.
-
-    Percentages have two decimals, a loading three, and others two or, if they are large, none.
-    """
+    """The printf format of floats: two decimals, or none if they are large. Else None."""
     if not pd.api.types.is_float_dtype(values):
         return None
-    heading = str(values.name)
-    large = "(%" not in heading and values.abs().median() >= 1000
-    return "%.3f" if "loading" in heading.lower() else "%,.0f" if large else "%.2f"
+    return "%,.0f" if values.abs().median() >= 1000 else "%.2f"

@@ -82,7 +82,8 @@ def loading_table(analysis: Analysis, chosen: Chosen) -> Table:
     caption = "A loading is no ranking of systemic risk."
     if len(analysis.panel.trading) < analysis.returns.shape[1]:
         caption += " A firm that no longer trades has no rank."
-    return Table(tables.ranking(analysis, chosen), chosen.titled("Loadings"), caption, firms=True)
+    digits = dict.fromkeys(tables.LOADINGS, "%.3f")
+    return Table(tables.ranking(analysis, chosen), chosen.titled("Loadings"), caption, digits, True)
 
 
 def path_section(steps: Sequence[Analysis]) -> Section:

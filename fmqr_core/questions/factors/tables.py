@@ -11,6 +11,7 @@ from fmqr_core.questions.factors.chosen import Chosen
 from fmqr_core.tails import TAILS, Tail
 from fmqr_core.units import ordinary
 
+LOADINGS = {"Lower-tail loading": "lower", "Upper-tail loading": "upper"}
 TAIL_NAMES = {"lower": "Lower tail", "upper": "Upper tail"}
 
 _KINDS = {"absolute": "Any move", "negative": "Extra for a fall"}
@@ -52,8 +53,7 @@ def ranking(analysis: Analysis, chosen: Chosen) -> pd.DataFrame:
     ranks = still_trading(chosen.loadings, analysis.panel).rank(ascending=False, method="min")
     columns = {
         "Rank": ranks.reindex(chosen.both.index).astype("Int64"),
-        "Lower-tail loading": chosen.both["lower"],
-        "Upper-tail loading": chosen.both["upper"],
+        **{heading: chosen.both[tail] for heading, tail in LOADINGS.items()},
         "Own volatility (%)": own_volatility(analysis.panel),
         "Lower breached (%)": breach_rates(analysis, "lower") * 100,
         "Upper breached (%)": breach_rates(analysis, "upper") * 100,

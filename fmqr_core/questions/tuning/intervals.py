@@ -46,7 +46,7 @@ def section(found: Intervals, analysis: Analysis) -> Section:
         "so read the loadings' intervals as somewhat too narrow."
     )
     table = rows.rename(columns=_HEADINGS).rename_axis("Firm")
-    digits = {name: "%.0f" for name in table if name.startswith("Rank")}
+    digits = {words: "%.0f" if "rank" in key else "%.3f" for key, words in _HEADINGS.items()}
     charts = [
         Chart(interval_bars(rows, "rank", panel), "Rank by loading", firms=True),
         Chart(interval_bars(rows, "loading", panel), "The highest loadings", firms=True),
