@@ -60,6 +60,7 @@ def _panel_summary(panel: Panel) -> dict[str, Any]:
     return _summary(panel.firms.assign(returns=returns.count()), returns.index, panel.facts) | {
         "period": panel.period,
         "market": None if panel.market is None else panel.market.name,
+        "drivers": {name: one.quote for name, one in panel.driver_levels.items()},
         "simulated": panel.simulated,
         "findings": suspect,
     }
@@ -70,6 +71,7 @@ def _facts_summary(facts: Facts) -> dict[str, Any]:
     no_returns: dict[str, Any] = {
         "period": None,
         "market": None,
+        "drivers": {},
         "simulated": False,
         "findings": [],
     }

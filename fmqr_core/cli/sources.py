@@ -13,18 +13,20 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.datasets.catalogue import DATASETS, load_dataset
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.options import CHOICES, Options, Question
+from fmqr_core.sources.files.options import CHOICES, Options
 from fmqr_core.sources.files.read import amended, read
+from fmqr_core.sources.files.rules import Question
 from fmqr_core.sources.project import Project, is_project, open_project
 
 
 @dataclass(frozen=True)
 class Source:
-    """A data set's name or some files, files of facts, and how to read them."""
+    """A data set's name or some files, files of facts and of drivers, and how to read them."""
 
     sources: list[str]
     firms: list[str]
     options: Options
+    drivers: list[str]
 
     @property
     def project(self) -> Project | None:
@@ -49,13 +51,14 @@ class Source:
                     f"Name a file, or one of: {', '.join(DATASETS)}.",
                 )
             with progress_bar() as progress:
-                return read(self.sources, self.firms, self.options, log, progress)
+                return read(self.sources, self.firms, self.options, log, progress, self.drivers)
         except Question as question:
             raise InputError(f"{question} See --{question.option.replace('_', '-')}.") from None
 
     def _dataset(self, log: ReadLog) -> Panel:
         with progress_bar() as progress:
-            return amended(load_dataset(self.sources[0], progress), self.firms, self.options, log)
+            panel = load_dataset(self.sources[0], progress)
+        return amended(panel, self.firms, self.options, log, self.drivers)
 
 
 def _flag(meaning: str, choices: str = "") -> Any:
@@ -91,13 +94,26 @@ def source_flags(
     leave_out_flagged: Annotated[
         bool, typer.Option("--leave-out-flagged", help="Count likely wrong prices as missing.")
     ] = False,
+    drivers: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Levels of yields, spreads, indexes and so; may repeat."),
+    ] = None,
+    driver_units: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=UNIT", help="price, percent, bp or fraction; may repeat."),
+    ] = None,
 ) -> Source:
     """What the arguments ask for. Each flag overrides a choice that the reader makes by itself."""
-    told = dict(pair.rpartition("=")[::2] for pair in facts_as or ())
+    told, units = (
+        dict(one.rpartition("=")[::2] for one in x or ()) for x in (facts_as, driver_units)
+    )
     if "" in told:
         raise InputError("--facts-as takes NAME=FACT, such as Size=market_value.")
+    if "" in units:
+        raise InputError("--driver-units takes NAME=UNIT, such as DGS10=percent.")
     options = Options(
         sheet, date_column, firm_column, value_column, kind, unit, compounding, date_order,
         decimal, separator, encoding, market, (), told, tuple(keep or ()), leave_out_flagged,
+        units,
     )  # fmt: skip
-    return Source(source, firms or [], options)
+    return Source(source, firms or [], options, drivers or [])

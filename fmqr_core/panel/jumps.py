@@ -145,6 +145,10 @@ class _Moves:
         split = np.where(
             nearest == 0, by_half, miss < np.clip(2.5 * usual, 4, 5 * self.stretch) + market
         )
+        # In a bank run a price can halve: when the others plunge too, or just after a fall.
+        eve = np.nan_to_num(self.near(at, np.array([-1]))[:, 0])
+        turmoil = np.fmax(market, eve / 2) > np.maximum(2.5 * usual, 5 * self.stretch)
+        split &= ~(turmoil & (self.move[at] < 0) & (nearest <= 2))
         recent = len(self.values) - self.row(at) <= _COMES_BACK[self.period] // 3 + 1
         unconfirmed = recent | (at == self.ends[column])
         # A scale that changes back weeks later shows itself, whatever the ratio.

@@ -13,7 +13,7 @@ from fmqr_core.ui import parts, reading, state
 from fmqr_core.ui.browser_store import Origin
 from fmqr_core.ui.reading import Reading
 from fmqr_core.ui.text import plain
-from fmqr_core.ui.upload import FACTS_HELP
+from fmqr_core.ui.upload import DRIVERS_HELP, FACTS_HELP
 from fmqr_core.views.data import tables
 from fmqr_core.views.data.charts import coverage
 
@@ -26,14 +26,13 @@ def panel_editor(panel: Panel) -> None:
 
     def edited(log: ReadLog) -> Panel:
         found = [one for one in quality.findings_of(original) if _key(one) in edit.stretches]
-        return amended(
-            quality.leave_out(original, found), edit.files.get("facts"), edit.options, log
-        )
+        facts, drivers = map(edit.files.get, ("facts", "drivers"))
+        return amended(quality.leave_out(original, found), facts, edit.options, log, drivers)
 
     edit.attempt(edited, _use)
     _flagged(original, edit)
     if state.settings().source != OWN_DATA or not state.own_origin():  # else its form has these
-        _facts_and_market(original, edit)
+        _additions(original, panel, edit)
     else:
         reading.outcome(edit)
     caption = (
@@ -102,13 +101,18 @@ def _flagged(original: Panel, edit: Reading) -> None:
             )
 
 
-def _facts_and_market(original: Panel, edit: Reading) -> None:
-    with st.expander("Add facts, or mark the market index", icon=":material/edit:", key="editing"):
-        left, right = st.columns([3, 1])
+def _additions(original: Panel, panel: Panel, edit: Reading) -> None:
+    with st.expander(
+        "Add facts or drivers, or mark the market index", icon=":material/edit:", key="editing"
+    ):
+        left, middle, right = st.columns([2, 2, 1])
         with left:
             reading.file_box(edit, "facts", "Facts for these firms", FACTS_HELP)
+        with middle:
+            reading.file_box(edit, "drivers", "Rates and markets", DRIVERS_HELP)
         with right:
             reading.overrides(edit, ["market"], reading.series_of(original))
+        reading.roles(edit, panel)
         reading.outcome(edit)
         if edit.files.get("facts"):
             reading.how_read(edit)

@@ -7,11 +7,13 @@ from typing import Any
 import streamlit as st
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.drivers import QUOTES
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.options import CHOICES, FACTS, Options, Question
+from fmqr_core.sources.files.options import CHOICES, FACTS, Options
+from fmqr_core.sources.files.rules import Question
 from fmqr_core.sources.files.upload import Upload
 from fmqr_core.sources.files.vocabulary import WORDS
 from fmqr_core.ui import parts, state
@@ -51,6 +53,8 @@ _WORDS = {name: name.replace("_", " ").capitalize() for name in FACTS} | {
     "space": "Space",
     "none": "No index",
 }
+_ROLES = {"firm": "A firm", "out": "Left out", **QUOTES}
+_MOST_ROLES = 40
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1254", *WORDS["code_pages"])
 
 
@@ -113,7 +117,8 @@ def file_box(reading: Reading, role: str, label: str, meaning: str, afresh: bool
         reading.files[role] = [
             Upload(one.name, one.getvalue()) for one in st.session_state[key] or ()
         ]
-        reading.options = Options() if afresh else reading.options
+        units = {} if role == "drivers" else reading.options.driver_units  # they may name old files
+        reading.options = Options() if afresh else replace(reading.options, driver_units=units)
         reading.log, reading.failure, reading.due = ReadLog(), None, True
 
     help = f"{meaning} The limits are {limits.SUMMARY}."
@@ -191,19 +196,37 @@ def overrides(reading: Reading, names: Sequence[str], series: Sequence[str] = ()
             )
 
 
-def kept_box(reading: Reading) -> None:
-    """Where series were judged to be no firms, the way to overrule that."""
-    key, kept = f"{reading.key}-keep", list(reading.options.keep)
-    if offered := list(dict.fromkeys([*kept, *reading.log.left_out])):
-        st.session_state[key] = kept
-        st.multiselect(
-            "Keep as firms",
-            offered,
-            key=key,
-            on_change=lambda: reading.choose(keep=tuple(st.session_state[key])),
-            placeholder=f"Left out: {listed(offered, 3)}",
-            help="They look like yields, currencies or averages. Choose any that is a firm.",
+def roles(reading: Reading, panel: Panel | None, of_files: bool = False) -> None:
+    """A box for each driver's unit. Series `of_files` may also be set to be firms, or left out."""
+    options, drivers = reading.options, panel.driver_levels if panel else {}
+    further = {name: one for name, one in drivers.items() if name not in reading.log.judged}
+    judged = dict.fromkeys([*options.keep, *options.exclude], "as set") | reading.log.judged
+    offered = dict.fromkeys(further, "") | (judged if of_files else {})
+    firms = panel.returns.columns if panel else ()
+
+    def assign(name: str, role: str) -> None:
+        keep, exclude = ([n for n in held if n != name] for held in (options.keep, options.exclude))
+        units = {other: unit for other, unit in options.driver_units.items() if other != name}
+        reading.choose(
+            keep=keep + [name] * (role == "firm"),
+            exclude=exclude + [name] * (role == "out"),
+            driver_units=units | ({name: role} if role in QUOTES else {}),
         )
+
+    with st.container(horizontal=True):
+        for name, why in list(offered.items())[:_MOST_ROLES]:
+            key = f"{reading.key}-role-{name}"
+            role = drivers[name].quote if name in drivers else "firm" if name in firms else "out"
+            st.session_state[key] = role
+            st.selectbox(
+                plain(name),
+                [*(("firm", "out") if why else ()), *QUOTES],
+                format_func=_ROLES.__getitem__,
+                key=key,
+                help=plain(f"{why[:1].upper()}{why[1:]}.") if why else None,
+                on_change=lambda name=name, key=key: assign(name, st.session_state[key]),
+                width=240,
+            )
 
 
 def fact_overrides(reading: Reading) -> None:

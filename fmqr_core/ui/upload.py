@@ -17,6 +17,9 @@ FACTS_HELP = (
     "Name, market value, sector, country, and leverage or its parts: a list with one row for "
     "each firm, or series by date."
 )
+DRIVERS_HELP = (
+    "Levels by date of yields, spreads, indexes, currencies or commodities, as from FRED."
+)
 
 
 def uploaded() -> Reading:
@@ -29,18 +32,20 @@ def uploaded() -> Reading:
 
 
 def upload_form() -> None:
-    """Two boxes for files, then how they were read, with every choice open to change."""
+    """Three boxes for files, then how they were read, with every choice open to change."""
     own = uploaded()
-    left, right = st.columns([3, 2])
+    left, middle, right = st.columns(3)
     with left:
         meaning = "One table, or one file for each firm, as the vendor or Excel saved it."
         reading.file_box(own, "values", "Prices or returns", meaning, afresh=True)
     with right:
+        reading.file_box(own, "drivers", "Rates and markets (optional)", DRIVERS_HELP)
+    with middle:
         reading.file_box(own, "facts", "Facts about the firms (optional)", FACTS_HELP)
     if not own.files.get("values"):
         parts.note(
-            "CSV, Excel or Parquet; daily, weekly or monthly; wide, long or one file for each "
-            f"firm. Zip a folder to bring it whole. Up to {limits.SUMMARY}."
+            "CSV, Excel, Parquet, Stata or JSON; daily, weekly or monthly; wide, long, or one file "
+            f"for each firm or day. Zip a folder to bring it whole. Up to {limits.SUMMARY}."
         )
         if own.files.get("facts"):
             parts.explain("Add prices or returns too. For the data in use, see “Add facts” below.")
@@ -53,8 +58,10 @@ def upload_form() -> None:
     with parts.card("How the files were read"):
         reading.how_read(own)
         first = ("kind", "unit", "compounding", "date_order", "market")
-        reading.overrides(own, first, [*reading.series_of(own.panel), *own.log.left_out])
-        reading.kept_box(own)
+        reading.overrides(own, first, [*reading.series_of(own.panel), *own.log.judged])
+        if own.log.judged or (own.panel and own.panel.driver_levels) or own.options.keep:
+            parts.note("Series that are no firms, or may be none. A driver's unit must be right.")
+        reading.roles(own, own.panel, of_files=True)
         with st.expander("Sheet, columns and format"):
             reading.overrides(own, ("sheet", "date_column", "firm_column", "value_column"))
             reading.overrides(own, ("decimal", "separator", "encoding"))
@@ -65,7 +72,8 @@ def upload_form() -> None:
 def _load(log: ReadLog) -> Panel:
     own = uploaded()
     with progress_bar() as progress:
-        return read(own.files["values"], own.files.get("facts"), own.options, log, progress)
+        values, facts, drivers = map(own.files.get, ("values", "facts", "drivers"))
+        return read(values or (), facts, own.options, log, progress, drivers)
 
 
 def _use(panel: Panel, origin: Origin) -> Origin | None:

@@ -34,8 +34,15 @@ def test_a_stretch_is_left_out_and_put_back_even_after_a_reload():
     assert returns(visit.run()) is before
 
 
-def test_a_column_that_was_left_out_can_be_kept():
+def test_a_column_that_was_is_no_firm_can_be_given_any_role():
     visit = uploading("18_yield_among_firms.csv")
     assert "US 10Y yield" not in returns(visit)
-    visit.app.multiselect("upload-keep").select("US 10Y yield")
+    assert visit.app.selectbox("upload-role-US 10Y yield").value == "percent"
+    visit.app.selectbox("upload-role-US 10Y yield").select("bp")
+    assert (
+        visit.run().app.session_state["uploaded"].panel.driver_levels["US 10Y yield"].quote == "bp"
+    )
+    visit.app.selectbox("upload-role-US 10Y yield").select("firm")
     assert "US 10Y yield" in returns(visit.run())
+    visit.app.selectbox("upload-role-US 10Y yield").select("out")
+    assert "US 10Y yield" not in returns(visit.run())

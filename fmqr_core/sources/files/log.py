@@ -41,10 +41,10 @@ class Sheet:
 
 @dataclass(eq=False)
 class ReadLog:
-    """Every sheet that was opened, and the notes so far; `left_out` are series judged no firms."""
+    """Every sheet that was opened, and the notes so far; `judged` says why a series is doubted."""
 
     sheets: list[Sheet] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
+    judged: dict[str, str] = field(default_factory=dict)
     _notes: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def open(self, sheet: Sheet, file: str, top: list[list[str]]) -> None:
@@ -71,7 +71,7 @@ class ReadLog:
     def note_unused(self) -> None:
         """Name the sheets and files from which nothing was taken."""
         unused = (sheet for sheet in self.sheets if not {"values", "facts"} & set(sheet.how))
-        self.name("Not used", (quoted(sheet.name or sheet.file) for sheet in unused))
+        self.name("Not used", dict.fromkeys(quoted(one.name or one.file) for one in unused))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from fmqr_core.panel.facts import LABELS
 from fmqr_core.sources.files import vocabulary
 
 _SUFFIXES = re.compile(
-    r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$"
+    r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz|dta|jsonl?))+$"
 )
 _STAMPS = re.compile(
     r" ?\(\d+\)$|(?<=[_ -])((19|20)\d\d(-?\d\d-?\d\d)?|\d{9,14})(?=$|[_ -])|_[dwm]$"
@@ -58,10 +58,11 @@ def parted(heading: str, codes: bool = False) -> tuple[str, str] | None:
 
     With `codes`, also from "ACME P", where the field's code could be part of a name.
     """
-    if codes and (pair := re.fullmatch(r"(.+?)(?: - |[ _:|]+)([A-Za-z]{1,4})", heading)):
-        field = vocabulary.field_of(pair[2])
-        if field and field.name in (*vocabulary.QUOTES, "market_value", "other"):
-            return parted(heading) or (pair[1], pair[2])
+    for firm, word in _cuts(heading) if codes else ():
+        field = vocabulary.field_of(word) if len(word) <= 4 and word.isalpha() else None
+        set_apart = not re.search(rf"\w[./-]{re.escape(word)}$|^{re.escape(word)}[^_]", heading)
+        if field and set_apart and field.name in (*vocabulary.QUOTES, "market_value", "other"):
+            return parted(heading) or (firm, word)
     if pair := re.fullmatch(r"""\(['"](.+)['"], ['"](.+)['"]\)""", heading):
         candidates = [(pair[1], pair[2]), (pair[2], pair[1])]
     elif coded := re.fullmatch(r"(.+?) ?\(([^()]+)\)(~.*)?", heading):

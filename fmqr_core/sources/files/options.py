@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.drivers import QUOTES
 from fmqr_core.panel.facts import AMOUNTS, LABELS
 from fmqr_core.panel.wording import quoted
 
@@ -18,20 +19,6 @@ CHOICES = {
 _SHARED = ("date_order", "decimal", "encoding", "facts_as")
 NO_MARKET = "none"
 FACTS = (*LABELS, *AMOUNTS, "separate_accounts", "name")
-
-
-class Question(InputError):
-    """Something that the file cannot settle. Setting `option` to one of `choices` answers it.
-
-    For the option `facts_as`, `subject` is the heading or sheet that is asked about.
-    """
-
-    def __init__(
-        self, message: str, option: str = "", choices: Sequence[str] = (), subject: str = ""
-    ) -> None:
-        super().__init__(message)
-        self.option, self.subject = option, subject
-        self.choices = tuple(choices or CHOICES.get(option, ()))
 
 
 @dataclass(frozen=True)
@@ -54,10 +41,12 @@ class Options:
     facts_as: Mapping[str, str] = field(default_factory=dict)
     keep: Sequence[str] = ()
     leave_out_flagged: bool = False
+    driver_units: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         given = [(name, getattr(self, name), allowed) for name, allowed in CHOICES.items()]
         given += [("fact", fact, FACTS) for fact in self.facts_as.values()]
+        given += [("unit of a driver", unit, (*QUOTES,)) for unit in self.driver_units.values()]
         for name, value, allowed in given:
             if value is not None and value not in allowed:
                 raise InputError(
@@ -71,5 +60,5 @@ class Options:
         return bool(self.market == NO_MARKET and self.kind and self.unit and self.compounding)
 
     def for_facts(self) -> "Options":
-        """Those that also hold for a second file, of firm facts, from the same hand."""
+        """Those that also hold for a further file, of facts or drivers, from the same hand."""
         return Options(**{name: getattr(self, name) for name in _SHARED})

@@ -14,9 +14,8 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.sources.files import Options, ReadLog
 from fmqr_core.sources.files.cells import read_cells
-from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.panel import assemble, with_told_index
 from fmqr_core.sources.files.saved import as_saved
 from fmqr_core.sources.files.series import identify
@@ -47,6 +46,8 @@ def read_panel(
     facts_as: Mapping[str, str] | None = None,
     keep: Sequence[str] = (),
     leave_out_flagged: bool = False,
+    drivers: Sources | None = None,
+    driver_units: Mapping[str, str] | None = None,
 ) -> Panel:
     """Read prices or returns as a vendor or a spreadsheet saved them, or open a saved project.
 
@@ -55,7 +56,7 @@ def read_panel(
     Parameters
     ----------
     paths : path or list of paths
-        CSV, Excel or Parquet files, archives or folders of them, or one ``.fmqr`` project.
+        CSV, Excel, Parquet, Stata or JSON files, archives or folders of them, or one project.
     firms : path or list of paths, optional
         Facts about the firms: names, sectors, market values and accounts.
     sheet, date_column, firm_column, value_column : str, optional
@@ -75,6 +76,11 @@ def read_panel(
         The fact in a column, sheet or file, as ``{"Size": "market_value"}``.
     leave_out_flagged : bool
         Whether returns that look like errors count as missing. Otherwise they are only noted.
+    drivers : path or list of paths, optional
+        Levels of yields, spreads, indexes, currencies or commodities by date, as FRED's files.
+    driver_units : dict, optional
+        How a driver is written: "price", "percent", "bp" or "fraction", as ``{"TED": "bp"}``.
+        A series among the firms that is named here becomes a driver.
 
     Returns
     -------
@@ -101,8 +107,9 @@ def read_panel(
     options = Options(
         sheet, date_column, firm_column, value_column, kind, unit, compounding, date_order,
         decimal, separator, encoding, market, exclude, facts_as or {}, keep, leave_out_flagged,
+        driver_units or {},
     )  # fmt: skip
-    return read(paths, firms, options, ReadLog())
+    return read(paths, firms, options, ReadLog(), drivers=drivers)
 
 
 def read(
@@ -111,17 +118,18 @@ def read(
     options: Options,
     log: ReadLog,
     progress: Progress = silent,
+    drivers: Sources | None = None,
 ) -> Panel:
     """As `read_panel`, recording in `log` how each file was read."""
     if not (sources := as_list(paths)):
         raise InputError("There is no file to read.", "Choose at least one.")
     if (project := project_in(sources)) is not None:
-        return amended(project.panel, firms, options, log)
+        return amended(project.panel, firms, options, log, drivers)
     if len(sources) == 1:
         options = as_saved(sources[0], options)
     name = sources[0].name if isinstance(sources[0], Upload) else Path(sources[0]).name
     name = listed([name or "Your data", *sources[1:]], 1)
-    panel = _run(sources, firms, name, options, log, progress)
+    panel = _run([sources, firms, drivers], name, options, log, progress)
     pa.default_memory_pool().release_unused()  # Arrow would keep all that the cells took
     return panel
 
@@ -142,9 +150,15 @@ def project_in(sources: Sequence[Source]) -> "Project | None":
     return None
 
 
-def amended(panel: Panel, firms: Sources | None, options: Options, log: ReadLog) -> Panel:
+def amended(
+    panel: Panel,
+    firms: Sources | None,
+    options: Options,
+    log: ReadLog,
+    drivers: Sources | None = None,
+) -> Panel:
     """A data set or a project, with those options that need no file of prices."""
-    own = options.for_facts()
+    own = replace(options.for_facts(), driver_units=options.driver_units)
     if replace(options, market=None, exclude=(), keep=(), leave_out_flagged=False) != own:
         raise InputError(
             "A data set or project is read in one way.", "Leave out the flags for reading files."
@@ -152,15 +166,9 @@ def amended(panel: Panel, firms: Sources | None, options: Options, log: ReadLog)
     panel = with_told_index(panel, options.market) if options.market else panel
     if options.exclude:
         panel = panel.select(exclude=[str(panel.firm_named(name)) for name in options.exclude])
-    panel = add_facts(panel, firms, own, log) if firms else panel
+    if firms or drivers or options.driver_units:
+        panel = _run([None, firms, drivers], panel, own, log, silent)
     return quality.leave_out(panel) if options.leave_out_flagged else panel
-
-
-def add_facts(
-    panel: Panel, firms: Sources, options: Options | None = None, log: ReadLog | None = None
-) -> Panel:
-    """The panel with the facts in these files. An amount replaces the panel's own."""
-    return _run(None, firms, panel, options or Options(), log or ReadLog(), silent)
 
 
 def _peek(source: str | os.PathLike[str]) -> tuple[str, bytes]:
@@ -173,16 +181,17 @@ def _peek(source: str | os.PathLike[str]) -> tuple[str, bytes]:
 
 
 def _run(
-    paths: Sources | None,
-    firms: Sources | None,
+    given: list[Sources | None],
     onto: Panel | str,
     options: Options,
     log: ReadLog,
     progress: Progress,
 ) -> Panel:
-    tables, of_facts = (
-        find_tables(read_cells(files, own, log, part(progress, step, 3)), own, log)
-        for step, (files, own) in enumerate([(paths, options), (firms, options.for_facts())])
-    )
-    progress(0.7, "Forming returns")
-    return assemble(identify(tables, of_facts, options, log), onto, options, log)
+    """`given` are the files of prices or returns, of facts, and of drivers."""
+    owns = options, options.for_facts(), replace(options.for_facts(), facts_as={})
+    tables = [
+        find_tables(read_cells(files, own, log, part(progress, step, 4)), own, log)
+        for step, (files, own) in enumerate(zip(given, owns, strict=True))
+    ]
+    progress(0.75, "Forming returns")
+    return assemble(identify(tables, options, log), onto, options, log)

@@ -137,8 +137,8 @@ def _profile(parts: Iterable[Any]) -> Record:
     for key, value in (pair for part in parts if isinstance(part, dict) for pair in part.items()):
         value = value.get("raw") if isinstance(value, dict) else value
         worded = key in _PROFILE_TEXTS and isinstance(value, str) and value.strip()
-        sized = key in ("marketCap", "sharesOutstanding") and isinstance(value, int | float)
-        if worded or (sized and 0 < value < 1e18):
+        positive = isinstance(value, int | float) and 0 < value < 1e18
+        if worded or (positive and key in ("marketCap", "sharesOutstanding")):
             record[key] = value
     short = record.pop("shortName", None)
     name = record.pop("longName", short)

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 from fmqr_core import InputError, load_dataset, read_panel
-from fmqr_core.sources.files.options import Question
-from fmqr_core.sources.files.read import add_facts
+from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files.read import amended
+from fmqr_core.sources.files.rules import Question
 from tests.sources.files.checks import noted
 
 
@@ -105,7 +107,9 @@ def test_facts_by_ticker_reach_firms_named_by_number(saved):
 def test_facts_can_be_added_to_a_data_set(saved):
     demo = load_dataset("demo")
     first, second = demo.returns.columns[:2]
-    panel = add_facts(demo, saved(f"Firm,Leverage,Sector\n{first.upper()},99,Other"))
+    panel = amended(
+        demo, saved(f"Firm,Leverage,Sector\n{first.upper()},99,Other"), Options(), ReadLog()
+    )
     assert panel.firms.loc[first, ["leverage", "sector"]].tolist() == [99, "Other"]
     assert np.isnan(panel.firms.loc[second, "leverage"])  # two definitions would not compare
     assert panel.firms.loc[second, "sector"] == demo.firms.loc[second, "sector"]

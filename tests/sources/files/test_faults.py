@@ -9,7 +9,7 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.panel import quality
-from fmqr_core.sources.files.options import Question
+from fmqr_core.sources.files.rules import Question
 from fmqr_core.views.data import tables
 from tests.sources.files.checks import noted
 
@@ -36,7 +36,7 @@ def fault(number):
         (4, BLOOMBERG, YEAR, USUAL, None, ["Left out", "Dividend Yield"]),
         (5, THREE, ("2016-02-29", "2020-12-31"), (0, "2017-12-29", -0.013501), "SPX Index",
          ["market index"]),
-        (6, CORPS, YEAR, USUAL, "S&P 500", ["Left out", "Composite", "Treasury"]),
+        (6, CORPS, YEAR, USUAL, "S&P 500", ["kept as drivers", "Treasury"]),
         (7, THREE, YEAR, USUAL, None, ["DOGWD"]),
         (9, FOUR, YEAR, USUAL, None, ["Unusable", "CEDAR"]),
         (10, BLOOMBERG, YEAR, USUAL, None, ["Left out", "USGGT10Y"]),

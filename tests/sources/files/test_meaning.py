@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fmqr_core import read_panel
-from fmqr_core.sources.files.options import Question
+from fmqr_core.sources.files.rules import Question
 from tests.sources.files.checks import assert_returns_of, noted
 
 
@@ -55,7 +55,8 @@ def test_a_total_loss_is_noted_and_never_infinite(prices, saved):
 def test_a_firm_in_another_unit_or_kind_is_named(prices, saved):
     returns = prices.pct_change()
     panel = read_panel(saved(returns.assign(DDD=100 * returns["AAA"] / 3, LEVEL=prices["AAA"])))
-    assert noted(panel, "far larger", "DDD") and noted(panel, "Left out", "LEVEL")
+    assert noted(panel, "far larger", "DDD") and noted(panel, "look like prices", "LEVEL")
+    np.testing.assert_allclose(panel.returns["LEVEL"], 100 * np.log(prices["AAA"]).diff()[1:])
 
 
 def test_returns_of_unclear_size_are_asked_about(prices, saved):
@@ -185,15 +186,13 @@ def test_a_repeated_name_is_numbered(prices, saved):
     assert list(panel.returns) == ["A", "B", "A (2)"] and noted(panel, "Duplicate names")
 
 
-def test_a_file_whose_unit_is_in_doubt_takes_that_of_the_others(prices, saved):
+def test_a_file_whose_unit_is_in_doubt_is_asked_about(prices, saved):
     prices["CCC"] = prices["CCC"] ** 0.11
     percent = 100 * prices.pct_change()
     files = [saved(percent[firm].to_frame("Return"), f"{firm}.csv") for firm in prices]
-    with pytest.raises(Question, match="unit"):
-        read_panel(files[-1])
-    panel = read_panel(files)
-    assert_returns_of(panel, prices)
-    assert noted(panel, "CCC.csv", "percent, as in the other files")
+    with pytest.raises(Question, match=r"CCC.*unit"):
+        read_panel(files)
+    assert_returns_of(read_panel(files, unit="percent"), prices)
 
 
 @pytest.mark.parametrize("heading", ["Symbol", "Who"])

@@ -106,13 +106,14 @@ STRAYS = {
 @pytest.mark.parametrize("kind", STRAYS)
 @settings(max_examples=4)
 @given(SEEDS, st.integers(0, 6))
-def test_values_alone_show_that_a_column_is_no_firm(kind, seed, place):
+def test_values_alone_remove_no_column_but_raise_a_doubt(kind, seed, place):
     prices, random = market_of(seed)
     table = prices.copy()
     table.insert(place, "Series Q", STRAYS[kind](prices, random))
     panel = read(table)
-    assert_returns_of(panel, prices)
-    assert noted(panel, "Left out", "Series Q")
+    assert list(panel.returns) == list(table) and panel.market is None
+    assert noted(panel, "Check that", "Series Q") or noted(panel, "Stale", "Series Q")
+    assert_returns_of(read(table, exclude="Series Q"), prices)
 
 
 @settings(max_examples=10)
@@ -143,9 +144,7 @@ def test_a_doubtful_name_and_doubtful_values_settle_it(seed, name):
     assert panel.market is None and noted(panel, "Left out", name)
 
 
-@pytest.mark.parametrize(
-    "form", ["{} TRI", "{}_RI", "{} (RI)", "{} - Total Return Index", "{} incl payouts", "gross {}"]
-)
+@pytest.mark.parametrize("form", ["{} TRI", "{}_RI", "{} (RI)", "{} - Total Return Index"])
 def test_of_two_fields_the_total_return_counts(form):
     prices, _ = market_of(1)
     total = prices.mul(np.exp(np.arange(260) // 63 * 0.008), axis="index")
@@ -271,8 +270,7 @@ def test_a_series_named_after_others_is_no_firm(name):
 
 @pytest.mark.parametrize(
     ("price", "total"),
-    [("{} Kurs", "{} Performance"), ("{} Price", "{} Total Return"), ("P_{}", "TRI_{}"),
-     ("{} (Price)", "{} (Gross)"), ("{}", "{}_adj")],
+    [("{} Price", "{} Total Return"), ("P_{}", "TRI_{}"), ("{}", "{}_adj")],
 )  # fmt: skip
 def test_two_fields_in_any_words_give_the_firms_bare_names(price, total):
     prices, _ = market_of(1)
@@ -281,28 +279,28 @@ def test_two_fields_in_any_words_give_the_firms_bare_names(price, total):
     assert_returns_of(read(table), paid)
 
 
-@pytest.mark.parametrize("kind", ["multiple", "turnover", "change"])
-def test_a_second_field_under_an_unknown_word(kind):
-    prices, random = market_of(2)
-    second = {
-        "multiple": prices.div(5 + np.arange(260) // 63 * 0.3, axis="index").round(1),
-        "turnover": prices * random.lognormal(9, 0.5, prices.shape),
-        "change": prices.pct_change(),
-    }[kind]
-    table = prices.join(second.add_suffix(" Wsk"))
-    assert_returns_of(panel := read(table), prices)
-    assert noted(panel, "Left out", "Alder Wsk")
-    assert_returns_of(read(table, exclude="Alder Wsk"), prices)
-    assert "Elm Wsk" in read(table, keep="Elm Wsk", kind="prices").returns
+@pytest.mark.parametrize("form", ["{} incl payouts", "gross {}"])
+def test_a_second_field_under_an_unknown_word_is_kept_and_doubted(form):
+    prices, _ = market_of(2)
+    total = prices.mul(np.exp(np.arange(260) // 63 * 0.008), axis="index").rename(
+        columns=form.format
+    )
+    panel = read(table := prices.join(total))
+    assert list(panel.returns) == list(table) and noted(panel, "Check", "moves as one with Alder")
 
 
-@pytest.mark.parametrize(
-    "name", ["DAX 30 PERFORMANCE", "沪深300指数", "코스피", "000001.SS", "SMI"]
-)
+def test_a_tickers_level_raises_a_doubt_but_makes_no_market():
+    prices = market_of(3)[0].rename(columns=str.upper).rename(columns={"FIR": "SMI"})
+    panel = read(prices := prices.assign(SMI=50 * prices["SMI"]))
+    assert_returns_of(panel, prices)
+    assert panel.market is None and noted(panel, "SMI", "index")
+
+
+@pytest.mark.parametrize("name", ["DAX 30 PERFORMANCE", "沪深300指数", "코스피", "000001.SS"])
 def test_an_index_is_known_beside_headings_with_shared_text(name):
     prices = market_of(3)[0].rename(columns=str.upper)
     index = 40 * prices.mean(axis="columns")
-    panel = read(prices.add_prefix("Cotação diária " * (name != "SMI")).assign(**{name: index}))
+    panel = read(prices.add_prefix("Cotação diária ").assign(**{name: index}))
     assert_returns_of(panel, prices)
     assert panel.market.name == name
 

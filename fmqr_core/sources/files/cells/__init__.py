@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fmqr_core.errors import InputError
 from fmqr_core.progress import Progress, silent
-from fmqr_core.sources.files import limits
+from fmqr_core.sources.files import Options, limits
 from fmqr_core.sources.files.cells.archives import opened
 from fmqr_core.sources.files.cells.dates import BARE_FORMS, DateParts, date_parts, is_date
 from fmqr_core.sources.files.cells.grid import TEXT, Grid, Line, tidy
@@ -23,7 +23,6 @@ from fmqr_core.sources.files.cells.numbers import (
 )
 from fmqr_core.sources.files.cells.workbooks import grids
 from fmqr_core.sources.files.log import ReadLog, naming
-from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.upload import Sources, as_list
 
 __all__ = ["BARE_FORMS", "TEXT", "Cells", "DateParts", "Grid", "Line", "date_parts", "decimal_mark"]

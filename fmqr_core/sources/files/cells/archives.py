@@ -51,7 +51,7 @@ def opened(sources: list[Source], log: ReadLog) -> Iterator[tuple[float, Upload,
                 raise
             except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError):
                 raise InputError(
-                    "The archive is damaged, cut short or locked. Unpack it, or save it again."
+                    "The archive is damaged, cut short or locked.", "Unpack it, or save it again."
                 ) from None
 
 
@@ -80,7 +80,7 @@ def _unpacked(file: Upload, among_others: bool, depth: int, log: ReadLog) -> Ite
         return
     limits.check_unpacked(sum(sizes.values()))
     if not depth:
-        raise InputError("The archives lie too deep within each other. Unpack them.")
+        raise InputError("The archives lie too deep within each other.", "Unpack them.")
     if not (tables := _tables_among(sizes, log)) and not among_others:
         raise InputError("The archive holds no CSV, Excel or Parquet file.", "Choose another.")
     folder = PurePosixPath(file.name).parent / names.stem(file.name) if among_others else ""
@@ -109,8 +109,10 @@ def _tables_among(paths: Iterable[str], log: ReadLog) -> list[str]:
     )
     shown = sorted(path for path in paths if not hidden.search(path))
     tables = [path for path in shown if path.lower().rpartition(".")[2] in WORDS["suffixes"]]
+    described = [path for path in tables if not path.lower().endswith(".json")]
+    tables = described if 2 * len(described) >= len(tables) else tables  # there JSON is metadata
     others = map(quoted, sorted({*shown} - {*tables}))
-    log.name("Not opened, since they are no CSV, Excel or Parquet files", others)
+    log.name("Not opened, since by their names they hold no tables", others)
     return tables
 
 

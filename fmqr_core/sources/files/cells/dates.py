@@ -85,15 +85,18 @@ def _from_number(digits: str, fraction: str, bare: str | None) -> DateParts | No
         return _of(_UNIX_EPOCH + timedelta(days))._replace(late_utc=seconds >= 11 * 3600)
     if bare == "year" and whole and 1900 <= value <= 2100:
         return _month_end(value, 12)
-    if bare == "yyyymm":
-        if len(digits) == 6 and whole:
-            return _month_end(*divmod(value, 100))
-        if len(digits) == 4 and len(fraction) in (1, 2):  # a spreadsheet cuts 2024.10 to 2024.1
-            return _month_end(value, int(fraction.ljust(2, "0")))
-        if (len(digits), len(fraction)) == (2, 4):
-            return _month_end(int(fraction), value)
-        if len(digits) == 8 and whole:  # ddmmyyyy or mmddyyyy
-            return DateParts((int(digits[:2]), int(digits[2:4]), int(digits[4:])), open=True)
+    return _from_digits(digits, fraction, whole) if bare == "yyyymm" else None
+
+
+def _from_digits(digits: str, fraction: str, whole: bool) -> DateParts | None:
+    if len(digits) == 6 and whole:
+        return _month_end(*divmod(int(digits), 100))
+    if len(digits) == 4 and len(fraction) in (1, 2):  # a spreadsheet cuts 2024.10 to 2024.1
+        return _month_end(int(digits), int(fraction.ljust(2, "0")))
+    if (len(digits), len(fraction)) == (2, 4):
+        return _month_end(int(fraction), int(digits))
+    if len(digits) == 8 and whole:  # ddmmyyyy or mmddyyyy
+        return DateParts((int(digits[:2]), int(digits[2:4]), int(digits[4:])), open=True)
     return None
 
 
@@ -101,32 +104,36 @@ def _from_words(digits: list[str], words: list[str], text: str) -> DateParts | N
     if not 1 <= len(digits) <= 3:
         return None
     values = [int(part) for part in digits]
-    year_first = len(digits[0]) == 4
+    year, other = (values[0], values[-1]) if len(digits[0]) == 4 else (values[-1], values[0])
     if words in (["q"], ["w"]) and len(digits) == 2:
-        year, count = values if year_first else values[::-1]
-        if words == ["q"]:
-            return _month_end(year + 2000 * (year < 100), 3 * count)
-        fits = 1800 <= year <= 2200 and 1 <= count <= 53
-        return _of(date.fromisocalendar(year, 1, 5) + timedelta(weeks=count - 1)) if fits else None
-
-    months = [_MONTH_OF[word] for word in words if word in _MONTH_OF]
-    if any(word not in _MONTH_OF and word not in _FILLERS for word in words):
+        return _period_end(year, other, words[0])
+    if {*words} - _MONTH_OF.keys() - _FILLERS:
         return None
-    if len(digits) == 1 and len(digits[0]) == 8:
-        return _from_number(digits[0], "", None)
-    if any(len(part) not in (1, 2, 4) for part in digits):
-        return None
+    if {*map(len, digits)} - {1, 2, 4}:
+        return _from_number(digits[0], "", None) if [*map(len, digits)] == [8] else None
     if len(digits) == 3:
-        return DateParts((values[0], values[1], values[2]), open=not year_first)
-    if months and len(digits) == 2:
-        year, day = values if year_first else values[::-1]
-        return DateParts((year, months[-1], day))
-    if months and (year_first or (len(digits[0]) == 2 and text.rstrip().endswith(digits[0]))):
-        first = DateParts((values[0], months[-1], 1)).day()
-        return _month_end(first.year, first.month) if first else None
+        return DateParts((values[0], values[1], values[2]), open=len(digits[0]) != 4)
+    if months := [_MONTH_OF[word] for word in words if word in _MONTH_OF]:
+        return _in_month(year, months[-1], other, digits, text)
     if len(digits) == 2 and not re.search(r"\d[.,]\d", text):
-        return _month_end(*(values if year_first else values[::-1]))
-    return _month_end(values[0], 12) if words == ["fy"] else None
+        return _month_end(year, other)
+    return _month_end(year, 12) if words == ["fy"] else None
+
+
+def _in_month(year: int, month: int, day: int, digits: list[str], text: str) -> DateParts | None:
+    """As in "31 Jan 2024", "Jan 2024" and "Jan-24"; "24 Jan" is a day without a year."""
+    if len(digits) == 2:
+        return DateParts((year, month, day))
+    is_year = len(digits[0]) == 4 or (len(digits[0]) == 2 and text.rstrip().endswith(digits[0]))
+    first = DateParts((year, month, 1)).day()
+    return _month_end(first.year, month) if is_year and first else None
+
+
+def _period_end(year: int, count: int, letter: str) -> DateParts | None:
+    if letter == "q":
+        return _month_end(year + 2000 * (year < 100), 3 * count)
+    fits = 1800 <= year <= 2200 and 1 <= count <= 53
+    return _of(date.fromisocalendar(year, 1, 5) + timedelta(weeks=count - 1)) if fits else None
 
 
 def _month_end(year: int, month: int) -> DateParts | None:

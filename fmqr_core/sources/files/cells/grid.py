@@ -10,8 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.log import Sheet, letters
+from fmqr_core.sources.files import Sheet, letters, limits
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 TEXT = pa.large_string()
@@ -50,8 +49,7 @@ class Grid:
         index = pa.array(
             (np.cumsum(lengths) - lengths + across).ravel(), mask=(across >= lengths).ravel()
         )
-        cells = pc.utf8_trim_whitespace(pa.concat_arrays(pieces).take(index))
-        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+        cells = trimmed(pa.concat_arrays(pieces).take(index))
         return cls(cells, len(lengths), width, lengths=lengths)
 
     @cached_property
@@ -105,6 +103,12 @@ class Grid:
         """Where a cell is, as in "B7"."""
         row, column = (column, row) if self.flipped else (row, column)
         return f"{letters(column)}{row + 1}"
+
+
+def trimmed(cells: pa.Array) -> pa.Array:
+    """Without spaces at either end, and null where nothing is left."""
+    cells = pc.utf8_trim_whitespace(cells)
+    return pc.if_else(pc.equal(cells, ""), None, cells)
 
 
 def tidy(cell: str | None) -> str:

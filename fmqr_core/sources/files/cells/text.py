@@ -11,12 +11,10 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.csv
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.cells.grid import TEXT, Grid
-from fmqr_core.sources.files.log import Sheet
-from fmqr_core.sources.files.options import Options
+from fmqr_core.sources.files import Options, Sheet, guessed, limits
+from fmqr_core.sources.files.cells.grid import TEXT, Grid, trimmed
 from fmqr_core.sources.files.vocabulary import DATA, WORDS
 
 _MARKS = {
@@ -33,7 +31,6 @@ _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "sp
 _OTHER_FORMATS = {
     r"%PDF": "a PDF document",
     r"<(!doctype|html|table|\?xml|head|meta)": "a web page or XML",
-    r"\{\s*\"|\[\s*[\[{]": "JSON",
     r"version https://git-lfs": "a Git LFS pointer",
 }
 
@@ -54,7 +51,8 @@ def text_grid(data: bytes, options: Options) -> Grid:
 def split(text: str, options: Options) -> Grid:
     """Lines into cells."""
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
     separator = {"tab": "\t", "space": " "}.get(options.separator or "", options.separator)
     if declared := re.match(r'"?sep=([,;|\t])"?.*', text):
         separator, text = separator or declared[1], text[declared.end() :]
@@ -93,16 +91,12 @@ def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:
             ) from None
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
-        notes = (
-            Message(f"The encoding was guessed to be {encoding}.", "If names look wrong, set it."),
-        )
+        notes = (guessed("code page", f"The encoding was guessed to be {encoding}."),)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if not text or text.isspace():
         raise InputError("The file is empty.", "Save it again with its data.")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f]", start := text[:4000])) > len(start) / 100:
-        raise InputError(
-            "This is no text, Excel or Parquet file.", "Save the data as one of those."
-        )
+        raise InputError("This is no text, Excel or Parquet file.", "Save the data as CSV.")
     return text, encoding, notes
 
 
@@ -132,13 +126,9 @@ def _code_page(data: bytes) -> str:
         return "cp1252"
     if not re.search("[^ -~А-яЁё]|[а-яё][А-ЯЁ]", sample.decode("cp1251", "replace")):
         return "cp1251"
-    # Common Chinese and Korean share their bytes, but Korean uses only the lower part of them.
-    if re.fullmatch(rb"([ -~]|[\xa1-\xa3\xb0-\xf7][\xa1-\xfe])+", sample):
-        if not re.search("[一-鿿�]", sample.decode("euc_kr", "replace")):
-            return "cp949"
-        leads = re.findall(rb"([\xa1-\xf7]).", sample)
-        if sum(lead <= b"\xd7" for lead in leads) > 0.85 * len(leads):  # the common characters
-            return "gb18030"
+    if re.fullmatch(rb"([ -~]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", sample):
+        # Common Chinese and Korean share their bytes, but Korean uses only the lower part of them.
+        return "gb18030" if re.search("[一-鿿�]", sample.decode("euc_kr", "replace")) else "cp949"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
@@ -174,9 +164,9 @@ def _line(line: str, separator: str) -> list[str]:
 
 
 def _rectangle(text: str, separator: str, lines: int) -> Grid | None:
-    """The quick way, for lines of equal length without padding; None for any others."""
+    """The quick way, for lines of equal length; None for any others."""
     start = text[:20_000]
-    if f"{separator} " in start or f" {separator}" in start:
+    if (padded := f"{separator} " in start or f" {separator}" in start) and '"' in text:
         return None
     first = text[: text.find("\n")] if lines > 1 else text
     limits.check_columns(width := len(_line(first, separator)))
@@ -198,4 +188,4 @@ def _rectangle(text: str, separator: str, lines: int) -> Grid | None:
     if table.num_rows != lines or not names:
         return None
     cells = pa.concat_arrays([chunk for column in table.columns for chunk in column.chunks])
-    return Grid(cells, lines, len(names))
+    return Grid(trimmed(cells) if padded else cells, lines, len(names))

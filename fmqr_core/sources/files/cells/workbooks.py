@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files into Grids, and the choice of format by a file's first bytes."""
+"""Workbooks into Grids, and the choice of format by a file's first bytes."""
 
 import io
 import re
@@ -6,36 +6,36 @@ import zipfile
 from dataclasses import replace
 from functools import reduce
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import limits
-from fmqr_core.sources.files.cells.grid import TEXT, Grid
+from fmqr_core.sources.files import Options, Sheet, limits, mention
+from fmqr_core.sources.files.cells import frames
+from fmqr_core.sources.files.cells.grid import Grid
 from fmqr_core.sources.files.cells.text import split_again, text_grid
-from fmqr_core.sources.files.log import Sheet, mention
-from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.vocabulary import says
 
+_MARKS = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "Parquet file": rb"PAR1",
+    "Stata file": rb"<stata_dta>|[f-s][\x01\x02]\x01",
+    "JSON": rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[][{])',
+}
+_FRAMES = {"Parquet file": frames.parquet, "Stata file": frames.stata, "JSON": frames.records}
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
 
 def grids(data: bytes, options: Options) -> list[Grid]:
     """One grid for each sheet of a plain file."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        reader, what = _workbook, "workbook"
-    elif data.startswith(b"PAR1"):
-        reader, what = _parquet, "Parquet file"
-    else:
+    what = next((name for name, mark in _MARKS.items() if re.match(mark, data[:400])), None)
+    if what is None:
         return [text_grid(data, options)]
     try:
-        return reader(data, options)
+        return _workbook(data, options) if what == "workbook" else [_FRAMES[what](data)]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage raises errors of many kinds, even Rust panics
         raise InputError(
-            f"The {what} is damaged or locked by a password.", "Save it again, or as CSV."
+            f"The {what} is damaged, locked or holds no table.", "Save it again, or as CSV."
         ) from None
 
 
@@ -92,22 +92,3 @@ def _spelled(cell: object) -> str:
         return str(cell)
     text = repr(cell).removesuffix(".0")
     return text + "0" if text[-4:-3] == "." else text  # 1.234 could be a thousand and more
-
-
-def _parquet(data: bytes, options: Options) -> list[Grid]:
-    import pyarrow.parquet
-
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-    about = file.metadata
-    limits.check_cells(about.num_rows * about.num_columns)
-    groups = map(about.row_group, range(about.num_row_groups))
-    limits.check_unpacked(sum(group.total_byte_size for group in groups))
-    table = file.read(use_threads=False)
-    pieces = []
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        if not pa.types.is_nested(column.type):
-            heading = None if name.startswith("__index_level") else name
-            pieces += [pa.array([heading], TEXT), pc.cast(column, TEXT).combine_chunks()]
-    cells = pa.concat_arrays(pieces)
-    cells.validate(full=True)
-    return [Grid(cells, table.num_rows + 1, len(pieces) // 2, Sheet(how={"format": "Parquet"}))]

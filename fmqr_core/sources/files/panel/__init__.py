@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
@@ -9,14 +10,15 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
-from fmqr_core.sources.files import limits, names
-from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files import ReadLog, guessed, limits, names
 from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import FACTS, NO_MARKET, Options
+from fmqr_core.sources.files.panel.drivers import with_drivers
 from fmqr_core.sources.files.panel.facts import merged, with_facts
 from fmqr_core.sources.files.panel.returns import returns_of
 from fmqr_core.sources.files.series import Series
 from fmqr_core.sources.files.tables import Table
+from fmqr_core.sources.files.vocabulary import says
 
 
 class OnlyFacts(InputError):
@@ -26,8 +28,16 @@ class OnlyFacts(InputError):
 
 
 def assemble(series: Series, onto: Panel | str, options: Options, log: ReadLog) -> Panel:
-    """A new panel of that name; or, given a panel, that one with the series' facts."""
+    """A new panel of that name; or, given a panel, that one with the series' facts and drivers."""
+    levels = dict(series.levels)
     panel = onto if isinstance(onto, Panel) else _new_panel(series, onto, options, log)
+    if movers := panel.returns.columns.intersection(series.movers).tolist():
+        growth = np.exp(panel.returns[movers].cumsum().clip(-1e4, 1e4) / 100)
+        levels = {name: 100 * growth[name].dropna() for name in movers} | levels
+        panel = panel.select(exclude=movers)
+    panel = with_drivers(panel, levels, options, log)
+    if vix := [one for name, one in series.levels.items() if says("vix", name) and one.min() > 0]:
+        panel = replace(panel, vix=vix[0].rename("VIX"))
     panel = with_facts(panel, series.facts, log, required=series.facts_given)
     log.note_unused()
     panel = replace(panel, notes=(*panel.notes, *log.notes))
@@ -51,19 +61,25 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
     returns = returns_of(series, options, log)
     shown = {firm: bare for firm in returns.columns.tolist() if (bare := names.bare(firm)) != firm}
     facts = Facts(aliases=aliases, names=shown, prices=series.prices.filter(returns.columns))
-    panel = Panel(returns, facts, (), name, vix=series.vix)
+    panel = Panel(returns, facts, (), name)
+    panel = _with_market(panel, series, options, log)
+    limits.check_firms(panel.returns.shape[1])
+    return panel
+
+
+def _with_market(panel: Panel, series: Series, options: Options, log: ReadLog) -> Panel:
     indexes = [index for index in series.indexes if index in panel.returns.columns]
     if market := options.market or next(iter(indexes), None):
         panel = with_told_index(panel, market)
-        doubt = "" if options.market else f" If it is a firm, set the market index to {NO_MARKET}."
-        log.note(*(note + doubt for note in panel.notes))
+        log.note(
+            *(note if options.market else guessed("named index", note) for note in panel.notes)
+        )
         if panel.market is not None and not options.market:  # the vendor's code is of no more use
             panel = replace(panel, market=panel.market.rename(market.partition(" (")[0]))
     if spare := [index for index in indexes if index in panel.returns.columns]:
         log.name("Left out as further market indexes", spare)
-        log.left_out += spare
+        log.judged |= dict.fromkeys(spare, "a further market index")
         panel = panel.select(exclude=spare)
-    limits.check_firms(panel.returns.shape[1])
     return replace(panel, notes=())
 
 
@@ -71,12 +87,11 @@ def _only_facts(found: list[Table], log: ReadLog) -> InputError:
     firms = pd.Index(dict.fromkeys(firm for table in found for firm in table.values.columns))
     kinds = dict.fromkeys(t.field.name.replace("_", " ") for t in found if t.field.name in FACTS)
     if not kinds or firms.empty:
-        return InputError(
-            "The files hold no prices or returns.", "Set the value column or the kind."
-        )
+        cause = "By their headings and names, the files hold no prices or returns."
+        return InputError(cause, "Set the value column or the kind.")
     error = OnlyFacts(
-        f"The files hold facts about firms ({listed(kinds)}), but no prices or returns. Add a file "
-        "of those beside these facts; or, if the values are prices after all, set the kind."
+        f"The files hold facts about firms ({listed(kinds)}), but no prices or returns.",
+        "Add a file of those; or, if the values are prices after all, set the kind.",
     )
     error.facts, _ = merged(Facts(), firms, found, log)
     return error

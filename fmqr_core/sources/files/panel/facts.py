@@ -1,4 +1,4 @@
-"""From tables of facts to the Facts of a panel's firms."""
+"""From tables of facts to the Facts of a panel's firms, in one unit. No currency is converted."""
 
 import re
 from collections import defaultdict
@@ -11,13 +11,12 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.facts import ACCOUNTS, AMOUNTS, LABELS, Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.sources.files import names
-from fmqr_core.sources.files.log import ReadLog, Sheet
+from fmqr_core.sources.files import ReadLog, Sheet, names
 from fmqr_core.sources.files.options import FACTS
-from fmqr_core.sources.files.panel.money import MONEY, common_unit, factor
 from fmqr_core.sources.files.tables import Table
-from fmqr_core.sources.files.vocabulary import CHOSEN, DATA, TEXTS, key
+from fmqr_core.sources.files.vocabulary import CHOSEN, DATA, TEXTS, key, money_unit, scale_of
 
+MONEY = (*(name for name in AMOUNTS if name != "leverage"), "separate_accounts")
 _NO_LABEL = re.compile(r"(?i)n/?a|#.*|-+|nan|null|none")
 
 
@@ -44,16 +43,7 @@ def merged(
     unit = common_unit(firsts, known.unit if kept else None, currencies, log)
 
     for name, group in by_fact.items():
-        fixed: list[pd.Series] = []
-        dated: list[pd.DataFrame] = []
-        for table in _best(group):
-            table.sheet.record("facts", f"{name.replace('_', ' ')} from {quoted(table.heading)}")
-            log.note(*table.notes, about=table.sheet)
-            values = table.values if name in LABELS else table.values * factor(table, unit)
-            if (values.count() > 1).any():
-                dated.append(values)
-            else:  # one value for each firm is a snapshot, whatever its date
-                fixed.append(values.bfill().iloc[0].dropna())
+        fixed, dated = _values(name, _best(group), unit, log)
         if dated:
             history[name] = pd.concat(dated, sort=False).groupby(level=0).first()
         if fixed:
@@ -67,6 +57,19 @@ def merged(
         log.note("Accounts count from their dates of publication, where the file gives them.")
     parts = {"snapshot": snapshot, "history": history, "published": published}
     return replace(known, unit=unit, names={**known.names, **labels}, **parts), named
+
+
+def _values(
+    name: str, tables: list[Table], unit: str, log: ReadLog
+) -> tuple[list[pd.Series], list[pd.DataFrame]]:
+    """A fact's snapshots and series. One value for each firm is a snapshot, whatever its date."""
+    frames = []
+    for table in tables:
+        table.sheet.record("facts", f"{name.replace('_', ' ')} from {quoted(table.heading)}")
+        log.note(*table.notes, about=table.sheet)
+        frames.append(table.values if name in LABELS else table.values * factor(table, unit))
+    fixed = [one.bfill().iloc[0].dropna() for one in frames if one.count().max() <= 1]
+    return fixed, [one for one in frames if one.count().max() > 1]
 
 
 def _display_names(tables: list[Table]) -> dict[str, str]:
@@ -177,3 +180,34 @@ def with_facts(panel: Panel, tables: list[Table], log: ReadLog, required: bool) 
             "the same unit; a heading can state it, as in “Equity (USD million)”."
         )
     return panel
+
+
+def common_unit(tables: list[Table], fixed: str | None, currencies: set[str], log: ReadLog) -> str:
+    """The unit that is `fixed` by earlier facts, or else the first table's; empty if unknown."""
+    if not tables:
+        return fixed or ""
+    units = {table.heading: money_unit(table.heading) for table in tables}
+    unit = units[tables[0].heading] if fixed is None else fixed
+    if len(currencies) == 1 and unit in DATA["scales"]:
+        unit = f"{min(currencies)} {unit}"
+    named = {word for text in (unit, *units.values()) for word in text.split() if word.isupper()}
+    if len(named | currencies) > 1:
+        log.note(
+            f"Amounts are in several currencies ({listed(sorted(named | currencies))}) and were "
+            "not converted, so sizes do not compare."
+        )
+    if unstated := [quoted(heading) for heading, own in units.items() if not own]:
+        log.note(
+            f"No unit is stated for {listed(unstated)}. All amounts were assumed to be in "
+            f"{unit or 'one currency and scale'}."
+        )
+    return unit
+
+
+def factor(table: Table, unit: str) -> float:
+    """What brings a table of money into `unit`, or one of leverage from percent to a ratio."""
+    if table.field.name == "leverage":
+        in_percent = re.search("%|percent|pct|^tot_debt_to", table.heading.lower())  # Bloomberg
+        return 0.01 if in_percent and not table.percent else 1
+    own = money_unit(table.heading)
+    return scale_of(own) / scale_of(unit) if own and unit else 1

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.returns import padded_returns
-from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.options import Options
+from fmqr_core.panel.wording import dated, quoted
+from fmqr_core.sources.files import Options, ReadLog, guessed
 from fmqr_core.sources.files.series import Meaning, Series, aligned, joined
 
 _CRSP_CODES = [-44, -55, -66, -77, -88]
@@ -50,11 +49,11 @@ def _log_returns(
 ) -> tuple[pd.DataFrame, str, list[str]]:
     """Log returns in percent, what the values were in words, and notes."""
 
-    def cases(marked: np.ndarray) -> str:
-        firsts = ((at, marked[:, at].argmax()) for at in np.flatnonzero(marked.any(axis=0)))
-        return listed(
-            (f"{values.columns[at]} on {values.index[row]:%Y-%m-%d}" for at, row in firsts), 4
-        )
+    def firsts(marked: np.ndarray) -> list[tuple[str, pd.Timestamp]]:
+        columns = np.flatnonzero(marked.any(axis=0))
+        return [
+            (f"{values.columns[c]} on {{}}", values.index[marked[:, c].argmax()]) for c in columns
+        ]
 
     fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), list[str]()
     if sense.kind == "gross returns":
@@ -63,15 +62,11 @@ def _log_returns(
         growth = np.exp(fractions.clip(max=700)) if options.compounding == "log" else 1 + fractions
         returns, notes = padded_returns(pd.DataFrame(growth, values.index, values.columns))
         if not options.compounding:
-            notes.append(
-                Message(
-                    "The returns were assumed to be compounded.", "If not, set the compounding."
-                )
-            )
+            notes.append(guessed("compounding", "The returns were assumed to be compounded."))
         return returns, f"cumulative returns{_UNITS[sense.unit]}", notes
     elif (coded := np.isin(fractions, _CRSP_CODES)).any():
         fractions[coded] = np.nan
-        notes.append(f"CRSP's codes for a missing return count as missing: {cases(coded)}.")
+        notes += dated("CRSP's codes for a missing return count as missing", firsts(coded), 4)
 
     impossible = fractions < -1
     compounding = options.compounding or ("log" if sense.log or impossible.any() else "simple")
@@ -79,18 +74,16 @@ def _log_returns(
         if sense.log:
             reading = "read as log returns, as the file shows"
         elif impossible.any():
-            reading = f"read as log returns, since some are below −100% ({cases(impossible)})"
+            firm, day = firsts(impossible)[0]
+            reading = f"read as log returns, being below −100% for {firm[:-2]}{day:%Y-%m-%d}"
         else:
             reading = "assumed to be simple returns, not log returns"
-        notes.append(
-            Message(f"The returns were {reading}.", "If that is wrong, set the compounding.")
-        )
+        notes.append(guessed("compounding", f"The returns were {reading}."))
     if compounding == "simple":
         if (ruined := fractions <= -1).any():
             fractions[ruined] = np.nan
-            notes.append(
-                f"A loss of 100% or more has no log return, and counts as missing: {cases(ruined)}."
-            )
+            text = "A loss of 100% or more has no log return, and counts as missing"
+            notes += dated(text, firsts(ruined), 4)
         fractions = np.log1p(fractions)
     returns = pd.DataFrame(100 * fractions, values.index, values.columns, copy=False)
     return returns, f"{compounding} returns{_UNITS[sense.unit]}", notes

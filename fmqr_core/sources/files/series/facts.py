@@ -5,66 +5,53 @@ from dataclasses import replace
 from fmqr_core.errors import InputError
 from fmqr_core.panel.facts import AMOUNTS
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files.options import FACTS, Options, Question
-from fmqr_core.sources.files.series.conventions import beside
-from fmqr_core.sources.files.series.frequency import is_frequent
+from fmqr_core.sources.files import asked
+from fmqr_core.sources.files.options import FACTS, Options
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import CHOSEN, LAST_RANK, Field, money_unit
 
 
-def fact_tables(tables: list[Table]) -> list[Table]:
-    """Those that hold facts, with the ones that follow from others; best first."""
-    found = [
-        table
-        for table in _with_derived(tables)
-        if table.field.name in (*FACTS, "currency", "published")
-    ]
+def facts_among(
+    tables: list[Table], quotes: list[Table], of_facts: list[Table], options: Options
+) -> tuple[list[Table], bool]:
+    """The tables of facts, best first, and whether some came in files of their own."""
+    taken = {id(table.values) for table in quotes if table.titled}  # whatever their titles say
+    own, more = _facts([one for one in tables if id(one.values) not in taken]), _facts(of_facts)
+    holding = {table.sheet.file for table in more if table.field.name in FACTS}
+    if idle := next((table for table in of_facts if table.sheet.file not in holding), None):
+        remedy = "Name the file or the column after it, as “market value”, or set which fact it is."
+        cause = f"{quoted(idle.sheet.file, 80)} does not say which fact it holds."
+        question = asked("unnamed fact", cause, AMOUNTS, remedy)
+        question.subject = idle.sheet.file if idle.titled else idle.heading
+        raise question
+    _check_told([*more, *own], options)
+    given = {table.field.name for table in more}
+    return [*more, *(table for table in own if table.field.name not in given)], bool(more)
+
+
+def _facts(tables: list[Table]) -> list[Table]:
+    wanted = (*FACTS, "currency", "published")
+    found = (table for table in _with_derived(tables) if table.field.name in wanted)
     return sorted(found, key=lambda table: table.field.rank)
 
 
-def fact_files(tables: list[Table]) -> list[Table]:
-    """The tables of files that are given as facts; each file must hold some."""
-    found = fact_tables(tables)
-    holding = {table.sheet.file for table in found if table.field.name in FACTS}
-    for file in dict.fromkeys(table.sheet.file for table in tables):
-        if file in holding:
-            continue
-        table = next(table for table in tables if table.sheet.file == file)
-        if table.field.name or not (table.values.median().median() > 1_000 and is_frequent(table)):
-            subject = file if table.titled else table.heading
-            raise Question(
-                f"{quoted(file, 80)} does not say which fact it holds. Name the file or the column "
-                "after the fact, such as “market value”, or set which fact it is.",
-                "facts_as",
-                AMOUNTS,
-                subject,
-            )
-        note = "The values are large and daily, and were guessed to be market values."
-        found.append(
-            replace(table, field=Field("market_value"), heading=file, notes=(*table.notes, note))
-        )
-    return found
-
-
-def check_told(tables: list[Table], options: Options) -> None:
+def _check_told(tables: list[Table], options: Options) -> None:
     """Each fact that the user pointed to must have been found."""
     found = {table.field.name for table in tables if table.field.rank == CHOSEN}
     for name, fact in options.facts_as.items():
         if fact not in found:
-            raise InputError(
-                f"There is no column, sheet or file {quoted(name)} to give the "
-                f"{fact.replace('_', ' ')}. Check the name."
-            )
+            what = f"{quoted(name)} to give the {fact.replace('_', ' ')}"
+            raise InputError(f"There is no column, sheet or file {what}.", "Check the name.")
 
 
 def _with_derived(tables: list[Table]) -> list[Table]:
     """The tables, and also market value from price and shares, and debt from its two parts."""
     derived = []
     for table in tables:
-        if table.field.name == "shares" and (price := beside(table, "close", tables)):
+        if table.field.name == "shares" and (price := table.companion("close")):
             values, name = table.values * price.values.abs(), "market_value"
             formula = f"{price.heading} × {table.heading}"
-        elif table.field.name == "long_debt" and (short := beside(table, "short_debt", tables)):
+        elif table.field.name == "long_debt" and (short := table.companion("short_debt")):
             values, name = table.values + short.values.reindex_like(table.values).fillna(0), "debt"
             formula = f"{table.heading} + {short.heading}"
         else:

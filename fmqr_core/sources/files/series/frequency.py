@@ -5,7 +5,7 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted
-from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files import ReadLog
 from fmqr_core.sources.files.tables import Table
 
 # The most calendar days from one value to the next, as a rule, in each
@@ -29,9 +29,7 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
     steps = pd.concat(map(usual_steps, tables))
     steps = steps[timed := steps.notna().to_numpy()]
     if steps.empty:
-        raise InputError(
-            "No firm has values on two dates.", "Use a file with a history for each firm."
-        )
+        raise InputError("No firm has values on two dates.", "Use a history of each firm.")
     places = np.searchsorted(list(_STEPS.values()), steps.to_numpy())
     if not places.any():
         return "day", []
@@ -47,8 +45,7 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
         raise InputError(
             f"The rows are too sparse to form returns: the dates are daily, but a typical firm has "
             f"only {counted(int(counts.median()), 'value')}, with gaps of about "
-            f"{steps.median():.0f} "
-            "days.",
+            f"{steps.median():.0f} days.",
             "Use a file with every trading day of each firm, not a sample.",
         )
     others = list(periods.index[(periods != period) & (counts > 3)])

@@ -1,4 +1,4 @@
-"""What a series' name says that it is, if it says that it is no firm."""
+"""What a series' heading says that it is, if it says that it is no firm."""
 
 import re
 from collections.abc import Collection
@@ -8,28 +8,57 @@ from typing import NamedTuple
 from fmqr_core.sources.files import vocabulary
 from fmqr_core.sources.files.vocabulary import CURRENCIES, DATA, WORDS, is_equity_index, says, words
 
-_OTHERS = DATA["others"]
-_CODES = {kind: re.compile("|".join(one["codes"].split())) for kind, one in _OTHERS.items()}
-_WORDS = {kind: vocabulary.any_of(one["words"]) for kind, one in _OTHERS.items()}
+OTHERS = DATA["others"]
+_CODES = {kind: re.compile("|".join(one["codes"].split())) for kind, one in OTHERS.items()}
+_WORDS = {kind: vocabulary.any_of(one["words"]) for kind, one in OTHERS.items()}
 _ANY_WORD = re.compile("|".join(pattern.pattern for pattern in _WORDS.values()))
 _PAIR = re.compile(rf"(?i)(?:fx[ _]?|[cx]:)?({CURRENCIES})[ /_:-]?({CURRENCIES})\b.*")
 _TENOR = re.compile(
     r"(?i)(?<![a-z\d.])\d{1,2}[ _-]?(y|yr|years?|m|mo|months?|j|jahre|jaar|ans|anni|a[nñ]os)\b"
 )
 _QUALIFIERS = {*WORDS["qualifiers"], *map(str.lower, WORDS["currencies"])}
+_MARKS = set(WORDS["company_marks"])
 _QUOTED = {"crude", "spot", "price", "future", "futures", "usd", "oz", "bbl"}
 _BETWEEN = re.compile(r"(.{2,}?)(?: ?/ ?| ?- ?| vs\.? | minus | over )(.{2,})")
 _IN_CURRENCY = re.compile(rf"(?:[ _]in)?[ _~]+[(\[]?({CURRENCIES})[)\]]?$")
 _LISTING = re.compile(r"[A-Z\d]\.[A-Z]{1,2}$")
+_TICKER = re.compile(r"[A-Z]+(-[A-Z])?|[A-Z]{4}\d\d?|\w+\.[A-Z]{1,2}")
+_WHOLE_EXCHANGE = 500  # among so many tickers, any word may be one
 
 SURE, LIKELY, POSSIBLE = 3, 2, 1
 
 
 class Hint(NamedTuple):
-    """What a series is `called` in a note, and how `strong` its name's evidence is."""
+    """Which of OTHERS a heading suggests, how `strong` it is, and the words that are its `own`."""
 
-    called: str
+    kind: str
     strong: int
+    own: frozenset[str] = frozenset()
+
+
+class Neighbours:
+    """The headings that suggest nothing but a firm."""
+
+    def __init__(self, series: Collection[str]) -> None:
+        self.names = [name for name in series if not hint(name) and not vocabulary.is_index(name)]
+        self._each = {frozenset(words(name)) - _QUALIFIERS - _MARKS for name in self.names}
+        self._words = set[str]().union(*self._each)
+        half = len(self.names) / 2
+        self._tickers = sum(bool(_TICKER.fullmatch(name)) for name in self.names) > half
+        self._wordy = sum(" " in name and not name.isupper() for name in self.names) > half
+        self._wordy |= sum(name.count(" ") > 2 for name in self.names) > half
+
+    def are_like(self, name: str) -> bool:
+        """Whether the heading could be one more of them, as a fund among funds."""
+        one = hint(name)
+        if _TICKER.fullmatch(name):
+            sure = one and one.strong == SURE and len(self.names) < _WHOLE_EXCHANGE
+            return self._tickers and not sure
+        own = one.own if one else frozenset(words(name)) - _QUALIFIERS
+        if not own or (one and own in self._each):  # "Acme volume" is a field of "Acme"
+            return False
+        written_so = self._wordy and not name.rpartition(" ")[2].islower()
+        return written_so or not own.isdisjoint(self._words)
 
 
 def made_of_others(series: Collection[str]) -> dict[str, str]:
@@ -44,13 +73,9 @@ def made_of_others(series: Collection[str]) -> dict[str, str]:
     return found
 
 
-def is_commodity(found: Hint | None) -> bool:
-    return found is not None and found.called == _OTHERS["commodity"]["called"]
-
-
 def is_company(name: str) -> bool:
     """Whether a name has a legal form, or an exchange's suffix."""
-    return bool(_LISTING.search(name) or {*words(name)} & {*WORDS["company_marks"]})
+    return bool(_LISTING.search(name) or _MARKS.intersection(words(name)))
 
 
 @lru_cache(2**13)
@@ -58,32 +83,40 @@ def hint(name: str) -> Hint | None:
     """SURE for "US 10Y yield", LIKELY for "Junk spread", POSSIBLE for "Barrick Gold" and "GOLD"."""
     if is_equity_index(name):
         return None
-    spellings = {name, *re.split(r" \(|\)$| Index$", name)} - {""}
-    for kind, about in _OTHERS.items():
-        listed_here = kind in DATA["patterns"] and any(says(kind, text) for text in spellings)
-        if listed_here or any(map(_CODES[kind].fullmatch, spellings)):
-            return Hint(about["called"], SURE)
-    if _PAIR.fullmatch(name):
-        return Hint(_OTHERS["currency"]["called"], SURE)
-
+    if kind := _coded(name):
+        return Hint(kind, SURE)
     parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.partition(" (")[0]))
-    telling = [word for word in parts if _ANY_WORD.fullmatch(word)]
-    tenor = bool(_TENOR.search(name.replace("_", " ")))
-    if not telling and not (tenor and len(parts) > 1):
+    telling = list(filter(_ANY_WORD.fullmatch, parts))
+    tenor = len(parts) > 1 and bool(_TENOR.search(name.replace("_", " ")))
+    if not (telling or tenor):
         return None
     kind = next((k for word in telling[::-1] for k in _WORDS if _WORDS[k].fullmatch(word)), "rate")
-    rest = [
-        w for w in parts if w not in (*telling, *_QUALIFIERS) and not re.fullmatch(r"\d+\D{0,3}", w)
-    ]
-    marks, ends_so = {*rest} & {*WORDS["company_marks"]}, parts[-1] in telling
-    if (marks or _LISTING.search(name)) and not (tenor and telling) and not ends_so:
+    own = frozenset(w for w in parts if not re.fullmatch(r"\d+\D{0,3}", w)) - {*telling}
+    own -= _QUALIFIERS | _MARKS
+    closes = parts[-1] in telling or bool(tenor and telling)
+    if is_company(name) and not closes:
         return None
+    return Hint(kind, _strength(name, kind, parts, telling, tenor, own), own)
+
+
+def _coded(name: str) -> str:
+    """The kind of series of which this is a vendor's code, if it is one."""
+    spellings = {name, *re.split(r" \(|\)$| Index$", name)} - {""}
+    for kind in OTHERS:
+        listed_here = kind in DATA["patterns"] and any(says(kind, text) for text in spellings)
+        if listed_here or any(map(_CODES[kind].fullmatch, spellings)):
+            return kind
+    return "currency" if _PAIR.fullmatch(name) else "volatility" if says("vix", name) else ""
+
+
+def _strength(
+    name: str, kind: str, parts: list[str], telling: list[str], tenor: bool, own: frozenset[str]
+) -> int:
     if vocabulary.may_be_ticker(name) or _LISTING.search(name):
-        strong = POSSIBLE
-    elif kind == "commodity":  # miners and drillers are named after them
-        strong = SURE if {*parts} <= {*telling, *_QUOTED} else POSSIBLE
-    elif {*rest} == marks or len(telling) + tenor > 1 or (ends_so and kind in ("average", "ratio")):
-        strong = SURE
-    else:
-        strong = LIKELY if tenor or ends_so else POSSIBLE
-    return Hint(_OTHERS[kind]["called"], strong)
+        return POSSIBLE
+    if kind == "commodity":  # miners and drillers are named after them
+        return SURE if {*parts} <= {*telling, *_QUOTED} else POSSIBLE
+    ends_so = parts[-1] in telling
+    if not own or len(telling) + tenor > 1 or (ends_so and kind in ("average", "ratio")):
+        return SURE
+    return LIKELY if tenor or ends_so else POSSIBLE

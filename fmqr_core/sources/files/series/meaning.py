@@ -1,17 +1,15 @@
 """Whether a table holds prices or returns, and in which unit. The numbers outrank the headings."""
 
 import re
-from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import period_of
-from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files.options import Options, Question
+from fmqr_core.panel.wording import quoted
+from fmqr_core.sources.files import Options, asked, guessed, mention
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import says, words
 
@@ -19,10 +17,9 @@ _HEADED = dict.fromkeys(("total_return_index", "adjusted", "close"), "prices")
 _HEADED |= dict.fromkeys(("log_return", "return", "change"), "returns")
 # A typical daily move below the first is a fraction, above the second a percentage.
 _FRACTION_BELOW, _PERCENT_ABOVE, _IMPLAUSIBLE = 0.08, 0.15, 25
-_CUMULATIVE = Message(
+_CUMULATIVE = (
     "The values drift as prices do, but by their heading, or by being near or below zero, look "
-    "like cumulative returns.",
-    "Set the kind to cumulative, or else to prices.",
+    "like cumulative returns."
 )
 _SPREAD = {"day": 1, "week": 1.5, "month": 2}
 
@@ -35,25 +32,6 @@ class Meaning(NamedTuple):
     log: bool = False
 
 
-def meaning_among(
-    table: Table, tables: list[Table], options: Options
-) -> tuple[Meaning, list[str], list[str]]:
-    """`meaning`, where a unit in doubt is the one that the files with the same heading agree on."""
-    try:
-        return meaning(table, options)
-    except Question as question:
-        if question.option != "unit":
-            raise
-        units = set()
-        for other in [other for other in tables if other.heading == table.heading][:20]:
-            with suppress(InputError):
-                units.add(meaning(other, options)[0].unit)
-        if len(units) != 1 or not (unit := units.pop()):
-            raise
-    sense, strays, notes = meaning(table, replace(options, unit=unit))
-    return sense, strays, [*notes, f"The unit was guessed to be {unit}, as in the other files."]
-
-
 def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[str]]:
     """What the table holds, the columns that hold something else, and notes."""
     samples = dict(
@@ -63,11 +41,9 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     if options.kind == "cumulative":  # the unit is that of the steps
         samples = {firm: np.diff(sample) for firm, sample in samples.items()}
     elif not options.kind and _is_cumulative(table, list(samples.values())[:9], votes):
-        raise Question(_CUMULATIVE, "kind")
+        raise asked("open kind", _CUMULATIVE, ("cumulative", "prices"))
     kind, notes = _kind(table, votes, options)
-    odd = {"prices": ["returns", "signed levels"], "returns": ["prices"]}.get(kind, [])
-    unlike = [] if options.kind else votes.index[votes.isin(odd)]
-    strays = [firm for firm in unlike if len(samples[firm]) >= 20]
+    strays = [] if options.kind else [f for f in samples if _strays(kind, votes[f], samples[f])]
     if kind not in ("returns", "cumulative"):
         return Meaning(kind), strays, notes
     moves = {
@@ -76,6 +52,21 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     sizes = pd.Series({firm: np.median(np.abs(one)) for firm, one in moves.items()}, dtype=float)
     unit, unit_notes = _unit(table, sizes, options)
     return Meaning(kind, unit, table.field.name == "log_return"), strays, notes + unit_notes
+
+
+def _strays(kind: str, vote: str, sample: np.ndarray) -> bool:
+    """Steady returns, as of a money fund, look like prices too; but not at above 2 a row."""
+    if len(sample) < 20 or {kind, vote} != {"prices", "returns"}:
+        return False
+    size = np.median(np.abs(sample))
+    return bool(size > 2 if vote == "prices" else size < _IMPLAUSIBLE)
+
+
+def is_level(series: pd.Series) -> bool:
+    """Whether values remember the one before, as a yield or a price does and a change does not."""
+    values = series.to_numpy()
+    steady = len(values) > 1 and _looks_like(_sample(values)) == "prices"
+    return bool(steady or (len(values) > 2 and np.diff(values).std() < values.std()))
 
 
 def looks_of(values: pd.DataFrame) -> str:
@@ -148,43 +139,34 @@ def _looks_like(sample: np.ndarray) -> str:
 
 def _kind(table: Table, votes: pd.Series, options: Options) -> tuple[str, list[str]]:
     counts = votes[votes != ""].value_counts()
-    headed = _HEADED.get(table.field.name, "")
     seen = counts.index[0] if len(counts) else ""
-    if options.kind:
-        if {seen, options.kind} == {"prices", "returns"}:
-            return options.kind, [
-                f"The values were read as {options.kind}, as set, but look like {seen}."
-            ]
-        return (seen if (seen, options.kind) == ("gross returns", "returns") else options.kind), []
-    if seen == "gross returns" and len(counts) > 1:
-        seen = "prices"  # one price may hover around 1
+    if told := options.kind:
+        doubt = f"The values were read as {told}, as set, but look like {seen}."
+        gross = (seen, told) == ("gross returns", "returns")
+        return seen if gross else told, [doubt] * ({seen, told} == {"prices", "returns"})
     if counts.get("prices", 0) == counts.get("returns", -1):
-        example = {kind: quoted(votes.index[votes == kind][0]) for kind in ("prices", "returns")}
-        raise Question(
-            Message(
-                f"{example['prices']} looks like prices, but {example['returns']} like returns.",
-                "Keep one kind in a file, or set the kind.",
-            ),
-            "kind",
-        )
+        one, other = (quoted(votes.index[votes == kind][0]) for kind in ("prices", "returns"))
+        cause = f"{one} looks like prices, but {other} like returns."
+        raise asked("open kind", cause, remedy="Keep one kind in a file, or set the kind.")
+    hovers = seen == "gross returns" and len(counts) > 1  # as one price may, around 1
+    return _kind_seen(table, "prices" if hovers else seen)
+
+
+def _kind_seen(table: Table, seen: str) -> tuple[str, list[str]]:
+    headed = _HEADED.get(table.field.name, "")
     if seen == "signed levels":
-        raise Question(_CUMULATIVE, "kind")
-    if seen in ("", "erratic"):
-        if not headed and seen == "" and (table.values.fillna(1) > 0).all(axis=None):
-            return "prices", ["The values hardly vary, and were guessed to be prices."]
-        if not headed:
-            raise Question(
-                Message("The values could be prices or returns.", "Set the kind."), "kind"
-            )
-        return headed, []
+        raise asked("open kind", _CUMULATIVE, ("cumulative", "prices"))
     if seen == "gross returns":
-        return seen, ["The values scatter around 1, and were read as one plus each simple return."]
-    if headed and headed != seen:
-        return seen, [
-            f"{quoted(table.heading)} suggests {headed}, but the values are plainly {seen}, and "
-            "were read so."
-        ]
-    return seen, []
+        cause = "The values scatter around 1, and were read as one plus each simple return."
+    elif seen in ("prices", "returns") and headed not in ("", seen):
+        cause = f"{quoted(table.heading)} suggests {headed}, but the values are plainly {seen}."
+    elif headed or seen in ("prices", "returns"):
+        return headed or seen, []
+    elif not seen and (table.values.fillna(1) > 0).all(axis=None):
+        seen, cause = "prices", "The values hardly vary, and were guessed to be prices."
+    else:
+        raise asked("open kind", "The values could be prices or returns.")
+    return seen, [guessed("kind by values", cause)]
 
 
 def _unit(table: Table, sizes: pd.Series, options: Options) -> tuple[str, list[str]]:
@@ -194,37 +176,19 @@ def _unit(table: Table, sizes: pd.Series, options: Options) -> tuple[str, list[s
     typical = float(sizes.median()) if len(sizes) else 0.0
     daily = typical / _SPREAD[period_of(table.values.index)]
     seen = "fraction" if daily < _FRACTION_BELOW else "percent" if daily > _PERCENT_ABOVE else ""
-    headed = "percent" if re.search(r"(?i)%|percent|pct(?!_?ch)|prozent", table.heading) else ""
-    unit = options.unit or seen or headed
-    if daily > _IMPLAUSIBLE and not options.unit:
+    apart = sizes.index[(sizes > 25 * typical) | (sizes < typical / 25)]
+    notes = mention("Returns are far larger or smaller than the others, as in another unit", apart)
+    if unit := options.unit:
+        doubt = f"The unit was set to {unit}, but the size of the returns suggests {seen}."
+        return unit, [doubt] * (seen not in ("", unit)) + notes
+    if daily > _IMPLAUSIBLE:
         raise InputError(
             "The values change sign as returns do, but are too large even for percent.",
             "If they are basis points or price changes, convert them.",
         )
-    if not unit:
-        raise Question(
-            Message(
-                f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%.",
-                "Set the unit to fraction or percent.",
-            ),
-            "unit",
-        )
-    notes = []
-    if not options.unit:
-        example = "fractions (0.01 is 1%)" if unit == "fraction" else "percent (1 is 1%)"
-        notes.append(
-            Message(
-                f"From their size, the returns were guessed to be in {example}.",
-                "If not, set the unit.",
-            )
-        )
-    elif seen and seen != unit:
-        notes.append(f"The unit was set to {unit}, but the size of the returns suggests {seen}.")
-    if len(apart := sizes.index[(sizes > 25 * typical) | (sizes < typical / 25)]):
-        notes.append(
-            Message(
-                f"Returns are far larger or smaller than the others for {listed(apart)}.",
-                "Check that all are in one unit.",
-            )
-        )
-    return unit, notes
+    if not (seen or re.search(r"(?i)%|percent|pct(?!_?ch)|prozent", table.heading)):
+        cause = f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%."
+        raise asked("open unit", cause)
+    example = "fractions (0.01 is 1%)" if seen == "fraction" else "percent (1 is 1%)"
+    cause = f"From their size, the returns were guessed to be in {example}."
+    return seen or "percent", [guessed("unit by size", cause), *notes]

@@ -2,28 +2,18 @@
 
 import os
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files import Sheet, names, vocabulary
 from fmqr_core.sources.files.options import FACTS
 from fmqr_core.sources.files.series.headed import hint
 from fmqr_core.sources.files.tables import Table, snapshot
-from fmqr_core.sources.files.vocabulary import (
-    QUOTES,
-    TEXTS,
-    WORDS,
-    Field,
-    field_of,
-    is_index,
-    key,
-    says,
-    words,
-)
+from fmqr_core.sources.files.vocabulary import QUOTES, WORDS, Field, field_of, is_index, key, words
 
 _YEAR = re.compile(r"(19|20)\d\d")
 _STAMP = re.compile(rf"{_YEAR.pattern}|\d{{9,}}")
@@ -39,19 +29,28 @@ def named(tables: list[Table]) -> list[Table]:
         given = {table: cut.get(name, name) for table, name in given.items()}
     renamed = []
     for table in sorted(tables, key=asides.__contains__):
-        own = table.values.columns.tolist()
-        new = {own[0]: given[table]} if table in given else _without_shared(own)
-        if new and list(new) != list(new.values()):
-            if table in given:
-                table.sheet.record("firm", quoted(given[table]))
-            aliases = {alias: new.get(firm, firm) for alias, firm in table.aliases.items()}
-            aliases |= {} if table in given else new
-            table = replace(table, values=table.values.rename(columns=new), aliases=aliases)
-            if table.field.name in FACTS and _is_full_name(own[0], table):
-                full = snapshot(np.array(own, dtype=object), [new[own[0]]])
-                renamed.append(replace(table, values=full, field=Field("name"), heading="name"))
-        renamed.append(table)
-    return renamed
+        renamed += _renamed(replace(table, aside=table in asides), given.get(table))
+    sheets: dict[Sheet, list[Table]] = defaultdict(list)
+    for table in renamed:
+        sheets[table.sheet].append(table)
+    return [replace(table, beside=sheets[table.sheet]) for table in renamed]
+
+
+def _renamed(table: Table, given: str | None) -> list[Table]:
+    """The table under its firms' new names; before it, one of a full name that would be lost."""
+    own = table.values.columns.tolist()
+    new = {own[0]: given} if given else _without_shared(own)
+    if list(new) == list(new.values()):
+        return [table]
+    aliases = {alias: new.get(firm, firm) for alias, firm in table.aliases.items()}
+    if given:
+        table.sheet.record("firm", quoted(given))
+    aliases |= {} if given else new
+    table = replace(table, values=table.values.rename(columns=new), aliases=aliases)
+    if not (table.field.name in FACTS and _is_full_name(own[0], table)):
+        return [table]
+    full = snapshot(np.array(own, dtype=object), [new[own[0]]])
+    return [replace(table, values=full, field=Field("name"), heading="name"), table]
 
 
 def _is_full_name(own: str, table: Table) -> bool:
@@ -64,6 +63,24 @@ def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
     """Each table's nearest name that tells firms apart: its own, its sheet's, its file's or a
     folder's. Also the tables that only stand beside a firm's own, such as its sector's."""
     places = {table: _places(table) for table in lone}
+    telling = _telling(places)
+    given = {table: place[0] for table, place in telling.items()}
+    # Facts belong to the firm whose prices lie beside them, whatever they call it.
+    firms = {given[table] for table in lone if table.field.name in QUOTES}
+    for table in (table for table in lone if table.field.name not in QUOTES):
+        given[table] = next(filter(firms.__contains__, telling[table]), given[table])
+    asides = {
+        table
+        for table in lone
+        if _ASIDES.intersection(words(f"{table.sheet.name} {places[table][0]}"))
+        and not _ASIDES.intersection(words(given[table]))
+    }
+    guests = _guests(given, {t for t in lone if given[t] != places[t][0]}, telling)
+    return given | guests, asides | set(guests)
+
+
+def _telling(places: dict[Table, list[str]]) -> dict[Table, list[str]]:
+    """Each table's names, nearest first, less those that are generic or that firms share."""
     numbered = any(own.isdigit() and not _YEAR.fullmatch(own) for own, *_ in places.values())
     telling = {
         table: [name for name in place if not _is_generic(name, numbered)] or place[:1]
@@ -74,28 +91,18 @@ def _by_place(lone: list[Table]) -> tuple[dict[Table, str], set[Table]]:
             table: place[1:] if len(place) > 1 and key(place[0]) in stand_ins else place
             for table, place in telling.items()
         }
-    given = {table: place[0] for table, place in telling.items()}
-    # Facts belong to the firm whose prices lie beside them, whatever they call it.
-    firms = {given[table] for table in lone if table.field.name in QUOTES}
-    for table in lone:
-        if table.field.name not in QUOTES:
-            given[table] = next(filter(firms.__contains__, telling[table]), given[table])
-    moved = {table for table in lone if given[table] != places[table][0]}
-    asides = {
-        table
-        for table in lone
-        if _ASIDES.intersection(words(f"{table.sheet.name} {places[table][0]}"))
-        and not _ASIDES.intersection(words(given[table]))
-    }
-    # A sheet that several firms' own workbooks share is no further firm.
-    books = {table.sheet.file: given[table] for table in moved if table.sheet.name}
-    guests = [table for table in lone if table not in moved and table.sheet.file in books]
+    return telling
+
+
+def _guests(
+    given: dict[Table, str], moved: set[Table], telling: dict[Table, list[str]]
+) -> dict[Table, str]:
+    """A sheet that several firms' own workbooks share is no further firm: its workbook's firm."""
+    books = {t.sheet.file: name for t, name in given.items() if t in moved and t.sheet.name}
+    guests = [table for table in given if table not in moved and table.sheet.file in books]
     counts = Counter(given[table] for table in guests if len(telling[table]) > 1)
-    for table in guests:
-        if counts[given[table]] > 1 and not is_index(given[table]):
-            given[table] = books[table.sheet.file]
-            asides.add(table)
-    return given, asides
+    shared = (table for table in guests if counts[given[table]] > 1 and not is_index(given[table]))
+    return {table: books[table.sheet.file] for table in shared}
 
 
 def _places(table: Table) -> list[str]:
@@ -111,7 +118,8 @@ def _is_generic(name: str, numbered: bool) -> bool:
     if vocabulary.may_be_ticker(name) or name.isdigit() or is_index(name):
         return False
     rest = [word for word in words(name) if word not in _GENERIC and not _STAMP.fullmatch(word)]
-    return not rest or says("unnamed_sheet", name) or bool(field_of(" ".join(rest), codes=False))
+    field = field_of(" ".join(rest), codes=False)
+    return not rest or vocabulary.says("unnamed_sheet", name) or bool(field)
 
 
 def _stand_ins(telling: dict[Table, list[str]]) -> set[str]:
@@ -131,7 +139,7 @@ def _differ(one: Table, other: Table, name: str) -> bool:
     both = pd.concat([one.values, other.values], axis="columns", join="inner").dropna()
     if both.empty or (both.iloc[:, 0] == both.iloc[:, 1]).all():
         return False
-    if len(both) < 10 or one.field.name in TEXTS:
+    if len(both) < 10 or one.field.name in vocabulary.TEXTS:
         return not names.looks_like_ticker(name)
     moves = both.diff().dropna().rank()
     return bool(moves.std().min() == 0 or moves.corr().iloc[0, 1] < 0.95)

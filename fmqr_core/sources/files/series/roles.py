@@ -1,191 +1,188 @@
-"""Which series are firms, by name and by values. Whatever is left out is named, with the reason."""
+"""Which series are firms, which are indexes or drivers, and which are neither.
 
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+Each verdict is that of a named rule, and the table of rules says whether it may act.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files import names
-from fmqr_core.sources.files.log import ReadLog
+from fmqr_core.sources.files import ReadLog, names
 from fmqr_core.sources.files.options import NO_MARKET, Options
-from fmqr_core.sources.files.series.headed import (
-    LIKELY,
-    SURE,
-    hint,
-    is_commodity,
-    is_company,
-    made_of_others,
-)
-from fmqr_core.sources.files.series.kinship import Kinship
+from fmqr_core.sources.files.rules import RULES, guessed
+from fmqr_core.sources.files.series import headed
+from fmqr_core.sources.files.series.headed import OTHERS, POSSIBLE, SURE, Neighbours, hint
+from fmqr_core.sources.files.series.meaning import is_level, looks_of
+from fmqr_core.sources.files.series.moves import Moves
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import is_equity_index, is_index, says
 
-
-def without_vix(tables: list[Table], log: ReadLog) -> tuple[list[Table], pd.Series | None]:
-    """The tables without the VIX, and its level if they hold it beside other series."""
-    everything = {name for table in tables for name in table.values.columns}
-    found = {name for name in everything if says("vix", name)}
-    if not found or found == everything:
-        return tables, None
-    series = (table.values[name].dropna() for table in tables for name in found & set(table.values))
-    level = next((one.rename("VIX") for one in series if len(one) and (one > 0).all()), None)
-    log.note(f"{listed(sorted(found))} is a volatility index, and does not count as a firm.")
-    return _dropped(tables, found), level
+_PRICED = ("currency", "commodity", "volatility", "index")
+_DRIVERS = (*_PRICED, "rate", "told")
 
 
-def without_firms(tables: list[Table], exclude: Sequence[str], log: ReadLog) -> list[Table]:
-    """The tables without these firms, each of which must be there."""
-    if not (exclude := [name for name in exclude if name not in log.left_out]):
-        return tables
-    everything = dict.fromkeys(name for table in tables for name in table.values.columns)
-    aliases = {alias: firm for table in tables for alias, firm in table.aliases.items()}
-    found = names.matches(everything, aliases, exclude, {})
-    if unknown := [name for name in exclude if name not in found]:
-        raise InputError(
-            f"There is no firm {listed(map(quoted, unknown))} to exclude.", "Check the name."
-        )
-    return _dropped(tables, set(found.values()))
+class Verdict(NamedTuple):
+    """That a series is, or may be, no firm: by which `rule`, `why`, and of which `kind`."""
+
+    rule: str
+    why: str
+    kind: str = ""
 
 
-def kept_firms(tables: list[Table], options: Options) -> set[str]:
-    """The series that are not to be judged: the user has said what they are."""
-    everything = [*dict.fromkeys(name for table in tables for name in table.values.columns)]
-    if options.says_all:
-        return set(everything)
-    found = names.matches(everything, {}, [*options.keep, *filter(None, [options.market])], {})
-    if unknown := [name for name in options.keep if name not in found]:
-        raise InputError(
-            f"There is no series {listed(map(quoted, unknown))} to keep.", "Check the name."
-        )
-    return set(found.values())
+class Roles:
+    """Sorts the series in `tables`, first by heading and then by values.
+
+    `levels` gathers the drivers. `movers` are those given as returns, which must first be formed.
+    """
+
+    def __init__(self, tables: list[Table], options: Options, log: ReadLog) -> None:
+        self._options, self._log = options, log
+        self._series = dict.fromkeys(name for one in tables for name in one.values.columns.tolist())
+        aliases = {alias: firm for table in tables for alias, firm in table.aliases.items()}
+        self._excluded = self._named(options.exclude, aliases, "firm {} to exclude")
+        self._kept = self._named(options.keep, {}, "series {} to keep")
+        self._kept |= self._named([options.market or ""], {})
+        self._told = self._named(list(options.driver_units), {})
+        if options.says_all:
+            self._kept |= {name for name in self._series if not says("vix", name)}
+        self._near = Neighbours(self._series)
+        self._verdicts: dict[str, Verdict] = {}
+        self.levels: dict[str, pd.Series] = {}
+        self.movers: list[str] = []
+
+    def by_heading(self, tables: list[Table]) -> list[Table]:
+        """The tables without the series that are excluded, or whose headings leave no doubt."""
+        found = {name: one for name, one in self._headings(tables) if name not in self._kept}
+        if all(hint(name) or is_index(name) for name in self._series.keys() - found.keys()):
+            if found:
+                self._log.note("By their names these series are no firms, but there are no others.")
+            found = {n: one for n, one in found.items() if says("vix", n) and len(self._series) > 1}
+            self._kept |= set(filter(hint, self._series))
+        found |= dict.fromkeys(self._told, Verdict("named other", "as set", "told"))
+        self._verdicts = {name: one for name, one in found.items() if name not in self._excluded}
+        kept = []
+        for table in tables:
+            gone = self._taken(table.values, self._verdicts) | self._excluded
+            keeps = ~table.values.columns.isin(gone)
+            kept.append(table if keeps.all() else replace(table, values=table.values.loc[:, keeps]))
+        return kept
+
+    def indexes(self, series: list[str]) -> list[str]:
+        """Well-known ones first; none if the user wants none, or they are the subject."""
+        if (self._options.market or "?").casefold() == NO_MARKET:
+            return []
+        free = (name for name in series if name not in self._kept and name not in self._verdicts)
+        found = [name for name in filter(is_index, free) if not self._passes_for_a_firm(name)]
+        crsp = sum(name.lower().startswith(("vwret", "ewret", "sprtrn")) for name in found)
+        if len(found) <= max(len(series) / 2, crsp):
+            return sorted(found, key=lambda name: not is_equity_index(name))
+        if len(found) < len(series) and not self._options.market:
+            self._log.name("Most series are indexes, so these count as firms", found)
+        self._kept.update(found)
+        return []
+
+    def by_values(self, values: pd.DataFrame, prices: bool, indexes: list[str]) -> pd.DataFrame:
+        """Without the series whose heading and values both say that they are no firms."""
+        moves = Moves(values, prices, values.columns.isin(self._near.names))
+        found = {name: Verdict("odd values", why) for name, why in moves.oddities().items()}
+        levels = values.tail(50).max().to_numpy()
+        for at, name in enumerate(values.columns.tolist()):
+            link, low = moves.link[at], moves.like_a_rate[at]
+            if name in indexes and not is_equity_index(name) and (link < 0.5 or low > (link > 0.9)):
+                found[name] = Verdict("name and values", "an index, but not of shares", "index")
+            elif name in indexes:
+                found.pop(name, None)
+            elif verdict := self._doubt(name, link, low, levels[at]):
+                found[name] = verdict
+        settled = {*self._kept, *self._verdicts}
+        found = {name: one for name, one in found.items() if name not in settled}
+        self._verdicts |= found
+        gone = self._taken(values, found)
+        return values.drop(columns=list(gone)) if gone else values
+
+    def note(self) -> None:
+        """Name whatever was left out, and whatever was kept in doubt, with the reasons."""
+        cases: dict[str, list[str]] = defaultdict(list)
+        for name, one in self._verdicts.items():
+            acts = RULES[one.rule].acts
+            self._log.judged[name] = one.why
+            if name not in self.levels and name not in self.movers:
+                changes = ", given as changes and not as levels" * (acts and one.kind in _DRIVERS)
+                cases["named other" if acts else "odd values"] += [f"{name} ({one.why}{changes})"]
+        for rule, named in cases.items():
+            start = "Left out, since they are" if RULES[rule].acts else "Kept, though they may be"
+            self._log.note(guessed(rule, f"{start} no firms: {listed(named, 12)}."))
+
+    def _named(self, wanted: Sequence[str], aliases: dict[str, str], what: str = "") -> set[str]:
+        """The series that the user names. With `what`, each must be there."""
+        found = names.matches(self._series, aliases, filter(None, wanted), {})
+        if what and (unknown := [quoted(name) for name in wanted if name not in found]):
+            raise InputError(f"There is no {what.format(listed(unknown))}.", "Check the name.")
+        return set(found.values())
+
+    def _headings(self, tables: list[Table]) -> Iterator[tuple[str, Verdict]]:
+        hints = {name: one for name in self._series if (one := hint(name))}
+        sure = {n for n, one in hints.items() if one.strong == SURE and not self._near.are_like(n)}
+        for table in tables if len(tables) > 1 else ():
+            own = table.values.columns
+            if table.sheet.name and 2 * own.isin(sure).sum() > len(own):
+                verdict = Verdict("sheet of others", "on a sheet of rates and the like", "rate")
+                yield from ((name, verdict) for name in own if not is_index(name))
+        for name, one in hints.items():
+            if name in sure:
+                yield name, Verdict("named other", OTHERS[one.kind]["called"], one.kind)
+        for name, why in headed.made_of_others(self._series).items():
+            yield name, Verdict("named after others", why)
+
+    def _passes_for_a_firm(self, index: str) -> bool:
+        known = is_equity_index(index) or names.looks_like_ticker(index) or index[-1] == ")"
+        return not known and self._near.are_like(index)
+
+    def _doubt(self, name: str, link: float, like_a_rate: bool, level: float) -> Verdict | None:
+        """Of a heading that does not settle it. Moving as the firms do clears most."""
+        if not (one := hint(name)):
+            tracks = says("fund", name) and 2 < len(self._near.names) <= 50
+            market = tracks or is_index(name) or (says("index_or_firm", name) and level > 1_000)
+            return Verdict("doubtful name", "named as an index or its fund is") if market else None
+        called = OTHERS[one.kind]["called"]
+        if link > 0.75 and (one.strong < SURE or one.kind != "average"):
+            return None
+        odd = one.strong > POSSIBLE or (like_a_rate and not link >= 0.5)
+        if odd and not self._near.are_like(name):
+            return Verdict("name and values", f"{called}, by its name and its values", one.kind)
+        return Verdict("doubtful name", f"named as {called} is")
+
+    def _taken(self, values: pd.DataFrame, verdicts: dict[str, Verdict]) -> set[str]:
+        """The columns that a rule may remove. Those that are drivers are kept as such."""
+        gone = set()
+        for name in filter(verdicts.__contains__, values.columns.tolist()):
+            rule, _, kind = verdicts[name]
+            if not RULES[rule].acts:
+                continue
+            series = values[name].dropna()
+            if kind in _DRIVERS and is_level(series):
+                self.levels[name] = self.levels.get(name, series).combine_first(series)
+            elif kind in _PRICED and name not in self.levels and looks_of(values) == "returns":
+                self.movers.append(name)
+                continue
+            gone.add(name)
+        return gone
 
 
-def without_named_others(tables: list[Table], kept: set[str], log: ReadLog) -> list[Table]:
-    """The tables without the series whose names leave no doubt, unless there are no others."""
-    hints = {name: hint(name) for table in tables for name in table.values.columns.tolist()}
-    sure = {name: one.called for name, one in hints.items() if one and one.strong == SURE}
-    gone = {name: why for name, why in (sure | made_of_others(hints)).items() if name not in kept}
-    if not gone:
-        return tables
+def levels_in(tables: Collection[Table], log: ReadLog) -> dict[str, pd.Series]:
+    """Every series in files that were given as drivers, under its best heading."""
+    found: dict[str, pd.Series] = {}
     for table in tables:
-        own = table.values.columns
-        if table.sheet.name and len(tables) > 1 and 2 * own.isin(gone).sum() >= len(own):
-            rest = (name for name in own if name not in kept and not is_index(name))
-            gone = dict.fromkeys(rest, "on a sheet of rates and the like") | gone
-    if all(one or name in gone or is_index(name) for name, one in hints.items()):
-        log.note("By their names these series are no firms. There are no others, so they are kept.")
-        return tables
-    _note(gone, log)
-    return _dropped(tables, gone)
-
-
-def by_values(
-    values: pd.DataFrame, prices: bool, kept: set[str], indexes: list[str], log: ReadLog
-) -> list[str]:
-    """The series that their values show to be neither firms nor equity indexes."""
-    series, kin = values.columns, Kinship(values, prices)
-    indexes = [name for name in indexes if name in series]
-    free, firms = ~series.isin([*kept, *indexes]), ~series.isin(indexes)
-    gone = {series[at]: why for at, why in kin.copies() if free[at] or series[at] in indexes}
-    gone |= {series[at]: why for at, why in kin.misfits() if free[at]}
-    firms &= ~series.isin(gone)
-    plain = firms & np.array([hint(name) is None for name in series.tolist()])
-    links = kin.links(plain if plain.sum() > 1 else firms)
-    strangers = dict(_strangers(kin, links, free & firms & plain.any()))
-    gone |= {name: why for name, why in strangers.items() if why}
-    for finder, why in ((kin.average, "the average or sum"), (kin.basket, "a weighted average")):
-        if (made := finder(firms & ~series.isin(gone))) is not None and free[made]:
-            gone[series[made]] = f"{why} of the others"
-    for name in indexes:
-        at = series.get_loc(name)
-        if not is_equity_index(name) and (links[at] < 0.5 or (kin.low[at] and not links[at] > 0.9)):
-            gone[name] = "an index that does not behave as one of shares"
-    if firms.any() and not (firms & ~series.isin(gone)).any():
-        return []
-    _note(gone, log)
-    _note_doubts([name for name in series[free].tolist() if name not in gone], strangers, log)
-    return list(gone)
-
-
-def _strangers(kin: Kinship, links: np.ndarray, free: np.ndarray) -> Iterator[tuple[str, str]]:
-    """Series that are unlike the firms, and why they go; or "" where that is only a doubt."""
-    like_a_rate, few = kin.like_a_rate(), len(kin.names) <= 50
-    of_tickers = 2 * sum(map(_is_ticker, kin.names[:50])) > len(kin.names[:50])
-    for at in np.flatnonzero(free & ~(links > 0.75)).tolist():
-        name, link = kin.names[at], links[at]
-        one, ticker = hint(name), _is_ticker(name)
-        if not (one or like_a_rate[at] or link < 0.25):
-            continue
-        unlike = link < 0.5 and like_a_rate[at]
-        riskless = not kin.prices and kin.sizes[at] < np.median(kin.sizes) / 5
-        # A list of tickers may well hold GOLD or WTI, and a long one any word.
-        by_chance = ticker and (not few or (of_tickers and is_commodity(one)))
-        if link < -0.6:
-            yield name, "moves against the firms, as a volatility index does"
-        elif one and (one.strong == LIKELY or riskless or (unlike and not by_chance)):
-            yield name, f"{one.called}, by its name and its values"
-        elif one and few and (link < 0.5 or not ticker):
-            yield name, ""
-        elif is_company(name) or (ticker and of_tickers):  # cheap shares and loners are common
-            yield from [(name, "")] if unlike and link < 0.15 else []
-        elif unlike or (few and link < 0.25) or (like_a_rate[at] and kin.low[at] and link < 0.7):
-            yield name, ""
-
-
-def _is_ticker(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Z]{1,5}(-[A-Z])?|[A-Z]{4}\d\d?", name))
-
-
-def _note_doubts(firms: list[str], strangers: Collection[str], log: ReadLog) -> None:
-    doubted = [name for name in firms if name in strangers]
-    if 0 < len(doubted) <= min(8, len(firms) / 2):  # many are a market of their own
-        cause = (
-            f"These may be no firms: {listed(doubted)}. By name or by values they differ from the "
-            "rest, as a yield or a currency would. They are kept."
-        )
-        log.note(Message(cause, "Check that these are firms, and exclude any that is not."))
-    if 2 * len(funds := [name for name in firms if says("fund", name)]) < len(firms):
-        log.name("These funds count as firms. Exclude them, or set one as the market index", funds)
-
-
-def indexes_among(
-    series: list[str],
-    frames: Collection[pd.DataFrame],
-    kept: set[str],
-    options: Options,
-    log: ReadLog,
-) -> list[str]:
-    """Well-known ones first; none if the user wants none, or they are themselves the subject."""
-    if options.market is not None and options.market.casefold() in (NO_MARKET, ""):
-        return []
-    high = {
-        name
-        for name in series
-        if says("index_or_firm", name)
-        and any(name in frame and frame[name].median() > 1_000 for frame in frames)
-    }
-    indexes = [name for name in series if (is_index(name) or name in high) and name not in kept]
-    crsp = [name for name in indexes if name.lower().startswith(("vwret", "ewret", "sprtrn"))]
-    if len(indexes) > max(len(series) / 2, len(crsp)):
-        if len(indexes) < len(series) and not options.market:
-            log.name("Most series are indexes, so these count as firms", indexes)
-        return []
-    return sorted(indexes, key=lambda name: not is_equity_index(name))
-
-
-def _note(gone: Mapping[str, str], log: ReadLog) -> None:
-    if gone:
-        cases = listed((f"{name} ({why})" for name, why in gone.items()), 30)
-        log.note(
-            Message(f"Left out, since they are no firms: {cases}.", "If one is, set it to be kept.")
-        )
-        log.left_out += gone
-
-
-def _dropped(tables: list[Table], gone: Collection[str]) -> list[Table]:
-    kept = (table.values.loc[:, ~table.values.columns.isin(gone)] for table in tables)
-    return [replace(table, values=values) for table, values in zip(tables, kept, strict=True)]
+        log.note(*table.notes, about=table.sheet)
+        for name in table.values.columns:
+            if is_level(series := table.values[name].dropna()):
+                found[name] = found.get(name, series).combine_first(series)
+                table.sheet.record("values", "levels of drivers")
+    unused = {name: None for table in tables for name in table.values if name not in found}
+    log.name("Left out of the drivers, since they hold changes or nothing, not levels", unused)
+    return found

@@ -10,17 +10,10 @@ import pyarrow as pa
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.sources.files import vocabulary
-from fmqr_core.sources.files.cells import Grid, Line, is_number, is_word
-from fmqr_core.sources.files.log import mention
-from fmqr_core.sources.files.options import Options
-from fmqr_core.sources.files.tables.date_columns import (
-    Dates,
-    bare_form,
-    date_columns,
-    read_dates,
-    with_month_and_day,
-)
+from fmqr_core.sources.files import Options, mention, vocabulary
+from fmqr_core.sources.files.cells import Grid, Line, is_number, is_word, tidy
+from fmqr_core.sources.files.tables import date_columns as dating
+from fmqr_core.sources.files.tables.date_columns import Dates, bare_form, read_dates
 
 _HEAD_ROWS = 40
 
@@ -40,6 +33,22 @@ class Block:
     def cells(self, column: int) -> pa.Array:
         return self.grid.column(column, self.rows)
 
+    def probes(self, column: int) -> list[str]:
+        """A few of a column's texts, evenly spread."""
+        cells = self.cells(column).drop_null()
+        return [tidy(text) for text in cells[:: max(1, len(cells) // 15)].to_pylist()]
+
+    def only(self, kept: np.ndarray, *notes: str) -> "Block":
+        """With the rows that `kept` marks, and further notes."""
+        dates = self.dates._replace(days=self.dates.days[kept])
+        return replace(self, rows=self.rows[kept], dates=dates, notes=(*self.notes, *notes))
+
+    @property
+    def header(self) -> Line:
+        """The fullest row of the head, without the date's heading."""
+        header = max(reversed(self.head), key=len, default={})
+        return {column: text for column, text in header.items() if column != self.date_column}
+
     @property
     def titles(self) -> list[str]:
         """Lines of the head that stand alone, nearest first."""
@@ -49,7 +58,7 @@ class Block:
 
 def blocks(grid: Grid, options: Options) -> list[Block]:
     """The tables, left to right and top to bottom; none if no column holds dates."""
-    forms = date_columns(grid)
+    forms = dating.date_columns(grid)
     if options.date_column and (told := grid.find(options.date_column)) is not None:
         forms = {told: bare_form(grid, told, trusted=True) or "serial"}
     if not forms:
@@ -58,7 +67,7 @@ def blocks(grid: Grid, options: Options) -> list[Block]:
     # Read together, so that a long column settles the order of day and month for a short one.
     cells = pa.concat_arrays([grid.column(column) for column in starts])
     if forms[starts[0]] == "year" and len(starts) == 1:
-        cells = with_month_and_day(grid, starts[0])
+        cells = dating.with_month_and_day(grid, starts[0])
     dates = read_dates(cells, forms[starts[0]], options.date_order)
     spans = list(pairwise([0, *starts[1:], grid.width]))
     if len(starts) > 1:
@@ -102,18 +111,25 @@ def _table_starts(grid: Grid, dated: list[int]) -> list[int]:
     ranks = {column: min(vocabulary.date_rank(row[column]) for row in top) for column in dated}
     headers = [row for row in top if any(map(vocabulary.is_date_word, row))]
     names_firms = any(vocabulary.name_rank(text) is not None for row in headers for text in row)
-    spans = list(pairwise([*dated, grid.width]))
+    spread = {column: len(set(probes := grid.probes(column))) / len(probes) for column in dated}
     headed_alike = len(set(ranks.values())) == 1 and bool(headers)
-    own_rows = all(
-        np.count_nonzero(grid.filled[:, start + 1 : end].any(axis=1) & ~grid.filled[:, start]) < 12
-        for start, end in spans
-    )
-    apart = all(end > start + 1 for start, end in spans[:-1])
-    if apart and (headed_alike or (own_rows and not names_firms)):
+    apart = all(end > start + 1 for start, end in pairwise(dated))
+    # A further column of dates that hardly change is a fact, such as a day of listing.
+    if apart and (
+        headed_alike or (not names_firms and min(spread.values()) > 0.6 and _own_rows(grid, dated))
+    ):
         return dated
     counts = grid.filled.sum(axis=0)
     full = [column for column in dated if counts[column] > counts[dated].max() / 2]
-    return [min(full, key=ranks.__getitem__)]
+    return [min(full, key=lambda column: (ranks[column], spread[column] < 0.6))]
+
+
+def _own_rows(grid: Grid, dated: list[int]) -> bool:
+    """Whether the cells to the right of each column of dates are filled only where it is."""
+    return all(
+        np.count_nonzero(grid.filled[:, start + 1 : end].any(axis=1) & ~grid.filled[:, start]) < 12
+        for start, end in pairwise([*dated, grid.width])
+    )
 
 
 def _sections(grid: Grid, column: int, span: range, dates: Dates) -> Iterator[Block]:

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import vocabulary
+from fmqr_core.sources.files import asked, guessed, vocabulary
 from fmqr_core.sources.files.cells import (
     BARE_FORMS,
     TEXT,
@@ -22,7 +23,6 @@ from fmqr_core.sources.files.cells import (
     is_number,
     tidy,
 )
-from fmqr_core.sources.files.options import Question
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _STEPS = ((1, 5), (4, 10), (26, 35), (85, 97), (360, 371))  # days from row to row, daily to yearly
@@ -101,29 +101,27 @@ def read_dates(cells: pa.Array, bare: str, order: str | None) -> Dates:
     texts = [tidy(text) for text in distinct.filter(~iso).to_pylist()]
     parsed = [date_parts(text, bare) for text in texts]
 
-    notes: list[str] = []
-    unsettled = {
-        text: found for text, found in zip(texts, parsed, strict=True) if found and found.open
-    }
-    if unsettled and not order:
-        order, notes = _order(unsettled)
-    order = order if unsettled and order else ""
+    unsettled = {text: one for text, one in zip(texts, parsed, strict=True) if one and one.open}
+    order, notes = ("", []) if not unsettled else (order, []) if order else _order(unsettled)
     days[:-1][~iso] = _days(parsed, order)
 
-    if any(found and found.late_utc for found in parsed) and _sundays_for_fridays(days):
-        days[:-1][~iso] += np.array([bool(found and found.late_utc) for found in parsed])
-        notes.append(
-            "The times are local midnights written in UTC, so each counts for the next day."
-        )
-    if serial := next((t for t in texts if bare == "serial" and is_date(t, bare) > is_date(t)), ""):
-        first = days[:-1][~iso][texts.index(serial)]
-        notes.append(f"Plain numbers were read as Excel dates: {serial} is {first}.")
+    late = np.array([bool(found and found.late_utc) for found in parsed])
+    if late.any() and _sundays_for_fridays(days):
+        days[:-1][~iso] += late
+        notes.append("The times are local midnights in UTC, so each counts for the next day.")
     if unsettled and iso.any() and _half_swapped(days[:-1], iso):
         raise InputError(
             "A spreadsheet has swapped day and month in some dates and left the others as text.",
             "Use the file as it was before the spreadsheet opened it.",
         )
+    notes += _serials(texts, days[:-1][~iso]) if bare == "serial" else []
     return Dates(days[encoded.indices.fill_null(len(distinct)).to_numpy()], order, tuple(notes))
+
+
+def _serials(texts: list[str], days: np.ndarray) -> list[str]:
+    found = (at for at, text in enumerate(texts) if is_date(text, "serial") > is_date(text))
+    said = (f"Plain numbers were read as Excel dates: {texts[at]} is {days[at]}." for at in found)
+    return list(islice(said, 1))
 
 
 def _heading(grid: Grid, column: int) -> str:
@@ -160,29 +158,22 @@ def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
     if all(np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
         return best[0], []
 
-    evenness = {order: _evenness(readings[order]) for order in best}
-    even = [order for order in best if evenness[order] == max(evenness.values())]
+    return _evenest({order: readings[order] for order in best}, texts)
+
+
+def _evenest(readings: dict[str, np.ndarray], texts: list[str]) -> tuple[str, list[str]]:
+    evenness = {order: _evenness(days) for order, days in readings.items()}
+    even = [order for order in readings if evenness[order] == max(evenness.values())]
     if len(even) > 1 and "dmy" in even and "." in texts[0]:
         even = ["dmy"]  # no region writes month.day.year
     if len(even) > 1:
-        differing = texts[(readings[even[0]] != readings[even[1]]).argmax()]
-        raise Question(
-            Message(
-                f"Dates such as {quoted(differing)} can be read {ORDERS[even[0]]} or "
-                f"{ORDERS[even[1]]}.",
-                f"Set the date order to {even[0]} or {even[1]}.",
-            ),
-            "date_order",
-            even,
-        )
-    if set(best) != {"dmy", "mdy"} and len(best) == 2 and even != ["ymd"]:
+        text = quoted(texts[(readings[even[0]] != readings[even[1]]).argmax()])
+        cause = f"Dates such as {text} can be read {ORDERS[even[0]]} or {ORDERS[even[1]]}."
+        raise asked("open dates", cause, even)
+    if set(readings) != {"dmy", "mdy"} and len(readings) == 2 and even != ["ymd"]:
         return even[0], []
-    return even[0], [
-        Message(
-            f"Dates were read {ORDERS[even[0]]}, the likeliest order.",
-            "If not, set the date order.",
-        )
-    ]
+    cause = f"Dates were read {ORDERS[even[0]]}, the likeliest order."
+    return even[0], [guessed("even dates", cause)]
 
 
 def _evenness(days: np.ndarray) -> float:

@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from fmqr_core.panel.facts import LABELS
-from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files import Options, names, vocabulary
 from fmqr_core.sources.files.cells import Line
-from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.tables.blocks import Block
 from fmqr_core.sources.files.vocabulary import CHOSEN, QUOTES, TEXTS, Field, field_of, key, says
 
@@ -30,68 +29,72 @@ class Headings:
 
 def headings(block: Block, columns: list[int], options: Options) -> Headings:
     """Sort the head's rows into fields, names and the rest, for these columns of numbers."""
-    found, wanted = Headings(), set(columns)
-    candidates: list[tuple[str, Line]] = []
-    has_company = sum(not wanted.isdisjoint(line) for line in block.head) > 1
-    for line in reversed(block.head):
-        label = line.get(block.date_column, "")
-        row = {at: t for at, t in line.items() if at in wanted and not _PLACEHOLDER.fullmatch(t)}
-        fact = field_of(label)
-        if not row:
-            continue
-        if fact and fact.name in LABELS:
-            found.labels[fact.name] = row
-        elif _is_field_row(row, label, has_company, options):
-            known = {at: text for at, text in row.items() if field_of(text)}
-            found.fields = row | found.fields | _unless_known(known, found.fields)
-        elif says("setting", label) or _is_unit_row(row, label, line is block.head[0]):
-            found.units += " " + " ".join(dict.fromkeys(row.values()))
-        elif len(columns) > 1 or not candidates or vocabulary.name_rank(label) is not None:
-            candidates.append((label, row))
-
-    if found.fields and len(found.fields) < len(columns):
-        merged = any(len(row) == len(columns) for _, row in candidates)
-        found.fields = _spread(found.fields, columns) if merged else found.fields
+    found, candidates = _sorted_rows(block, columns, options)
+    if found.fields and any(len(row) == len(columns) > len(found.fields) for _, row in candidates):
+        found.fields = _spread(found.fields, columns)  # merged cells
     groups = max(Counter(found.fields.values()).values(), default=len(columns))
-    rows = _name_rows(candidates, columns, groups, bool(found.fields))
-    if rows:
+    if rows := _name_rows(candidates, columns, groups, bool(found.fields)):
         found.firms, *found.other_names = rows
-        _part_compounds(found)
+    for row in rows:
+        found.fields = _parted(row) | found.fields
     for label, row in candidates:
         if key(label) in vocabulary.WORDS["full_names"] and row in found.other_names:
             found.labels["name"] = row
     return found
 
 
+def _sorted_rows(
+    block: Block, columns: list[int], options: Options
+) -> tuple[Headings, list[tuple[str, Line]]]:
+    """The rows of fields, labels and units; and the rest, each with its label, nearest first."""
+    found, wanted, rest = Headings(), set(columns), list[tuple[str, Line]]()
+    lines = [line for line in reversed(block.head) if not wanted.isdisjoint(line)]
+    for line in lines:
+        label = line.get(block.date_column, "")
+        row = {at: t for at, t in line.items() if at in wanted and not _PLACEHOLDER.fullmatch(t)}
+        if not row:
+            continue
+        if (fact := (field_of(label) or Field()).name) in LABELS:
+            found.labels[fact] = row
+        elif _is_field_row(row, label, len(lines) > 1, options):
+            found.fields = row | found.fields | _unless_known(row, found.fields)
+        elif _is_unit_row(row, label, line is block.head[0]):
+            found.units += " " + " ".join(dict.fromkeys(row.values()))
+        elif len(columns) > 1 or not rest or vocabulary.name_rank(label) is not None:
+            rest.append((label, row))
+    return found, rest
+
+
 def _unless_known(fields: Line, nearer: Line) -> Line:
-    return {at: text for at, text in fields.items() if not field_of(nearer.get(at, ""))}
+    return {at: t for at, t in fields.items() if field_of(t) and not field_of(nearer.get(at, ""))}
 
 
 def _is_field_row(row: Line, label: str, has_company: bool, options: Options) -> bool:
     """Whether the cells say what is measured. Some tickers, such as LOW, are field words too."""
     texts = list(dict.fromkeys(row.values()))
-    if options.value_column and key(options.value_column) in map(key, texts):
-        return True
-    if any(vocabulary.told_field(text, options.facts_as) for text in texts[:50]):
+    told = {key(text) for text in (options.value_column, *options.facts_as) if text}
+    if not told.isdisjoint(map(key, texts)):
         return True
     if _firms_in_brackets(texts):
         return False
     repeats = len(texts) < len(row)
-    fields = {text: found for text in texts if (found := field_of(text, codes=repeats))}
-    sure = [text for text in fields if not vocabulary.may_be_ticker(text)]
-    if any(fields[text].name in QUOTES for text in sure):
+    fields = {text: found.name for text in texts if (found := field_of(text, codes=repeats))}
+    sure = {name for text, name in fields.items() if not vocabulary.may_be_ticker(text)}
+    if not sure.isdisjoint(QUOTES):
         return len(fields) * 15 >= len(texts)
     if has_company and vocabulary.name_rank(label) is not None:
         return False
     if has_company and len(texts) > 1 and all(map(field_of, texts)):
         return True
-    telling = [found for found in fields.values() if found.name != "other"]
-    if not (repeats or has_company) and (
-        not telling or (not sure and len(fields) < min(3, len(texts)))
-    ):
+    return _mostly_fields([*fields.values()], len(texts), bool(sure), repeats, has_company)
+
+
+def _mostly_fields(fields: list[str], count: int, sure: bool, repeats: bool, company: bool) -> bool:
+    """A lone row of different words needs more to show for it than one that repeats."""
+    telling = {*fields} - {"other"}
+    if not (repeats or company) and not (telling and (sure or len(fields) >= min(3, count))):
         return False
-    quotes = any(found.name in QUOTES for found in telling)
-    return bool(sure or quotes or repeats) and len(fields) > len(texts) / 2
+    return (sure or repeats or not telling.isdisjoint(QUOTES)) and len(fields) > count / 2
 
 
 def _firms_in_brackets(texts: list[str]) -> bool:
@@ -104,7 +107,8 @@ def _is_unit_row(row: Line, label: str, topmost: bool) -> bool:
     names_firms = topmost or vocabulary.name_rank(label) is not None
     texts = set(row.values())
     tickers = all(len(text) < 3 and text.isalpha() for text in texts)
-    return not (names_firms or tickers) and all(map(vocabulary.is_unit, texts))
+    units = not (names_firms or tickers) and all(map(vocabulary.is_unit, texts))
+    return units or says("setting", label)
 
 
 def _name_rows(
@@ -145,31 +149,36 @@ def _few(texts: list[str]) -> list[str]:
     return [text for start in range(0, len(texts), step) for text in texts[start : start + 3]]
 
 
-def _part_compounds(found: Headings) -> None:
-    """Where headings join a firm and a field, part them. A lone "T Rowe Price" is left whole."""
-    for row in (found.firms, *found.other_names):
-        if not any(names.parted(text, codes=True) for text in _few(list(row.values()))):
-            continue
-        # "ACME Volume" belongs to "ACME US Equity". A code counts where most firms have several.
-        whole = {names.bare(text): text for text in row.values()}
-        for codes in (True, False):
-            parts = {at: pair for at, text in row.items() if (pair := names.parted(text, codes))}
-            pairs = {at: (whole.get(firm, firm), word) for at, (firm, word) in parts.items()}
-            firms = {firm for firm, _ in pairs.values()}
-            repeated = len(firms) < len(pairs) or firms & set(row.values())
-            if (
-                len(row) > 2
-                and len(pairs) + len(firms & set(row.values())) >= 1.5 * len(firms) > 1.5
-            ):
-                break
-        if not (repeated or len(pairs) > len(row) / 2):
-            continue
-        for column, text in row.items():
-            owners = (firm for firm in firms if re.match(rf"{re.escape(firm)}( - |[_.(])", text))
-            if column not in pairs and repeated and (firm := max(owners, key=len, default="")):
-                pairs[column] = firm, text[len(firm) :].strip(" -_.()")
-        row.update({column: firm for column, (firm, _) in pairs.items()})
-        found.fields = {column: word for column, (_, word) in pairs.items()} | found.fields
+def _parted(row: Line) -> Line:
+    """Where headings join a firm and a field, leave the firm in `row`, and give the fields.
+
+    A lone "T Rowe Price" is left whole.
+    """
+    if not any(names.parted(text, codes=True) for text in _few(list(row.values()))):
+        return {}
+    pairs = _pairs(row)
+    firms = {firm for firm, _ in pairs.values()}
+    if len(firms) < len(pairs) or firms & set(row.values()):  # so unknown words are fields too
+        for column in row.keys() - pairs.keys():
+            heads = (row[column][: gap.start()] for gap in re.finditer(r" - |[_.(]", row[column]))
+            if firm := max(firms.intersection(heads), key=len, default=""):
+                pairs[column] = firm, row[column][len(firm) :].strip(" -_.()")
+    elif len(pairs) <= len(row) / 2:
+        return {}
+    row.update({column: firm for column, (firm, _) in pairs.items()})
+    return {column: word for column, (_, word) in pairs.items()}
+
+
+def _pairs(row: Line) -> dict[int, tuple[str, str]]:
+    """ "ACME Volume" belongs to "ACME US Equity". A code counts where most firms have several."""
+    whole = {names.bare(text): text for text in row.values()}
+    for codes in (True, False):
+        parts = {at: pair for at, text in row.items() if (pair := names.parted(text, codes))}
+        pairs = {at: (whole.get(firm, firm), word) for at, (firm, word) in parts.items()}
+        firms = {firm for firm, _ in pairs.values()}
+        if len(row) > 2 and len(pairs) + len(firms & set(row.values())) >= 1.5 * len(firms) > 1.5:
+            break
+    return pairs
 
 
 def named_field(heading: str, options: Options) -> Field | None:

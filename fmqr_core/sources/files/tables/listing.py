@@ -4,22 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import names, vocabulary
+from fmqr_core.sources.files import letters, mention, names, vocabulary
 from fmqr_core.sources.files.cells import Grid, is_date, is_number, tidy
-from fmqr_core.sources.files.log import letters, mention
 from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import FACTS, Options
 from fmqr_core.sources.files.tables.table import Amounts, Table, snapshot
-from fmqr_core.sources.files.vocabulary import (
-    LAST_RANK,
-    TEXTS,
-    WORDS,
-    Field,
-    full_name_column,
-    key,
-    says,
-    unescaped,
-)
+from fmqr_core.sources.files.vocabulary import LAST_RANK, TEXTS, WORDS, Field, key, says
 
 _WANTED = (*FACTS, "long_debt", "short_debt", "currency")
 
@@ -29,18 +19,10 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
 
     A `dated` grid is a list only if hardly a firm comes twice.
     """
-    top = grid.texts(range(min(grid.height - 1, 20)), range(min(grid.width, 1_000)))
-    by_row = [facts_in(row, options) for row in top]
-    at = max(
-        range(len(top)), key=lambda row: (len(by_row[row]), sum(map(bool, top[row]))), default=0
-    )
-    if not top or len(by_row[at]) < len(facts_in(grid.probes(0, 20), options)):
-        return []  # the facts run down the first column
-    header, fields = top[at], by_row[at]
-    headed = [text for text in header if text]
-    ranked = [key(text) for text in headed if vocabulary.name_rank(text) is not None]
-    only_names = 0 < sum(word in WORDS["full_names"] for word in ranked) < len(ranked)
-    if not fields and (dated or not only_names or any(map(vocabulary.is_date_word, headed))):
+    if not (found := _header(grid, options)):
+        return []
+    at, header, fields = found
+    if not fields and (dated or not _only_names(header)):
         return []
     rows = np.flatnonzero(grid.filled[:, list(fields) or slice(None)].any(axis=1))
     rows = rows[rows > at]
@@ -57,12 +39,27 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
         for pair in zip(_texts(grid, column, rows), firms, strict=True)
     )
 
-    if (full := full_name_column({column: header[column] for column in naming[1:]})) is not None:
+    if (full := vocabulary.full_name_column({at: header[at] for at in naming[1:]})) is not None:
         fields = {full: Field("name", LAST_RANK)} | fields
     sheet = grid.sheet
     sheet.record("layout", "a list, one row for each firm")
     sheet.record("firms", f"column {quoted(header[naming[0]] or letters(naming[0]))}")
     return _snapshots(grid, rows, header, fields, firms, aliases, options)
+
+
+def _header(grid: Grid, options: Options) -> tuple[int, list[str], dict[int, Field]] | None:
+    """The row that names the most facts, its texts and those; None if they run down a column."""
+    top = grid.texts(range(min(grid.height - 1, 20)), range(min(grid.width, 1_000)))
+    found = [(at, row, facts_in(row, options)) for at, row in enumerate(top)]
+    best = max(found, key=lambda one: (len(one[2]), sum(map(bool, one[1]))), default=None)
+    return best if best and len(best[2]) >= len(facts_in(grid.probes(0, 20), options)) else None
+
+
+def _only_names(header: list[str]) -> bool:
+    """Whether the headings are those of a list of tickers and their firms' names."""
+    ranked = [key(text) for text in header if vocabulary.name_rank(text) is not None]
+    both = 0 < sum(word in WORDS["full_names"] for word in ranked) < len(ranked)
+    return both and not any(map(vocabulary.is_date_word, header))
 
 
 def unnamed_tables(grid: Grid, options: Options) -> list[Table]:
@@ -84,6 +81,10 @@ def facts_in(row: list[str], options: Options) -> dict[int, Field]:
         for column, text in enumerate(row)
         if text and not text[0].isdigit()
     }
+    if not any(
+        vocabulary.name_rank(text) is not None and not found.get(at) for at, text in enumerate(row)
+    ):
+        found = {at: one for at, one in found.items() if key(row[at]) != "asset"}  # it names them
     facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
     return facts if any(field.name != "currency" for field in facts.values()) else {}
 
@@ -135,4 +136,4 @@ def _name_columns(
 
 
 def _texts(grid: Grid, column: int, rows: np.ndarray) -> list[str]:
-    return [unescaped(tidy(cell)) for cell in grid.column(column, rows).to_pylist()]
+    return [vocabulary.unescaped(tidy(cell)) for cell in grid.column(column, rows).to_pylist()]

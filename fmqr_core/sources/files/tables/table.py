@@ -6,12 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError, Message
+from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.sources.files import limits
+from fmqr_core.sources.files import Options, Sheet, guessed, limits
 from fmqr_core.sources.files.cells import Grid, decimal_mark, likely_mark, numbers
-from fmqr_core.sources.files.log import Sheet
-from fmqr_core.sources.files.options import Options
 from fmqr_core.sources.files.vocabulary import QUOTES, Field, money_unit, scale_of
 
 
@@ -21,7 +19,8 @@ class Table:
 
     `heading` is the file's word for the field; if `titled`, only a title or name suggests it.
     `percent` says that the cells had percent signs, and so are fractions now. `aliases` maps other
-    names to the firms. `notes` are for the user only if the table is used.
+    names to the firms. `notes` are for the user only if the table is used. `beside` are
+    the tables of its sheet; an `aside` is, by its sheet's name, of something other than its firm.
     """
 
     values: pd.DataFrame
@@ -32,6 +31,14 @@ class Table:
     percent: bool = False
     aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)
     notes: Sequence[str] = ()
+    beside: Sequence["Table"] = dataclasses.field(default=(), repr=False)
+    aside: bool = False
+
+    def companion(self, field: str) -> "Table | None":
+        """The best table of another field in the same sheet, for some of the same firms."""
+        found = (one for one in self.beside if one.field.name == field)
+        shared = [one for one in found if one.values.columns.isin(self.values.columns).any()]
+        return min(shared, key=lambda one: one.field.rank, default=None)
 
 
 def snapshot(values: np.ndarray, firms: Sequence[str]) -> pd.DataFrame:
@@ -81,12 +88,8 @@ class Amounts:
         mark, example = likely_mark(texts, self._grid.separator)
         if example:
             role = "a decimal mark" if mark in example else "a thousands mark"
-            self._notes.append(
-                Message(
-                    f"The mark in numbers such as {quoted(example)} was guessed to be {role}.",
-                    "If it is not, set the decimal mark.",
-                )
-            )
+            cause = f"The mark in numbers such as {quoted(example)} was guessed to be {role}."
+            self._notes.append(guessed("decimal mark", cause))
         return mark
 
 
@@ -132,8 +135,7 @@ def pivoted(
         elif differing.sum() > max(2 * len(firms), values.size / 20):
             raise InputError(
                 f"Many dates have several different values, as for {cases(differing)}.",
-                "Set the "
-                "firm column, or keep one row for each firm and date: intraday data "
+                "Set the firm column, or keep one row for each firm and date: intraday data "
                 "cannot be used.",
             )
         elif differing.any():

@@ -7,13 +7,11 @@ import numpy as np
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
-from fmqr_core.sources.files import names, vocabulary
-from fmqr_core.sources.files.cells import is_number, is_word
-from fmqr_core.sources.files.log import Sheet, letters, mention
+from fmqr_core.sources.files import Options, Sheet, asked, letters, mention, names, vocabulary
+from fmqr_core.sources.files.cells import Line, is_number, is_word
 from fmqr_core.sources.files.names import unambiguous
-from fmqr_core.sources.files.options import Options, Question
 from fmqr_core.sources.files.tables.blocks import Block
-from fmqr_core.sources.files.tables.headings import headings, implied_field, named_field
+from fmqr_core.sources.files.tables.headings import Headings, headings, implied_field, named_field
 from fmqr_core.sources.files.tables.table import Amounts, Table, by_date, snapshot
 from fmqr_core.sources.files.vocabulary import Field, field_of, key, says
 
@@ -24,49 +22,67 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
     if not columns:
         return []
     found = headings(block, columns, options)
-    if not found.firms and not found.fields and len(columns) > 1:
-        raise InputError("No header names the columns. Add a first row with the firms' names.")
-    one_firm = not found.firms or (len(columns) == 1 and says("vague", found.firms[columns[0]]))
-    firms = dict.fromkeys(columns, _only_firm(block, sheet, alone)) if one_firm else found.firms
-    unnamed = (letters(column) for column in columns if column not in firms)
-    notes += mention("Left out for want of a heading, by column", unnamed)
-
-    groups = defaultdict(list)
-    for column in filter(firms.__contains__, columns):
-        groups[found.fields.get(column, "")].append(column)
+    firms, groups, one_firm = _grouped(block, found, columns, alone)
     fields = {heading: named_field(heading, options) for heading in groups if heading}
     sheet.headings += [*fields, *(firms.values() if len(columns) < 30 and not fields else ())]
-    if one_firm and max(map(len, groups.values())) > 1:
-        raise InputError("The headings repeat, and no row names the firms. Add one above them.")
-    unknown = (heading for heading, field in fields.items() if field is None)
-    notes += mention("Left out, since the heading names no known field", unknown)
-    yields = (text for text, field in fields.items() if field and re.search("(?i)yield|^dy$", text))
-    notes += mention("Left out, since a yield is no price", yields)
+    notes += _left_out(sorted({*columns} - {*firms}), fields)
     sheet.record("layout", _layout(block, len(set(firms.values())), alone))
 
-    aliases = unambiguous(
-        (row[at], firms[at]) for row in found.other_names for at in row if at in firms
-    )
-    amounts, tables = Amounts(block.grid, block.rows, columns, options), []
+    aliases, tables = _labels(found, firms, sheet)
+    amounts = Amounts(block.grid, block.rows, columns, options)
     for heading, members in groups.items():
-        field, titled = fields.get(heading), not heading
-        if titled:
-            field, heading = implied_field(block, options, one_firm)
+        titled, own = not heading, [firms[column] for column in members]
+        field, heading = (
+            (fields[heading], heading) if heading else implied_field(block, options, one_firm)
+        )
         if field is None or (field.name == "other" and not titled):
             continue
         values, percent, number_notes = amounts.read(members, heading)
         if titled:
-            _check_not_one_firm(values, [firms[column] for column in members])
-        unique, name_notes = _unique_names([firms[column] for column in members])
+            _check_not_one_firm(values, own)
+        unique, name_notes = _unique_names(own)
         frame, date_notes = by_date(values, block.dates.days, unique, field)
         said = (*block.notes, *notes, *number_notes, *name_notes, *date_notes)
         heading = f"{heading} {found.units}".strip() if "%" in found.units else heading
         tables.append(Table(frame, field, heading, sheet, titled, percent, aliases, said))
+    return tables
+
+
+def _grouped(
+    block: Block, found: Headings, columns: list[int], alone: bool
+) -> tuple[Line, dict[str, list[int]], bool]:
+    """Each column's firm, the columns under each field's heading, and whether it is one firm."""
+    if not found.firms and not found.fields and len(columns) > 1:
+        raise InputError("No header names the columns.", "Add a first row with the firms' names.")
+    one_firm = not found.firms or (len(columns) == 1 and says("vague", found.firms[columns[0]]))
+    firms = dict.fromkeys(columns, _only_firm(block, alone)) if one_firm else found.firms
+    groups = defaultdict(list)
+    for column in filter(firms.__contains__, columns):
+        groups[found.fields.get(column, "")].append(column)
+    if one_firm and max(map(len, groups.values())) > 1:
+        raise InputError("The headings repeat, and no row names the firms.", "Add one above them.")
+    return firms, groups, one_firm
+
+
+def _left_out(unnamed: list[int], fields: dict[str, Field | None]) -> list[str]:
+    unknown = (heading for heading, field in fields.items() if field is None)
+    yields = (text for text, field in fields.items() if field and re.search("(?i)yield|^dy$", text))
+    return [
+        *mention("Left out for want of a heading, by column", map(letters, unnamed)),
+        *mention("Left out, since the heading names no known field", unknown),
+        *mention("Left out, since a yield is no price", yields),
+    ]
+
+
+def _labels(found: Headings, firms: Line, sheet: Sheet) -> tuple[dict[str, str], list[Table]]:
+    """The firms' other names, and a table for each row of labels."""
+    tables = []
     for label, row in found.labels.items():
         known = {firms[column]: text for column, text in row.items() if column in firms}
         frame = snapshot(np.array(list(known.values()), dtype=object), list(known))
         tables.append(Table(frame, Field(label), label, sheet))
-    return tables
+    pairs = ((row[at], firms[at]) for row in found.other_names for at in row if at in firms)
+    return unambiguous(pairs), tables
 
 
 def _number_columns(block: Block) -> tuple[list[int], list[str]]:
@@ -109,8 +125,9 @@ def _only_counts(block: Block, column: int, heading: str, probes: list[str]) -> 
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def _only_firm(block: Block, sheet: Sheet, alone: bool) -> str:
+def _only_firm(block: Block, alone: bool) -> str:
     """The name of a table's one firm, from a title, or else the sheet's or the file's name."""
+    sheet = block.grid.sheet
     stated = (re.fullmatch(r"(\w+) ?[:=] ?(.+)", title) for title in block.titles)
     for pair in filter(None, stated):
         if vocabulary.name_rank(pair[1]) is not None:
@@ -161,9 +178,6 @@ def _check_not_one_firm(values: np.ndarray, headings: list[str]) -> None:
         low, first, second, high = four[:, np.argsort(four.mean(axis=0))].T
         bounded = (high >= np.maximum(first, second)) & (low <= np.minimum(first, second))
         if narrow and bounded.mean() > 0.97 and np.diff(first > second).mean() > 0.25:
-            raise Question(
-                f"The columns from {quoted(headings[start])} look like one firm's open, high, low "
-                "and close. Set the value column to the closing price.",
-                "value_column",
-                headings,
-            )
+            first = quoted(headings[start])
+            cause = f"The columns from {first} look like one firm's open, high, low and close."
+            raise asked("daily bars", cause, headings, "Set the value column to the closing price.")
