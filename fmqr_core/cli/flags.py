@@ -31,8 +31,10 @@ def setting_flag(field: str) -> Parameter:
     """The parameter of a command that gives that field of Settings, or None."""
     about, kind, default = PARAMETERS[field], KINDS[field], getattr(Settings(), field)
     flags = [f"--{name}" for name in about.names]
-    shown = written(field, default)[0] if default not in (None, ()) and kind is not bool else False
-    option = typer.Option(*flags, help=about.meaning, metavar=about.metavar, show_default=shown)
+    plain = default in (None, ()) or kind is bool
+    meaning = about.meaning + ("" if plain else f" By default {written(field, default)[0]}.")
+    metavar = about.metavar or ("NAME" if kind in (str, tuple) else "NUMBER")
+    option = typer.Option(*flags, help=meaning, metavar=None if kind is bool else metavar)
     if kind is date:
         kind, option = datetime, day_flag(about.meaning, *flags)
     annotation = Annotated[(list[str] if kind is tuple else kind) | None, option]  # type: ignore

@@ -121,9 +121,13 @@ class _Deck:
         alone = [one for one in page.points if _drawn(one.section.charts[:1])]
         while alone and len(alone) + ceil((len(page.points) - len(alone)) / 2) > room:
             alone.pop(0)  # the user's own scenario and portfolio come last, and keep their slides
-        self.points("In brief", _pairs([one for one in page.points if one not in alone]))
+        rest = [one for one in page.points if one not in alone]
+        if len(rest) == 1:
+            alone, rest = page.points, []
+        self.points("In brief", _pairs(rest))
         for part in alone:
-            left, right = self._slide(part.title).split(2, 36)
+            charts = _drawn(part.section.charts[:1])
+            left, *right = self._slide(part.title).split(1 + len(charts), 36)
             left.top += 12
             left.text(part.section.lead, 18 if len(part.section.lead) < 300 else 14, bold=True)
             left.top += 8
@@ -132,7 +136,8 @@ class _Deck:
                 left.caution(caution)
             for test in (one for one in page.verdicts if one.question is part.question.test):
                 left.text(f"{test.title}. {test.section.lead}", 12, QUIET)
-            right.chart(part.section.charts[0], part.source)
+            for column, chart in zip(right, charts, strict=True):
+                column.chart(chart, part.source)
 
     def small_print(self, page: Summary, data: list[str], notes: list[str]) -> None:
         """A brief's last slide, in a size that fits. The `notes` on the data are the speaker's."""

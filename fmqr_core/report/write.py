@@ -125,8 +125,9 @@ def checked_path(out: Path) -> Path:
     """`out`, if its ending and its folder will do. It is checked before the long work."""
     if out.suffix.lower() not in _WRITERS:
         raise InputError(
-            f"Cannot tell what to write to {out}. End the name in .html for the report, which a "
-            "browser prints to PDF, in .pptx for slides, or in .xlsx for the workbook."
+            f"Cannot tell what to write to {out}.",
+            "End the name in .html for the report, which a browser prints to PDF, in .pptx for "
+            "slides, or in .xlsx for the workbook.",
         )
     if not out.parent.is_dir():
         raise InputError(f"Cannot write {out}: there is no such folder.", "Choose another place.")

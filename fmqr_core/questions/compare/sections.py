@@ -124,6 +124,8 @@ def section(panel: Panel, a: Side, b: Side) -> Section:
                 pd.DataFrame(columns).rename_axis("Firm"),
                 "Every firm in A and in B",
                 _absent(panel, ranks),
+                # Loadings are small, and need a third decimal.
+                dict.fromkeys([*columns][-2:], "%.3f") if values.max(axis=None) < 1 else {},
                 firms=True,
             )
         ],

@@ -103,7 +103,10 @@ def what_ifs(
     if settings.trades:
         trades, losses = tried(request, tau)
         sections.append(what_if.trades_section(panel, request.portfolio(), trades, losses))
-        figures["trades"] = {"weights": trades.to_dict(), **losses.mul(-1).pipe(as_log_return).to_dict("index")}
+        figures["trades"] = {
+            "weights": trades.to_dict(),
+            **losses.mul(-1).pipe(as_log_return).to_dict("index"),
+        }
     if hedges:
         found = best(request, tau)
         sections.append(what_if.best_section(panel, request.portfolio(), found, tau))
@@ -166,6 +169,7 @@ REVERSE = Question(
     ("portfolio", "loss"),
     order=230,
     chosen=lambda request: request.settings.loss,
+    summary=0,
     sheet="Reverse stress",
 )
 TRADES = Question(
@@ -177,6 +181,7 @@ TRADES = Question(
     ("portfolio", "trades"),
     order=240,
     chosen=lambda request: request.settings.trades,
+    summary=0,
     sheet="Trades",
 )
 HEDGES = Question(
