@@ -58,7 +58,7 @@ class Contents:
         """By title, the method of each part; and the limits of them all."""
         titles = {one.question.about: one.title for one in reversed(self.parts.values())}
         about = {title: words for words, title in reversed(titles.items()) if words}
-        return about | {"Limits": wording.LIMITS}
+        return about | {"What this cannot say": wording.LIMITS}
 
     @property
     def analysis(self) -> Analysis | None:
