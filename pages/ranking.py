@@ -84,7 +84,7 @@ def now(panel: Panel) -> None:
 
 def gauges(panel: Panel) -> None:
     """How tightly the whole system is bound together."""
-    parts.show(gauges_section(panel, call(system_gauges, panel)))
+    parts.show(gauges_section(panel, call(system_gauges, panel, **state.settings().crisis)))
 
 
 VIEWS = {

@@ -45,10 +45,10 @@ def forecast_window(
     window: Window,
     taus: Sequence[float],
     weights: Array | None = None,
-    horizons: Sequence[int] = (1,),
+    horizons: Sequence[int] = (),
 ) -> WindowForecast:
-    """The risk model's tails at each of `taus` and `horizons`, of firms or else of portfolios."""
-    targets = [(tau, horizon) for tau in taus for horizon in horizons]
+    """The risk model's tails of firms or portfolios. Each of `taus` may have its horizon."""
+    targets = list(zip(taus, horizons or [1] * len(taus), strict=True))
     if not window.can_fit:
         columns = window.returns.shape[1] if weights is None else len(weights)
         nothing = np.full((len(targets), window.stop - window.start, columns), np.nan)

@@ -160,9 +160,10 @@ def compare_forecasts(
             "An expanding window has no length.", "Give a start in place of the window."
         )
     names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
-    forecasters, returns = [forecaster_named(name) for name in names], as_panel(data).returns
+    forecasters, panel = [forecaster_named(name) for name in names], as_panel(data)
+    returns = panel.returns
     if weights is not None:
-        weights = as_weights(weights, as_panel(data))
+        weights = as_weights(weights, panel)
     usual = Schedule.usual(len(returns))
     window = usual.start if window is None else window
     schedule = Schedule(
@@ -173,7 +174,7 @@ def compare_forecasts(
     walks = []
     for index, one in enumerate(forecasters):
         report = part(progress, index, len(forecasters))
-        walks += walk(returns, one, [tau], schedule, workers, scheduler, report, weights)
+        walks += walk(panel, one, [tau], schedule, workers, scheduler, report, weights)
     return backtest(returns if weights is None else returns_of(returns, weights), walks, schedule)
 
 

@@ -9,14 +9,13 @@ import pandas as pd
 
 from fmqr_core.backtest.forecaster import forecast_window
 from fmqr_core.backtest.forecasts import Backtest, backtest
-from fmqr_core.backtest.walk import FORECASTERS, joined, walk
+from fmqr_core.backtest.walk import FORECASTERS, walk
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, silent
 from fmqr_core.risk.forecast import as_log_return
 from fmqr_core.risk.outlook import Outlook
-from fmqr_core.risk.portfolio import RUIN, Portfolio, lined_up, returns_of
+from fmqr_core.risk.portfolio import RUIN, Portfolio, returns_of
 from fmqr_core.risk.shape import summed
-from fmqr_core.risk.state import RiskState
 from fmqr_core.risk.windows import Schedule
 
 HORIZONS = (1, 10)
@@ -80,12 +79,8 @@ def backtest_portfolio(
     """
     returns, schedule = panel.returns, Schedule.quick(*panel.returns.shape)
     weights = portfolio.table
-    held = lined_up(weights, returns.columns)
-    reading = partial(forecast_window, taus=[tau], weights=held, horizons=HORIZONS)
-    pieces = schedule.walk(RiskState.of(panel), reading, "Back-testing the portfolio", progress)
-    dates = returns.index[schedule.start :]
-    ours = joined(pieces, FORECASTERS["forecast"], [tau] * len(HORIZONS), dates, weights.index)
-
+    joint = replace(FORECASTERS["forecast"], forecast=partial(forecast_window, horizons=HORIZONS))
+    ours = walk(panel, joint, [tau] * len(HORIZONS), schedule, progress=progress, weights=weights)
     actual = returns_of(returns, weights)
     (garch,) = walk(actual, FORECASTERS["garch"], [tau], schedule, workers=1)
     results, paths = {}, {}
@@ -94,6 +89,10 @@ def backtest_portfolio(
         root = np.sqrt(rows)
         rival = replace(garch, quantiles=root * garch.quantiles, shortfalls=root * garch.shortfalls)
         results[rows] = backtest(totals, [own, rival], schedule, rows)
-        columns = {"return": totals.loc[dates], "forecast": own.quantiles, "garch": rival.quantiles}
+        columns = {
+            "return": totals.iloc[schedule.start :],
+            "forecast": own.quantiles,
+            "garch": rival.quantiles,
+        }
         paths[rows] = pd.DataFrame({name: one.iloc[:, 0] for name, one in columns.items()})
     return PortfolioTest(portfolio, results, paths)

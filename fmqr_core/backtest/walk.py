@@ -127,8 +127,10 @@ def walk_forward(
     if measure == "shortfall" and not forecaster.gives_shortfall:
         raise InputError(f'The model {model!r} gives quantiles only. For shortfall use "forecast".')
     table = returns.returns if isinstance(returns, Panel) else returns
-    if not isinstance(table, pd.DataFrame):
-        table = pd.DataFrame(as_matrix(table, "returns", missing_allowed=True))
+    refuse_prices(values := as_matrix(table, "returns", missing_allowed=True))
+    table = table if isinstance(table, pd.DataFrame) else pd.DataFrame(values)
+    if isinstance(table.index, pd.DatetimeIndex) and not table.index.is_monotonic_increasing:
+        raise InputError("The dates must run from oldest to newest.", "Sort the returns by date.")
     if weights is not None:
         weights = as_weights(weights, returns if isinstance(returns, Panel) else Panel(table))
     schedule = Schedule(Schedule.usual(len(table)).start if start is None else start, window, step)
@@ -139,7 +141,7 @@ def walk_forward(
 
 
 def walk(
-    returns: pd.DataFrame,
+    data: Panel | pd.DataFrame,
     forecaster: Forecaster,
     taus: Sequence[float],
     schedule: Schedule,
@@ -149,32 +151,20 @@ def walk(
     weights: pd.DataFrame | None = None,
 ) -> list[Forecasts]:
     """The forecasts at each of `taus`. The windows are shared out as in `parallel_map`."""
-    taus = [check_share(tau, "tau") for tau in taus]
-    if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
-        raise InputError("The dates must run from oldest to newest.", "Sort the returns by date.")
-    refuse_prices(as_matrix(returns, "returns", missing_allowed=True))
+    state = RiskState.of(data) if isinstance(data, Panel) else RiskState(data)
+    returns, taus = state.table, [check_share(tau, "tau") for tau in taus]
     reading, columns = partial(forecaster.forecast, taus=taus), returns.columns
     if weights is not None:
         columns = weights.index
         if forecaster.joint:
             reading = partial(reading, weights=lined_up(weights, returns.columns))
         else:
-            returns = returns_of(returns, weights)
+            state = RiskState(returns_of(returns, weights))
     # Starting processes costs more than a quick forecaster's whole walk.
     workers = 1 if workers is None and not forecaster.slow else workers
     activity = f"Back-testing: {forecaster.title}"
-    pieces = schedule.walk(RiskState(returns), reading, activity, progress, workers, scheduler)
-    return joined(pieces, forecaster, taus, returns.index[schedule.start :], columns)
-
-
-def joined(
-    pieces: Sequence[WindowForecast],
-    forecaster: Forecaster,
-    taus: Sequence[float],
-    dates: pd.Index,
-    columns: pd.Index,
-) -> list[Forecasts]:
-    """The windows' forecasts, end to end and labelled, for each of `taus`."""
+    pieces = schedule.walk(state, reading, activity, progress, workers, scheduler)
+    dates = returns.index[schedule.start :]
 
     def tables(parts: list) -> list[pd.DataFrame]:
         return [pd.DataFrame(level, dates, columns) for level in np.concatenate(parts, axis=1)]

@@ -28,7 +28,12 @@ _MOST_DATES = 260
 
 
 def rank_exposure(
-    data: Panel | pd.DataFrame, tau: float = LEVEL, *, intervals: bool = True, horizon: str = "year"
+    data: Panel | pd.DataFrame,
+    tau: float = LEVEL,
+    *,
+    intervals: bool = True,
+    changes: bool = True,
+    horizon: str = "year",
 ) -> pd.DataFrame:
     """Rank the firms by what they stand to lose on a bad day for the others, as of the last row.
 
@@ -38,8 +43,8 @@ def rank_exposure(
         Dates x firms of log returns in percent. A "day" is one row, so it may be a week or month.
     tau : float
         A bad day is one on which the other firms' mean return is in its worst `tau`. At most 0.5.
-    intervals : bool
-        Whether to add the intervals, which take most of the time.
+    intervals, changes : bool
+        Whether to add the intervals, and to fill in the changes. They take most of the time.
     horizon : str
         "year" for such a day in the coming year, or "day" if the very next row is one. `own_risk`
         is then minus the `shortfall` of `forecast_tails`, and a crash shows the same evening.
@@ -48,7 +53,7 @@ def rank_exposure(
     -------
     DataFrame
         By firm, in the order of `data`. Losses are positive, in log percent. `attrs` holds
-        `tau` and `horizon`.
+        `tau`, `horizon`, and whether the fit `converged`.
 
         - `loss`: its mean loss on such a day, `own_risk` times `link`. Negative for a firm
           that tends to gain then. NaN for one that no longer trades, or is too new.
@@ -70,7 +75,8 @@ def rank_exposure(
     """
     panel = _rankable(data, tau, horizon)
     state, firms = RiskState.of(panel), panel.returns.columns
-    rows = np.array([len(panel.returns) - 1, row_before(panel, 1), row_before(panel, 12)])
+    earlier = (row_before(panel, months) if changes else -1 for months in (1, 12))
+    rows = np.array([len(panel.returns) - 1, *earlier])
     own_risk, link = exposure_on(state, tau, horizon, rows)
     loss, ranks = own_risk * link, _ranks(own_risk * link)
     if np.isfinite(loss[0]).sum() < 2:
@@ -88,7 +94,8 @@ def rank_exposure(
     too_new = np.where(np.isnan(loss[0]), f"Fewer than {FEWEST_MOVES} price changes", "")
     table["note"] = np.where(firms.isin(panel.trading), too_new, GONE)
     ranking = pd.DataFrame(table, firms)
-    ranking.attrs.update(tau=tau, horizon=horizon)
+    converged = horizon == "year" or Forecast(state.latest).converged
+    ranking.attrs.update(tau=tau, horizon=horizon, converged=converged)
     return ranking
 
 
@@ -146,12 +153,14 @@ def exposure_history(
 
 def exposure_on(state: RiskState, tau: float, horizon: str, rows: Indices) -> tuple[Array, Array]:
     """Own risk and link, each `rows` x firms. NaN where the row is too early to rank on."""
-    early, ends = rows + 1 < FEWEST_ROWS[state.period], rows.clip(FEWEST_ROWS[state.period] - 1)
+    own_risk, link = np.full((2, len(rows), state.observed.shape[1]), np.nan)
+    ends = rows[ranked := rows + 1 >= FEWEST_ROWS[state.period]]
     if horizon == "year":
-        own_risk = year_own_risk(state, tau, ends)
+        own_risk[ranked] = year_own_risk(state, tau, ends)
     else:
-        own_risk = np.vstack([-_tails(state.after(row), tau)[1] for row in ends])
-    return _both(np.where(early[:, None], np.nan, own_risk), links(state, ends))
+        own_risk[ranked] = np.vstack([-_tails(state.after(row), tau)[1] for row in ends])
+    link[ranked] = links(state, ends)
+    return _both(own_risk, link)
 
 
 def has_common_tail(ranking: pd.DataFrame) -> bool:
@@ -212,7 +221,7 @@ def _walked(state: RiskState, tau: float) -> Array:
     first = FEWEST_ROWS[state.period]
     pieces = [_tails(Window(state, 0, first, min(first + year, rows)), tau)]
     if first + year < rows:
-        schedule = Schedule(first + year, USUAL_WINDOW, year * min(ceil(firms / 60), 5))
+        schedule = Schedule(first + year, USUAL_WINDOW, year * min(ceil(firms / 40), 5))
         pieces += schedule.walk(state, lambda window: _tails(window, tau))
     return np.concatenate([*pieces, _tails(state.latest, tau)], axis=1)
 

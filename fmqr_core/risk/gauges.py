@@ -1,7 +1,6 @@
 """The state of the whole system through time, by five gauges."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +10,20 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import analyse
 from fmqr_core.measures.firm_spillovers import FEWEST_ROWS
 from fmqr_core.measures.spillovers import LAGS, decomposed, log_volatilities, total_of
-from fmqr_core.measures.standard import WINDOW, has_accounts, measure_history, shortfall_by
+from fmqr_core.measures.standard import (
+    CAPITAL_RATIO,
+    CRASH,
+    WINDOW,
+    has_accounts,
+    measure_history,
+    shortfall_by,
+)
 from fmqr_core.panel.calendar import spaced_rows
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, part, silent
-from fmqr_core.risk.outlook import typical_tail
+from fmqr_core.risk.exposure import exposure_history
 
 TAIL = 0.01
 MOST_FIRMS, MOST_COMPONENTS = 20, 10
@@ -29,12 +35,13 @@ _MOST_DATES = 120
 class Gauges:
     """The `series` of `system_gauges`. Spillover and absorption rest on the last `window` rows.
 
-    `converged` speaks of the factor's fit.
+    `converged` speaks of the factor's fit, and `crash` of SRISK.
     """
 
     series: Mapping[str, pd.Series]
     window: int
     converged: bool
+    crash: float
 
     @property
     def table(self) -> pd.DataFrame:
@@ -47,6 +54,9 @@ def system_gauges(
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
+    *,
+    crash: float = CRASH,
+    capital_ratio: float = CAPITAL_RATIO,
 ) -> Gauges:
     """How risky and how tightly bound the whole system has been, by up to five gauges.
 
@@ -56,6 +66,8 @@ def system_gauges(
         Log returns in percent. SRISK also needs the panel's market values and accounts.
     workers, scheduler, progress
         As in `walk_forward`.
+    crash, capital_ratio
+        As for `standard_measures`.
 
     Returns
     -------
@@ -74,15 +86,14 @@ def system_gauges(
     rolling = co_movement(panel, workers, scheduler, part(progress, 0, 3))
     analysis = analyse(panel, TAIL, progress=part(progress, 1, 3))
     progress(2 / 3, "Forecasting the typical tail")
-    series = {}
-    with suppress(InputError):  # it needs more rows than the others
-        series["tail"] = typical_tail(panel, TAIL)
-    series["factor"] = analysis.factor(1)["lower"]
+    tails = pd.DataFrame(exposure_history(panel, TAIL, horizon="day").quantile)
+    series = {"tail": tails.median(axis="columns"), "factor": analysis.factor(1)["lower"]}
     if has_accounts(panel):
         progress(5 / 6, "Summing SRISK")
-        series["srisk"] = shortfall_by(measure_history(panel), panel).sum(axis=1, min_count=1)
+        srisk = measure_history(panel, crash=crash, capital_ratio=capital_ratio)
+        series["srisk"] = shortfall_by(srisk, panel).sum(axis=1, min_count=1)
     known = {name: one.dropna() for name, one in (series | dict(rolling)).items() if one.count()}
-    return Gauges(known, window_of(panel), analysis.converged)
+    return Gauges(known, window_of(panel), analysis.converged, crash)
 
 
 def co_movement(

@@ -135,14 +135,14 @@ class Outlook:
         """As `forecast_tails`, for the level that leaves `share` beyond it."""
         if weights is not None:
             return as_log_return(self.percent(share, weights, horizon))
-        values = self.forecast.firms(self._level(share), _checked(horizon))[:, -1]
+        values = self.forecast.firms(level_of(self.side, share), _checked(horizon))[:, -1]
         table = pd.DataFrame(values.T, self.panel.returns.columns, MEASURES)
         return table.loc[self.panel.trading].reindex(table.index)
 
     def percent(self, share: float, weights: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
         """The portfolios' `tails` in ordinary percent, where a loss may pass 100."""
         values = self.forecast.portfolios(
-            self._held(weights), self._level(share), _checked(horizon)
+            self._held(weights), level_of(self.side, share), _checked(horizon)
         )
         return pd.DataFrame(values[:, -1].T, weights.index, MEASURES)
 
@@ -153,35 +153,20 @@ class Outlook:
         shares = pd.Series(parts / parts.sum(), self.panel.returns.columns[held != 0])
         return shares.reindex(weights.index, fill_value=0.0)
 
-    def history(self, share: float) -> pd.DataFrame:
-        """Each evening's quantiles for the next row, dates x firms, ending with those of `tails`.
-
-        They come from the latest coefficients, so this is a picture and no test.
-        """
-        state, tail = self.forecast.window.state, self.forecast.window.tail(self.side)
-        known = state.trading & (np.cumsum(~np.isnan(state.observed), axis=0) >= WARM_UP)
-        known[-1] = state.trading[-1]
-        quantiles = np.where(known, tail.multiples(share)[0] * tail.width, np.nan)
-        return pd.DataFrame(quantiles, state.table.index, state.table.columns)
-
     def band(self, share: float) -> pd.DataFrame:
-        """`history`, with each quantile on the date of the return that it is for."""
-        return self.history(share).shift().where(self.panel.returns.notna())
+        """Dates x firms: the quantile for each return, from the evening before.
 
-    def _level(self, share: float) -> float:
-        return level_of(self.side, share)
+        It comes from the latest coefficients, so this is a picture and no test.
+        """
+        returns, tail = self.panel.returns, self.forecast.window.tail(self.side)
+        band = pd.DataFrame(tail.multiples(share)[0] * tail.width, returns.index, returns.columns)
+        known = self.forecast.window.state.trading & (returns.notna().cumsum() >= WARM_UP)
+        return band.where(known).shift().where(returns.notna())
 
     def _held(self, weights: pd.DataFrame) -> Array:
         held = lined_up(weights, self.panel.returns.columns)
         refuse_gone(self.panel, self.panel.returns.columns[held.any(axis=0)])
         return held
-
-
-def typical_tail(data: Panel | pd.DataFrame, tau: float = 0.01) -> pd.Series:
-    """By date, the median trading firm's quantile in `Outlook.history`."""
-    tau = check_share(tau, "tau")
-    history = _warned(Outlook.of(as_panel(data), tail_of(tau))).history(share_of(tau))
-    return history.median(axis="columns").dropna()
 
 
 @dataclass(frozen=True, eq=False)

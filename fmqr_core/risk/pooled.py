@@ -13,7 +13,7 @@ SHARE = 0.02
 
 _BAND = 0.1  # of the smoothed check loss, in logarithms
 _NEAR = 0.25  # a smaller move, over the base, is inside any quantile that the fit tries
-_MOST_STEPS, _LONGEST_STEP, _SETTLED = 30, 0.3, 1e-3
+_MOST_STEPS, _LONGEST_STEP, _SETTLED = 30, 0.3, 1e-3  # of Newton's method, in coefficients
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,29 +6,27 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fmqr_core.measures.closing_times import lagged
 from fmqr_core.solver.arrays import Array
 from fmqr_core.volatility import ewma, winsorised
 
 PRIOR = {
-    "constant": (0.918, 0.864),
-    "days": (-0.046, -0.066),
-    "typical": (-0.038, -0.151),
-    "quarter": (0.061, 0.147),
-    "year": (0.128, 0.143),
-    "years": (0.115, 0.061),
-    "alone": (0.168, 0.124),
-    "peers": (-0.056, 0.007),
-    "system days": (0.203, 0.133),
-    "system week": (0.107, 0.033),
-    "system year": (-0.247, -0.2),
-    "fall": (0.055, 0.003),
-    "run": (-0.039, 0.029),
-    "rally": (0.225, 0.306),
-    "trend": (0.034, -0.179),
-    "system run": (-0.243, -0.124),
-    "system swings": (-0.035, -0.031),
-    "lag": (-0.106, 0.164),
-    "season": (0.178, 0.2),
+    "constant": (0.917, 0.892),
+    "days": (-0.045, -0.078),
+    "quarter": (0.088, 0.156),
+    "year": (0.123, 0.161),
+    "years": (0.127, 0.06),
+    "alone": (0.17, 0.143),
+    "system days": (0.176, 0.115),
+    "system week": (0.082, 0.013),
+    "system year": (-0.255, -0.199),
+    "fall": (0.046, 0.006),
+    "run": (-0.046, 0.017),
+    "rally": (0.234, 0.324),
+    "trend": (0.023, -0.207),
+    "system run": (-0.246, -0.125),
+    "lag": (-0.101, 0.169),
+    "season": (0.196, 0.209),
 }
 """Each one's usual coefficient in the lower and the upper tail, from benchmarks/prior.py."""
 
@@ -68,16 +66,15 @@ def _of_sizes(returns: Array, volatility: Array, live: np.ndarray) -> Iterator[t
     sizes = np.where(np.isnan(sizes), year, sizes)
 
     def ratio(level: Array) -> Array:
+        """Each predictor of size is log(mean size / volatility), at its own half-life in rows."""
         return np.log(level / volatility + 0.1, dtype=np.float32)
 
     days, slow = ratio(ewma(sizes, 1.5)), ratio(year)
     yield "days", days
-    yield "typical", ratio(ewma(np.sqrt(sizes), 8) ** 2)
     yield "quarter", ratio(ewma(sizes, 50))
     yield "year", slow
     yield "years", ratio(ewma(sizes, 1000))
     yield "alone", np.maximum(days - slow - system(days - slow) - 0.5, 0)
-    yield "peers", (np.log(year) - system(np.log(year), unseen=0)).clip(-1, 1)
     yield "system days", system(days)
     yield "system week", system(ratio(ewma(sizes, 5)))
     yield "system year", system(slow)
@@ -91,9 +88,9 @@ def _of_directions(z: Array, live: np.ndarray) -> Iterator[tuple[str, Array]]:
     yield "rally", np.maximum(run - 0.3, 0)
     yield "trend", ewma(z, 12)
     yield "system run", system(run, unseen=0)
-    yield "system swings", np.log((ewma(abs(common), 3) + 0.05) / (ewma(abs(common), 250) + 0.05))
 
-    before = np.pad(common, ((1, 0), (0, 0)))[:-1]
+    # The system's move, times the firm's slope on the move before: what it has yet to catch up.
+    before = lagged(common)
     settled = 1 - 0.5 ** (np.cumsum(live, axis=0) / 150)
     yield "lag", common * settled * ewma(z * before, 500) / (ewma(common**2, 500) + 0.02)
 

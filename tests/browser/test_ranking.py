@@ -20,7 +20,7 @@ def test_a_click_on_the_first_bar_opens_that_firm_with_the_same_figure(tab, real
     bars = tab.open("?data=us20&as-of=2008-09-12").traces(0)[0]
     assert {firm for [firm] in bars["customdata"][:4]} == {"FNMA", "FMCC", "LEH", "AIG"}
     assert not tab.page.get_by_test_id("stAlert").count()
-    largest = tab.metric("Largest loss, next day")
+    largest = tab.metric("Largest bad-day loss, next day")
     tab.charts.first.locator(".bars").first.locator(".point").first.click(force=True)
     tab.page.get_by_role("heading", name="Firms", level=1).wait_for()
     assert tab.settle().metric("Bad-day loss, next day") == largest

@@ -101,7 +101,7 @@ def test_the_first_page_answers_the_committee_with_the_same_figures(whole, conte
     assert lacking.sum() > 0
     for words in (
         f"as of {panel.returns.index[-1].day} {panel.returns.index[-1]:%b %Y}",
-        f"Largest loss, next day {losses.iloc[0]:.1f}% {losses.index[0]}",
+        f"Largest bad-day loss, next day {losses.iloc[0]:.1f}% {losses.index[0]}",
         f"would lack ${lacking.sum():,.0f}m",
         f"If Firm 6 falls 8% in one day, the typical other firm falls {-typical:.1f}%",
         wording.TESTED,

@@ -25,6 +25,12 @@ def test_each_gauge_ends_on_the_figure_that_is_given_elsewhere():
     assert last["srisk"] == pytest.approx(fq.standard_measures(PANEL)["srisk"].clip(lower=0).sum())
 
 
+def test_the_srisk_gauge_follows_the_crash():
+    found = fq.system_gauges(PANEL, crash=0.6, capital_ratio=0.1).table["srisk"].iloc[-1]
+    srisk = fq.standard_measures(PANEL, crash=0.6, capital_ratio=0.1)["srisk"]
+    assert found == pytest.approx(srisk.clip(lower=0).sum())
+
+
 def test_both_gauges_rise_once_the_firms_move_together_and_not_before():
     together = one_factor(520, 6).returns
     apart = together.apply(np.random.default_rng(0).permutation)

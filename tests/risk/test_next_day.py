@@ -6,8 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fmqr_core as fq
+from fmqr_core.measures.closing_times import closing_lags
 from fmqr_core.questions.ranking.question import standing
 from fmqr_core.questions.request import Request
+from fmqr_core.risk import pooled
 from fmqr_core.risk.level import risk_level
 from fmqr_core.risk.state import RiskState
 from fmqr_core.views.section import keyed
@@ -42,9 +44,12 @@ def test_the_highest_since_names_a_date_on_which_it_was_higher():
     returns.iloc[-1] = -8.0
     panel = fq.Panel(returns)
     found = risk_level(panel, fq.exposure_history(panel, horizon="day").loss)
-    assert panel.returns.index[175] < found.higher_on < panel.returns.index[230]
-    assert typical(panel.as_of(found.higher_on)) > typical(panel)
-    assert level(panel).detail == f"the highest since {found.higher_on.day} {found.higher_on:%b %Y}"
+    assert panel.returns.index[175] < found.highest_since < panel.returns.index[230]
+    assert typical(panel.as_of(found.highest_since)) > typical(panel)
+    assert (
+        level(panel).detail
+        == f"the highest since {found.highest_since.day} {found.highest_since:%b %Y}"
+    )
 
 
 def test_the_changes_are_the_ranking_as_of_those_dates_and_the_intervals_hold_it():
@@ -74,11 +79,11 @@ def test_an_unknown_horizon_is_refused(function):
         function(one_factor(), horizon="month")
 
 
-@pytest.mark.parametrize("day", ["2020-02-28", "2023-03-13"])
-def test_the_first_week_of_a_crash_reads_as_high_risk(real_data, day):
+def test_the_first_week_of_a_crash_reads_as_high_risk(real_data):
     panel = prices_of(real_data("us221"))
     thirty = fq.Panel(panel.returns.iloc[:, :30])
-    assert level(thirty.as_of(day)).value in ("High", "Very high")
+    for day in ("2020-02-28", "2023-03-13"):
+        assert level(thirty.as_of(day)).value in ("High", "Very high")
     assert level(thirty.as_of("2017-10-31")).value == "Low"
 
 
@@ -91,8 +96,11 @@ def test_the_banks_that_failed_in_march_2023_are_among_the_years_first_five(real
 def test_american_firms_keep_the_hours_of_the_american_index(real_data):
     real_data("us20")
     us20 = fq.load_dataset("us20")
-    for day in us20.returns.index[250::100]:
-        assert not fq.standard_measures(us20.as_of(day))["note"].str.contains("market by").any()
+    z = RiskState(us20.returns.assign(Index=us20.market)).z
+    assert closing_lags(z[:, :-1], z[:, -1]).any(axis=1).mean() < 0.001
+    assert (
+        not fq.standard_measures(us20.as_of("2008-12-31"))["note"].str.contains("market by").any()
+    )
 
 
 def test_the_measures_and_the_state_find_the_same_late_firms(real_data):
@@ -102,3 +110,9 @@ def test_the_measures_and_the_state_find_the_same_late_firms(real_data):
     late = pd.Series(RiskState.of(paper).lags[-1] > 0, follows.index)
     assert follows[paper.trading].equals(late[paper.trading])
     assert late[paper.firms["country"] == "Japan"].mean() > 0.9
+
+
+def test_a_fit_that_did_not_settle_is_said_to(returns, monkeypatch):
+    monkeypatch.setattr(pooled, "_MOST_STEPS", 1)
+    with pytest.warns(fq.ConvergenceWarning):
+        assert "did not converge" in standing(Request(fq.Panel(returns))).cautions[0]

@@ -23,6 +23,7 @@ def test_tomorrows_tail_is_what_the_back_test_would_have_forecast(ragged, measur
     assert_allclose(told, walked.iloc[0], rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:More than the whole value")
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_no_two_levels_cross_and_the_shortfall_lies_beyond(simulate, horizon):
     returns = simulate(120, 3) - [0.0, 2.0, -2.0]  # with drifts, the median is far from zero
@@ -77,7 +78,10 @@ def test_independent_normal_returns_get_the_tails_of_the_normal_law():
         forecasts = fq.walk_forward(returns, 0.025, start=1000, step=300, measure=measure)
         assert (forecasts / sigma).mean(axis=None) == pytest.approx(expected, rel=0.1)
     one, ten = (fq.forecast_tails(returns, 0.025, horizon=rows).mean() for rows in (1, 10))
-    assert ten["quantile"] / one["quantile"] == pytest.approx(np.sqrt(10), rel=0.1)
+    # Half of ten rows' shape is a prior, which allows for the runs that real falls come in.
+    assert ten["quantile"] / one["quantile"] == pytest.approx(
+        10**0.5 * (1 + 10**0.07) / 2, rel=0.07
+    )
     # Ten rows' shape is a blend of the sample's, here the normal law's, and Student's.
     assert 2.338 / 1.96 < ten["shortfall"] / ten["quantile"] < 3.522 / 2.571
 

@@ -154,7 +154,7 @@ def record(outlook):
 
 
 def test_the_portfolios_back_test_is_the_public_walk_beside_garch(returns, record):
-    schedule = {"start": 200, "window": 200, "step": 40}
+    schedule = {"start": 200, "window": 200, "step": 40, "workers": 1}
     own = 100 * np.log1p(np.expm1(returns[HEDGED.weights.index] / 100) @ HEDGED.weights)
     day, ten = record.paths[1], record.paths[10]
     assert_allclose(day["return"], own.iloc[200:])

@@ -56,9 +56,9 @@ def test_all_pages_give_the_figures_of_python_whatever_the_factor_model(horizon,
     assert "Not ranked (no longer trades): Firm 3." in visit.said("caption")
     overview, typical = Visit("overview", PANEL, **link), f"{loss.median():.1f}%"
     if horizon == "day":
-        assert metrics(overview)["Typical loss, next day"] == typical
+        assert metrics(overview)["Typical bad-day loss, next day"] == typical
     else:
-        assert f"{typical} in the coming year" in everything(overview)
+        assert f"{typical} on one in the coming year" in everything(overview)
     firm = metrics(Visit("firm", PANEL, **link, level="5%"))
     assert firm[f"Bad-day loss, {name}"] == f"{loss[first]:.1f}%"
     assert firm["Capital shortfall"] == f"${fq.standard_measures(panel)['srisk'][first]:.0f}m"

@@ -27,7 +27,7 @@ def gauges_section(panel: Panel, gauges: Gauges) -> Section:
     if "tail" in series:
         series["tail"] = ordinary_loss(-series["tail"])
     ranks = {name: float((one < one.iloc[-1]).mean()) for name, one in series.items()}
-    meanings = _meanings(panel, gauges.window)
+    meanings = _meanings(panel, gauges)
     high = [_lower(NAMES[name]) for name in ranks if ranks[name] >= _HIGH]
     count = f"{len(high)} of the {len(series)}" if high else f"none of the {len(series)}"
     lead = (
@@ -76,11 +76,11 @@ def rolling_note(window: int, period: str) -> str:
     )
 
 
-def _meanings(panel: Panel, window: int) -> dict[str, str]:
-    period = panel.period
+def _meanings(panel: Panel, gauges: Gauges) -> dict[str, str]:
+    period, window, crash = panel.period, gauges.window, formats.level(gauges.crash)
     return {
         "tail": f"The loss that the median firm has a 1% chance to exceed the next {period}.",
-        "srisk": "The capital that the firms would lack after a 40% fall of the market.",
+        "srisk": f"The capital that the firms would lack after a {crash} fall of the market.",
         "spillover": f"The share of volatility that firms pass on. {rolling_note(window, period)}",
         "absorption": f"The share of the last {counted(window, period)}' variance that lies in the "
         f"first fifth of the principal components, {MOST_COMPONENTS} at most.",

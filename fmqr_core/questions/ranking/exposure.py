@@ -10,6 +10,7 @@ from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.ranking import charts
 from fmqr_core.risk.exposure import CONFIDENCE, has_common_tail
+from fmqr_core.risk.outlook import NOT_CONVERGED
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Headline, Section, Table
@@ -116,8 +117,9 @@ def bad_day(panel: Panel, ranking: pd.DataFrame) -> str:
 
 
 def cautions(panel: Panel, ranking: pd.DataFrame) -> list[str]:
-    """That the firms named in the answer rest on a flagged price, if they do."""
-    return flagged(panel, ranking["loss"].nlargest(LEADERS).dropna().index)
+    """That the firms named in the answer rest on a flagged price or an unfinished fit."""
+    unfinished = [] if ranking.attrs["converged"] else [NOT_CONVERGED]
+    return [*unfinished, *flagged(panel, ranking["loss"].nlargest(LEADERS).dropna().index)]
 
 
 def flagged(panel: Panel, firms: Iterable[Hashable]) -> list[str]:
@@ -129,7 +131,7 @@ def flagged(panel: Panel, firms: Iterable[Hashable]) -> list[str]:
 def most_at_risk(panel: Panel, ranking: pd.DataFrame) -> Headline:
     """The first firm."""
     loss = readable(ranking)["loss"]
-    label = f"Largest loss, {horizon_of(panel, ranking)}"
+    label = f"Largest bad-day loss, {horizon_of(panel, ranking)}"
     return Headline(label, formats.percent(loss.iloc[0]), panel.label(loss.index[0]), key="largest")
 
 
@@ -138,7 +140,7 @@ def typical(panel: Panel, ranking: pd.DataFrame) -> Headline:
     table = readable(ranking)
     spans = [span for span in ("year", "month") if table[f"loss_{span}_ago"].notna().any()]
     return Headline(
-        f"Typical loss, {horizon_of(panel, ranking)}",
+        f"Typical bad-day loss, {horizon_of(panel, ranking)}",
         formats.percent(table["loss"].median()),
         "".join(f"{formats.percent(table[f'loss_{s}_ago'].median())} a {s} ago" for s in spans[:1]),
         f"The share of its value that the median firm loses on {bad_day(panel, ranking)}.",

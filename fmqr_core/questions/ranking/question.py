@@ -29,6 +29,13 @@ def ranking(request: Request, horizon: str = "", intervals: bool = False) -> pd.
     return request.call(rank_exposure, request.panel, intervals=intervals, horizon=horizon)
 
 
+def today(request: Request, horizon: str) -> pd.DataFrame:
+    """The quickest `ranking`: without intervals or changes."""
+    return request.call(
+        rank_exposure, request.panel, intervals=False, changes=False, horizon=horizon
+    )
+
+
 def measures(request: Request) -> pd.DataFrame:
     """`standard_measures`, in the chosen crash."""
     return request.call(standard_measures, request.panel, **request.settings.crisis)
@@ -36,7 +43,7 @@ def measures(request: Request) -> pd.DataFrame:
 
 def standing(request: Request) -> Section:
     """`standing_section`, whole."""
-    panel, day, year = request.panel, ranking(request, "day"), ranking(request, "year")
+    panel, day, year = request.panel, today(request, "day"), today(request, "year")
     found = measures(request) if has_accounts(panel) else None
     level = request.call(
         risk_level, panel, request.call(exposure_history, panel, horizon="day").loss

@@ -9,14 +9,14 @@ from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.questions.ranking import charts, exposure
 from fmqr_core.questions.ranking import measures as standard
 from fmqr_core.risk.exposure import has_common_tail
-from fmqr_core.risk.level import RiskLevel
+from fmqr_core.risk.level import HIGH, RiskLevel
 from fmqr_core.units import ordinary_loss
 from fmqr_core.views import formats
 from fmqr_core.views.section import Chart, Headline, Section, Table
 from fmqr_core.views.style import LOWER
 
 # By the least share of past dates that were lower.
-_LEVELS = {0.95: "Very high", 0.75: "High", 0.25: "Usual", 0.0: "Low"}
+_LEVELS = {0.95: "Very high", HIGH: "High", 0.25: "Usual", 0.0: "Low"}
 
 
 def standing_section(
@@ -35,7 +35,7 @@ def standing_section(
     """
     near, far, common = exposure.readable(day), exposure.readable(year), has_common_tail(day)
     sentences, figures = [exposure.leaders(panel, day)], [exposure.top_chart(panel, day, year)]
-    beside = f"{formats.percent(far['loss'].median())} in the coming year"
+    beside = f"{formats.percent(far['loss'].median())} on one in the coming year"
     headlines = [
         replace(exposure.typical(panel, day), detail=beside),
         exposure.most_at_risk(panel, day),
@@ -62,12 +62,12 @@ def standing_section(
 
 def _level(panel: Panel, level: RiskLevel) -> Headline:
     word = next(word for least, word in _LEVELS.items() if level.above >= least)
-    share, last = min(max(level.above, 0.01), 0.99), level.typical.index[-1]
+    share = min(max(level.above, 0.01), 0.99)
     detail = f"above {share:.0%} of past {panel.period}s"
-    if level.higher_on is None:
+    if level.above == 1:
         detail = "the highest in these data"
-    elif level.above >= 0.75 and level.higher_on < last - pd.DateOffset(months=3):
-        detail = f"the highest since {formats.day(level.higher_on)}"
+    elif level.highest_since is not None:
+        detail = f"the highest since {formats.day(level.highest_since)}"
     return Headline(
         f"Level of risk, next {panel.period}",
         word,
@@ -97,7 +97,6 @@ def _first_firms(
     top = exposure.readable(day).head(7)
     columns = {
         f"Next {panel.period}": top["loss"].map(formats.percent),
-        "A month ago": top["loss_month_ago"].dropna().map(formats.percent),
         "Coming year": ordinary_loss(year["loss"].dropna()).map(formats.percent),
     }
     if measures is not None:
