@@ -17,6 +17,7 @@ GROUPS = (
         "groups",
         "noise",
         "ranking",
+        "risk_pages",
         "forecast",
         "stress",
         "holdings",
