@@ -23,12 +23,18 @@ def measure() -> Iterator[Figure]:
     """The costs of contagion."""
     panel = fq.load_dataset("paper")
     X, Y, lam = problem(panel.returns)
+    shock = {panel.returns.columns[0]: -10.0}
     for name, work, target in (
-        ("One scenario", lambda: fq.stress_test(panel, {panel.returns.columns[0]: -10.0}), 2),
-        ("The whole network", lambda: fq.tail_network(panel), 60),
+        (
+            "One scenario, with the risk model's fit",
+            lambda: fq.stress_test(panel.returns, shock),
+            2,
+        ),
+        ("One scenario, once that is fitted", lambda: fq.stress_test(panel, shock), 2),
+        ("The whole network", lambda: fq.tail_network(panel.returns), 60),
     ):
         # In turns, so that a busy spell slows both.
-        ratios = [seconds(work, 1) / seconds(lambda: fq.fit(X, Y, TAU, lam), 1) for _ in range(15)]
+        ratios = [seconds(work, 1) / seconds(lambda: fq.fit(X, Y, TAU, lam), 1) for _ in range(7)]
         yield Figure(f"{name}, `paper`", median(ratios), "cold fits", target)
     yield from _against_the_peer()
     yield Figure("Contagion among the firms of `us1000`", peak_megabytes(_everything), "MB", 2000)

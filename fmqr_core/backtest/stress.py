@@ -16,7 +16,7 @@ from fmqr_core.risk.shocks import Target
 from fmqr_core.risk.state import RiskState, Window
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE, StressModel
 from fmqr_core.risk.windows import Schedule
-from fmqr_core.solver.arrays import Array, check_share
+from fmqr_core.solver.arrays import Array, Indices, check_share
 from fmqr_core.solver.loss import check_loss
 from fmqr_core.tails import beyond, tail_of
 
@@ -166,7 +166,7 @@ def _ewma_volatility(returns: pd.DataFrame) -> Array:
     return np.sqrt((returns**2).ewm(alpha=0.06).mean().shift().replace(0, np.nan)).to_numpy()
 
 
-def _cases(shocks: Array, tau: float, window: Window) -> list[tuple[pd.DataFrame, bool]]:
+def _cases(shocks: Indices, tau: float, window: Window) -> list[tuple[pd.DataFrame, bool]]:
     """For each of `shocks` (row, firm) in the window: its cases, and whether the fit converged."""
     table, returns, found = window.state.table, window.returns, []
     scale = _ewma_volatility(table[: window.stop])

@@ -4,6 +4,7 @@ A firm that takes the shock a day late is counted to its next close.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,16 @@ import pandas as pd
 from fmqr_core.measures.standard import CAPITAL_RATIO, has_accounts, srisk, standard_measures
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.risk.drivers import with_moves
-from fmqr_core.risk.outlook import Aftermath, carry_shock
+from fmqr_core.risk.model import Features
+from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import RUIN, Weights, as_weights
 from fmqr_core.risk.scenario import Scenario
+from fmqr_core.risk.shape import widths_ahead
+from fmqr_core.risk.state import USUAL_WINDOW
 from fmqr_core.risk.stress import any_scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
+from fmqr_core.solver.arrays import Array
+from fmqr_core.tails import share_of, tail_of
 from fmqr_core.units import logged, ordinary
 
 
@@ -82,7 +88,42 @@ def firm_losses(
     )
 
 
-def days_after(scenario: Scenario) -> Aftermath:
-    """The forecast's tails over the next ten rows, with each firm moved about its median."""
-    typical = scenario.others["late_median"]
-    return carry_shock(scenario.panel, scenario.shocked, scenario.tau, typical=typical)
+@dataclass(frozen=True, eq=False)
+class Aftermath:
+    """Each trading firm's quantile after a shock, and after an ordinary day in its place.
+
+    `after` and `calm` are rows ahead (1, 2, ...) x firms, each for that row's return alone.
+    `total` is firms x (calm, after), for the return over all those rows, without the shock itself.
+    """
+
+    after: pd.DataFrame
+    calm: pd.DataFrame
+    total: pd.DataFrame
+
+
+def days_after(scenario: Scenario, rows: int = 10) -> Aftermath:
+    """Let the scenario be the next row, and forecast those after.
+
+    A firm that is not shocked makes a move of its ordinary size, up or down from its median.
+    """
+    panel, side = scenario.panel, tail_of(scenario.tau)
+    tail, firms = Outlook.of(panel, side).forecast.window.tail(side), panel.returns.columns
+    dates = (past := panel.returns.tail(USUAL_WINDOW)).index
+    if isinstance(dates, pd.DatetimeIndex):
+        dates = dates.append(dates[-1:] + dates.diff().median())
+    size = past.abs().ewm(halflife=20).mean().iloc[-1].where(firms.isin(panel.trading))
+
+    def after(row: pd.Series) -> Array:
+        """Rows ahead x firms: the widths, had the row after the last been `row`."""
+        features = Features.of(np.vstack([past, row[firms]]), dates, panel.period)
+        return np.array([one[-1] for one in widths_ahead(*tail.model.widths(features), rows)])
+
+    def widths(centre: pd.Series, spread: pd.Series) -> pd.DataFrame:
+        both = np.sqrt(after(centre + spread) * after(centre - spread))
+        return pd.DataFrame(both, pd.RangeIndex(1, rows + 1, name="ahead"), firms)[panel.trading]
+
+    calm = widths(0 * size, size)
+    shaken = widths(scenario.returns["median"], size.mask(firms.isin(scenario.shocked.index), 0))
+    daily, whole = (tail.multiples(share_of(scenario.tau), span)[0] for span in (1, rows))
+    totals = pd.DataFrame({"calm": (calm**2).sum(), "after": (shaken**2).sum()}) ** 0.5
+    return Aftermath(daily * shaken, daily * calm, whole * totals)

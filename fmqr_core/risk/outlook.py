@@ -4,17 +4,14 @@ import warnings
 from dataclasses import dataclass
 from numbers import Integral
 
-import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.risk.forecast import Forecast, as_log_return
-from fmqr_core.risk.model import Features
 from fmqr_core.risk.portfolio import RUIN, Weights, as_weights, lined_up, refuse_gone
-from fmqr_core.risk.shape import widths_ahead
-from fmqr_core.risk.state import USUAL_WINDOW, RiskState
+from fmqr_core.risk.state import RiskState
 from fmqr_core.solver.arrays import Array, check_share
 from fmqr_core.tails import OUTWARD, Tail, level_of, share_of, tail_of
 from fmqr_core.volatility import FEWEST_MOVES, WARM_UP
@@ -167,62 +164,6 @@ class Outlook:
         held = lined_up(weights, self.panel.returns.columns)
         refuse_gone(self.panel, self.panel.returns.columns[held.any(axis=0)])
         return held
-
-
-@dataclass(frozen=True, eq=False)
-class Aftermath:
-    """Each trading firm's quantile after a shock, and after an ordinary day in its place.
-
-    `after` and `calm` are rows ahead (1, 2, ...) x firms, each for that row's return alone.
-    `total` is firms x (calm, after), for the return over all those rows, without the shock itself.
-    """
-
-    after: pd.DataFrame
-    calm: pd.DataFrame
-    total: pd.DataFrame
-
-
-def carry_shock(
-    data: Panel | pd.DataFrame,
-    shock: pd.Series,
-    tau: float = 0.05,
-    horizon: int = 10,
-    *,
-    typical: pd.Series | None = None,
-) -> Aftermath:
-    """Let `shock` (log returns in percent, by firm) be the next row, and forecast those after.
-
-    Every other firm makes a move of its ordinary size, about its `typical` return or about zero.
-    """
-    panel, tau, horizon = as_panel(data), check_share(tau, "tau"), _checked(horizon)
-    firms, share = panel.returns.columns, share_of(tau)
-    if not shock.index.isin(firms).all() or not np.isfinite(shock).all():
-        raise InputError("Each shock needs a firm of the panel, and a finite return.")
-    tail = _warned(Outlook.of(panel, tail_of(tau))).forecast.window.tail(tail_of(tau))
-    dates = (past := panel.returns.tail(USUAL_WINDOW)).index
-    if isinstance(dates, pd.DatetimeIndex):
-        dates = dates.append(dates[-1:] + dates.diff().median())
-    alive = np.where(firms.isin(panel.trading), 1, np.nan)
-    size = alive * past.abs().ewm(halflife=20).mean().to_numpy()[-1]
-
-    def after(row: Array) -> Array:
-        """Rows ahead x firms, had the row after the last been `row`."""
-        features = Features.of(np.vstack([past, row]), dates, panel.period)
-        return np.array([one[-1] for one in widths_ahead(*tail.model.widths(features), horizon)])
-
-    def widths(centre: Array, spread: Array) -> pd.DataFrame:
-        up, down = after(centre + spread), after(centre - spread)
-        ahead = pd.RangeIndex(1, horizon + 1, name="ahead")
-        return pd.DataFrame(np.sqrt(up * down), ahead, firms)[panel.trading]
-
-    centre = shock.reindex(firms).fillna(0 if typical is None else typical).fillna(0).to_numpy()
-    paths = {
-        "calm": widths(np.zeros(len(firms)), size),
-        "after": widths(centre, np.where(firms.isin(shock.index), 0, size)),
-    }
-    daily, whole = (tail.multiples(share, rows)[0] for rows in (1, horizon))
-    total = pd.DataFrame({name: whole * np.sqrt((one**2).sum()) for name, one in paths.items()})
-    return Aftermath(daily * paths["after"], daily * paths["calm"], total)
 
 
 def _checked(horizon: int) -> int:

@@ -122,5 +122,5 @@ def _stretched(residuals: Array, median: Array, ends: Array, share: float) -> Ar
     cases = table.mask(table.isna(), table.mean(axis="columns"), axis="index").to_numpy()
     cases = cases - np.median(cases, axis=0)
     reach = np.quantile(cases, [share, 1 - share], axis=0)
-    down, up = (ends - median) / np.where(reach == 0, np.inf, reach)
+    down, up = (ends - median) / np.where(np.abs(reach) < 1e-9, np.inf, reach)
     return median + cases * np.where(cases < 0, down, up)

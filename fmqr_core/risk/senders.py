@@ -67,8 +67,7 @@ class Senders:
 
     @property
     def residuals(self) -> Array:
-        """Rows x other firms: what the senders left unexplained, on the fifth of rows that they
-        moved most. Firms part less on such days than on others."""
+        """Rows x other firms: what the senders left unexplained, on their wildest fifth of rows."""
         senders, firms = self._z[:, self._places], self._z[:, : len(self._free)][:, self._free]
         sizes = np.nan_to_num(senders @ self._inverse * senders).sum(axis=1)
         rows = np.argsort(-sizes)[: max(len(sizes) // 5, FEWEST_ROWS)]

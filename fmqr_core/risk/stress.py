@@ -136,11 +136,8 @@ def run_scenario(
         return solve(panel, shocks)
     found = _replay(panel, known, solve, shocks)
     other = f"There are no returns for {day}, so this is the {panel.period} that ended before it."
-    return (
-        found
-        if found.day == pd.Timestamp(day)
-        else replace(found, cautions=(other, *found.cautions))
-    )
+    cautions = (other,) * (found.day != pd.Timestamp(day))
+    return replace(found, cautions=(*cautions, *found.cautions))
 
 
 def eve_of(panel: Panel, day: date) -> Panel:
@@ -170,7 +167,8 @@ def _replay(panel: Panel, eve: Panel, solve: Callable, names: Iterable[Hashable]
         size = (panel.returns[target.firms].mean(axis="columns") if source is None else source)[day]
         if np.isnan(size):
             raise InputError(
-                f"There is no return for {target.label} on {day:%Y-%m-%d}. Replay another date."
+                f"There is no return for {target.label} on {day:%Y-%m-%d}.",
+                "Replay another date.",
             )
         shocks[target.key] = size
     scenario = solve(eve, shocks)

@@ -51,8 +51,8 @@ class StressModel:
     @property
     def converged(self) -> bool:
         """Whether the forecast's fits and this model's own are solved exactly."""
-        fits = [self.departures, *(tail.model for tail in self.window.fits.values())]
-        return all(one.converged for one in fits)
+        tails = self.window.fits.values()
+        return self.departures.converged and all(tail.model.converged for tail in tails)
 
     @property
     def firms(self) -> pd.Index:
@@ -60,7 +60,7 @@ class StressModel:
         state = self.window.state
         return state.table.columns[state.trading[self.eve]]
 
-    def past(self, values: Array) -> Array:
+    def past(self, values: np.ndarray) -> np.ndarray:
         """One of the state's arrays, for these firms and the rows that this model learns from."""
         return values[: self.eve + 1][-USUAL_WINDOW:, self.window.state.trading[self.eve]]
 
@@ -122,7 +122,8 @@ class StressModel:
         senders x firms, as in `Links`, and NaN for a shocked firm. `inverse` is that of the
         senders' own correlations, and `whole` marks those that are all news for the system.
         """
-        tail, table = self.window.tail(tail_of(self.tau)), {}
+        tail = self.window.tail(tail_of(self.tau))
+        table: dict[str, Array] = {}
         usual = tail.multiples(share_of(self.tau))[0] * self.past(tail.width)[-1]
         outer, scale = np.minimum if tail.side == "lower" else np.maximum, self.scales[-1]
         for prefix, next_row in (("", 0 * following), ("late_", following)):

@@ -121,7 +121,7 @@ def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False
     height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
     width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
     places = pd.Series(width + 1j * height, names.index)
-    traces = [_line(panel, places, *link, links.max(), arrows) for link in links.items()]
+    traces = [_line(panel, places, pair, size, links.max(), arrows) for pair, size in links.items()]
     for (name, some), colour in zip(names.groupby(names, sort=False), style.SERIES, strict=False):
         at = places[some.index].to_numpy()
         traces.append(

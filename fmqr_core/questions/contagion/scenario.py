@@ -13,8 +13,7 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.questions.contagion import scenario_charts as charts
 from fmqr_core.questions.contagion import wording
-from fmqr_core.risk.losses import firm_losses
-from fmqr_core.risk.outlook import Aftermath
+from fmqr_core.risk.losses import Aftermath, firm_losses
 from fmqr_core.risk.portfolio import Portfolio
 from fmqr_core.risk.scenario import ALIKE, Scenario
 from fmqr_core.tails import OUTWARD, beyond, tail_of

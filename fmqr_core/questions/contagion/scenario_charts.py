@@ -4,7 +4,7 @@ import pandas as pd
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.contagion import charts, wording
-from fmqr_core.risk.outlook import Aftermath
+from fmqr_core.risk.losses import Aftermath
 from fmqr_core.risk.scenario import Scenario
 from fmqr_core.tails import tail_of
 from fmqr_core.units import ordinary
