@@ -97,7 +97,7 @@ def test_a_drag_brings_in_a_named_factor_and_a_click_on_it_shows_its_firms(tab):
     tab.settle()
     cards.first.click()
     page.wait_for_url("**factor=1**")
-    expect(card(tab, f"Highest loadings: {first.name}")).to_contain_text(first.firms[0])
+    assert first.firms[0] in card(tab.settle(), f"Highest loadings: {first.name}").text_content()
     card(tab, "Which firms belong").locator(".cell").first.click()
     page.wait_for_url("**/firm?**")
     assert "Why is this firm's tail" in tab.settle().text
@@ -226,7 +226,7 @@ def test_a_saved_chart_carries_its_title_date_data_and_method(tab):
     settings = "data=demo&country=Southland&tau=0.05&as-of=2017-06-30&intercept=true"
     page = tab.open(f"factors?{settings}").page
     assert int.from_bytes(tab.download("Save as a picture")[16:20]) == 2880
-    page.get_by_text("Expert settings").click()
+    page.get_by_text("Pictures", exact=True).click()
     page.get_by_text("SVG").click()
     tab.settle().charts.first.hover()
     source = (
