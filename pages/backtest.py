@@ -1,7 +1,5 @@
 """Whether the forecasts, the ranking and the stress test held on days that they never saw."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from fmqr_core.backtest.forecasts import Backtest, compare_forecasts
@@ -78,9 +76,7 @@ def forecasts(panel: Panel) -> None:
     result = call(compare_forecasts, panel, tau, names, **schedule, expanding=expanding)
     with shown:
         section = backtest_section(panel, result, shown_choice(result))
-    with sentence:
-        parts.lead(section.lead)
-    parts.show(replace(section, lead=""))
+    parts.show(section, sentence)
 
 
 def ranking(panel: Panel) -> None:

@@ -1,6 +1,6 @@
 """What do I hand out? The brief on screen, each part as soon as it is ready, and its files."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
@@ -31,12 +31,6 @@ def part_choice() -> None:
         for key, title in titles.items():
             st.session_state[f"part-{key}"] = key in ticked
             st.checkbox(plain(title), key=f"part-{key}", on_change=tick)
-
-
-def halves() -> Iterator[DeltaGenerator]:
-    """Places, two a row. A row is made when its first place is asked for."""
-    while True:
-        yield from st.columns(2)
 
 
 def draw(part: Part, section: Section) -> None:
@@ -70,7 +64,7 @@ def point(title: str, section: Section) -> DeltaGenerator:
 
 def brief(asked: Request, plan: dict[str, Question], answer: Callable[[str], Part]) -> None:
     """The first page, the charts of the second, then the back-tests and the ticked parts."""
-    said, places = set[str](), halves()
+    said, places = set[str](), parts.halves()
     shown: list[tuple[Part, DeltaGenerator]] = []
     for key, question in plan.items():
         if not in_summary(key, question, asked):
@@ -80,7 +74,7 @@ def brief(asked: Request, plan: dict[str, Question], answer: Callable[[str], Par
                 shown.append(
                     (part, point(part.title, section) if shown else opening(part, section))
                 )
-    places = halves()
+    places = parts.halves()
     for part, chart in second_page([part for part, _ in shown]):
         with next(places):
             draw(part, Section("", charts=[chart]))

@@ -15,7 +15,7 @@ from fmqr_core.risk.gauges import co_movement
 from fmqr_core.risk.network import tail_network
 from fmqr_core.ui import choices, parts
 from fmqr_core.ui.asking import call
-from fmqr_core.ui.scenario import level, multiple, scenario_view, show_under
+from fmqr_core.ui.scenario import level, multiple, scenario_view
 from fmqr_core.ui.tail import tail_choice
 
 MOST_PAIRS = 50
@@ -29,7 +29,7 @@ def network_view(panel: Panel) -> None:
         if len(labels) > 1:
             label = st.selectbox("Group by", labels[::-1], format_func=str.capitalize, width=130)
         tail_choice()
-    show_under(sentence, network_section(panel, network, label))
+    parts.show(network_section(panel, network, label), sentence)
 
 
 def spillover_view(panel: Panel) -> None:

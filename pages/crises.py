@@ -13,7 +13,7 @@ from fmqr_core.risk.portfolio import TITLES
 from fmqr_core.risk.replay import period_named
 from fmqr_core.ui import parts, results, state
 from fmqr_core.ui.asking import ask
-from fmqr_core.ui.scenario import ends_of, mirror, show_under
+from fmqr_core.ui.scenario import ends_of
 from fmqr_core.views import formats
 
 OWN_DATES = "Dates of my own"
@@ -38,16 +38,18 @@ def period_choice(period: Crisis) -> None:
             "Crisis",
             list(names),
             width=250,
-            **mirror("crisis", period.name or OWN_DATES, lambda name: state.change(past=name)),
+            **state.mirror(
+                "crisis", period.name or OWN_DATES, lambda name: state.change(past=name)
+            ),
         )
-        day("First day", **mirror("first", first, lambda new: between(new, last)))
-        day("Last day", **mirror("last", last, partial(between, first)))
+        day("First day", **state.mirror("first", first, lambda new: between(new, last)))
+        day("Last day", **state.mirror("last", last, partial(between, first)))
         st.selectbox(
             "Portfolio",
             list(TITLES),
             format_func=TITLES.__getitem__,
             width=210,
-            **mirror("portfolio", chosen, lambda new: state.change(portfolio=new)),
+            **state.mirror("portfolio", chosen),
         )
 
 
@@ -64,4 +66,4 @@ except InputError as failure:
         st.button(f"Move As of to {formats.day(end)}", on_click=partial(state.change, end=end))
 else:
     period_choice(found.period)
-    show_under(sentence, ask(CRISES.view, found))
+    parts.show(ask(CRISES.view, found), sentence)

@@ -194,5 +194,4 @@ if panel is not None:
         with parts.card("Notes on these data"):
             st.markdown("\n".join(f"- {plain(note)}" for note in panel.notes))
     panel_editor(panel)
-    firms = tables.firms(panel)
-    parts.table(firms.rows, firms.title, firms.caption, firms=True)
+    parts.table(tables.firms(panel))

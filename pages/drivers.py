@@ -45,7 +45,7 @@ def backtest_view(panel: Panel) -> None:
     sentence = st.container()
     scenario.horizon_choice(panel)
     record = call(backtest_drivers, panel, horizon=state.settings().over)
-    scenario.show_under(sentence, driver_backtest_section(panel, record))
+    parts.show(driver_backtest_section(panel, record), sentence)
 
 
 choices.show_open(

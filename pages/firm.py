@@ -12,10 +12,10 @@ from fmqr_core.questions.ranking import question
 from fmqr_core.questions.ranking.history import firm_lines
 from fmqr_core.questions.ranking.measures import NAMES
 from fmqr_core.risk.exposure import HORIZONS
+from fmqr_core.risk.outlook import Outlook
 from fmqr_core.tails import TAILS
-from fmqr_core.ui import address, factor_parts, parts, portfolio, ranked, results, state
-from fmqr_core.ui.asking import ask
-from fmqr_core.ui.work import cached
+from fmqr_core.ui import address, factor_parts, parts, ranked, results, state
+from fmqr_core.ui.asking import ask, call
 from fmqr_core.views import formats
 from fmqr_core.views.section import Section
 
@@ -55,12 +55,8 @@ def standing(panel: Panel, firm: Hashable, measure: str) -> Section:
 
 def outlook(panel: Panel, firm: Hashable, tau: float) -> Section:
     """The firm under the forecast model."""
-    fits = {tail: portfolio.outlook(panel, tail) for tail in TAILS}
-    bands = cached(
-        ("band", panel.digest, tau),
-        lambda: {tail: fit.band(tau) for tail, fit in fits.items()},
-        panel.returns.size,
-    )
+    fits = {tail: call(Outlook.of, panel, tail) for tail in TAILS}
+    bands = {tail: fit.band(tau) for tail, fit in fits.items()}
     section = view.outlook_section(panel, firm, fits["lower"].tails(tau).loc[firm], bands, tau)
     return replace(section, cautions=fits["lower"].cautions or fits["upper"].cautions)
 

@@ -1,9 +1,6 @@
 """Where risk stands on this date, what has changed, and what drives it."""
 
-from collections.abc import Iterator
-
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import OWN_DATA
@@ -11,12 +8,6 @@ from fmqr_core.questions.ranking import question
 from fmqr_core.ui import factor_parts, parts, results, state, watching
 from fmqr_core.ui.asking import ask
 from fmqr_core.views.section import Section
-
-
-def halves() -> Iterator[DeltaGenerator]:
-    """Places for charts, two a row. A row is made when its first place is asked for."""
-    while True:
-        yield from st.columns(2)
 
 
 def next_step() -> None:
@@ -36,10 +27,10 @@ except InputError as failure:
     parts.explain(str(failure))
     answer = Section("")
 parts.show(Section(answer.lead, answer.cautions, answer.headlines))
-changes, places = st.container(), halves()
+changes, places = st.container(), parts.halves()
 for chart, place in zip(answer.charts, places, strict=False):
     with place:
-        parts.chart(chart.figure, chart.title, chart.caption, firms=chart.firms)
+        parts.chart(chart)
 factors = next(places) if len(answer.charts) % 2 else st.container()
 parts.show(Section("", tables=answer.tables, notes=answer.notes))
 # These two wait for the factors, so they are filled in last.

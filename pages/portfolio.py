@@ -10,8 +10,10 @@ from fmqr_core.panel.panel import Panel
 from fmqr_core.questions.forecast import question, what_if
 from fmqr_core.questions.forecast.outlook import firms_section, portfolio_section
 from fmqr_core.questions.forecast.record import record_section
+from fmqr_core.questions.request import Request
+from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import NOMINAL, TITLES, Portfolio
-from fmqr_core.ui import address, choices, parts, portfolio, results, state
+from fmqr_core.ui import address, choices, parts, results, state
 from fmqr_core.ui.asking import ask, call
 from fmqr_core.ui.holdings import holdings_form
 from fmqr_core.ui.text import plain
@@ -23,14 +25,12 @@ LEVELS = {"95%": 0.05, "97.5%": 0.025, "99%": 0.01}
 def portfolio_choice() -> str:
     """Equal weights, market values or the user's own, kept in the link."""
     choice = state.settings().portfolio or ("own" if state.holdings() else "equal")
-    st.session_state["portfolio_choice"] = choice
     st.segmented_control(
         "Portfolio",
         list(TITLES),
         required=True,
         format_func=TITLES.__getitem__,
-        key="portfolio_choice",
-        on_change=lambda: state.change(portfolio=st.session_state["portfolio_choice"]),
+        **state.mirror("portfolio", choice),
         label_visibility="collapsed",
     )
     return choice
@@ -55,7 +55,7 @@ def level_choice() -> float:
 
 def risk(panel: Panel, held: Portfolio, tau: float) -> None:
     """The figures, and each holding's part in them."""
-    outlook = portfolio.outlook(panel)
+    outlook = call(Outlook.of, panel)
     parts.show(portfolio_section(panel, outlook, portfolio_risk(outlook, held, tau)))
 
 
@@ -136,9 +136,9 @@ for tab, show in zip(own_tabs, VIEWS.values(), strict=True):
     if tab.open and ready:
         with tab:
             try:
-                show(panel, portfolio.current(), tau)
+                show(panel, ask(Request.portfolio), tau)
             except InputError as failure:
                 parts.explain(str(failure))
 if firms_tab.open:
     with firms_tab:
-        parts.show(firms_section(panel, portfolio.outlook(panel), tau))
+        parts.show(firms_section(panel, call(Outlook.of, panel), tau))

@@ -16,6 +16,7 @@ from fmqr_core.ui.text import plain
 from fmqr_core.ui.upload import DRIVERS_HELP, FACTS_HELP
 from fmqr_core.views.data import tables
 from fmqr_core.views.data.charts import coverage
+from fmqr_core.views.section import Chart
 
 _MOST_ROWS = 30
 
@@ -41,11 +42,11 @@ def panel_editor(panel: Panel) -> None:
         if panel.returns.isna().any(axis=None)
         else f"Every firm has a return for every {panel.period}."
     )
-    parts.chart(coverage(panel), "Coverage", caption)
+    parts.chart(Chart(coverage(panel), "Coverage", caption))
     listed_above = [one for one in quality.findings_of(original) if one.is_jump][:_MOST_ROWS]
     rest = [one for one in quality.findings_of(panel) if one not in listed_above]
     if len((found := tables.findings(panel, rest)).rows):
-        parts.table(found.rows, found.title, found.caption, height=220)
+        parts.table(found, height=220)
 
 
 def _edit() -> Reading:

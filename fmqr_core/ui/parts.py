@@ -1,12 +1,11 @@
 """The pieces that pages are built from. All their text is plain, and never read as Markdown."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from importlib.resources import files
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from fmqr_core.resources import ROOT
@@ -14,7 +13,7 @@ from fmqr_core.ui import state
 from fmqr_core.ui.text import plain
 from fmqr_core.views import style
 from fmqr_core.views.export import to_csv
-from fmqr_core.views.section import Headline, Section, Table, number_format, rows_of
+from fmqr_core.views.section import Chart, Headline, Section, Table, number_format, rows_of
 
 _SCRIPTS = style.stamp_script() + (files("fmqr_core.ui") / "history.js").read_text("utf-8")
 
@@ -24,24 +23,24 @@ def page_file(name: str) -> str:
     return str(ROOT / "pages" / f"{name}.py")
 
 
-def show(section: Section, *, of_panel: bool = True, within: str = "") -> None:
+def show(section: Section, lead_in: Any = None, *, of_panel: bool = True, within: str = "") -> None:
     """A whole answer: its sentence, cautions, headline figures, charts in pairs, then tables.
 
-    Answers on one page that may share a chart or table each name a part that they are `within`.
+    `lead_in` is a container for the sentence, above the page's controls. Answers on one page that
+    may share a chart or table each name a part that they are `within`.
     """
     if section.lead:
-        lead(section.lead)
+        with lead_in or nullcontext():
+            lead(section.lead)
     warn(section.cautions)
     if section.headlines:
         headlines(*section.headlines)
     for row in rows_of(section.charts):
         for column, one in zip(st.columns(len(row)), row, strict=True):
             with column:
-                looks: dict[str, Any] = {"firms": one.firms, "of_panel": of_panel, "within": within}
-                chart(one.figure, one.title, one.caption, **looks)
+                chart(one, of_panel, within)
     for each in section.tables:
-        looks = {"formats": each.formats, "firms": each.firms, "within": within}
-        table(each.rows, each.title, each.caption, **looks)
+        table(each, within=within)
     for words in section.notes:
         note(words)
 
@@ -97,28 +96,24 @@ def card(title: str, caption: str = "") -> Iterator[None]:
         note(caption)
 
 
-def chart(
-    figure: go.Figure,
-    title: str,
-    caption: str = "",
-    *,
-    firms: bool = False,
-    of_panel: bool = True,
-    within: str = "",
-) -> None:
-    """A chart in a card. With `firms`, a click on one of its `style.firm_points` opens that firm.
+def halves() -> Iterator[Any]:
+    """Places, two a row. A row is made when its first place is asked for."""
+    while True:
+        yield from st.columns(2)
+
+
+def chart(one: Chart, of_panel: bool = True, within: str = "") -> None:
+    """A chart in a card. A click on one of its `style.firm_points` opens that firm.
 
     A chart of a simulated panel is marked so, and a saved one carries its title and source.
     Titles must differ within a page.
     """
-    panel = state.panels().get(state.settings().source)
-    if of_panel and panel is not None:
-        figure = style.stamped(figure, title, source_line(), panel.simulated)
-    else:
-        figure = style.stamped(figure, title, "Simulated data.")
+    panel, title, firms = state.panels().get(state.settings().source), one.title, one.firms
+    source = (source_line(), panel.simulated) if of_panel and panel else ("Simulated data.", False)
+    figure = style.stamped(one.figure, title, *source)
     name = _file_name(title)
     config = style.toolbar(name, st.session_state.get("image_format", "PNG").lower())
-    with card(title, caption):
+    with card(title, one.caption):
         clicks: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if firms else {}
         event: Any = st.plotly_chart(
             figure, key=f"chart-{within}{name}", config=config, alt=title, **clicks
@@ -149,25 +144,12 @@ def preload_charts(place: Any) -> None:
     place.plotly_chart(blank, config={"staticPlot": True})
 
 
-def table(
-    rows: pd.DataFrame,
-    title: str,
-    caption: str = "",
-    *,
-    formats: Mapping[str, str] | None = None,
-    firms: bool = False,
-    height: int = 320,
-    within: str = "",
-) -> None:
-    """A sortable table in a card, with its CSV. With `firms`, a click on a name opens that firm.
-
-    `formats` gives printf formats by column, where `number_format` would not do.
-    """
-    keys, panel = rows.index, state.panels().get(state.settings().source)
-    if panel is not None:
-        rows = Table(rows, title, firms=firms).named(panel)
+def table(one: Table, height: int = 320, within: str = "") -> None:
+    """A sortable table in a card, with its CSV. A click on a firm's name opens that firm."""
+    panel, title, firms = state.panels().get(state.settings().source), one.title, one.firms
+    rows = one.named(panel) if panel else one.rows
     name, shown = _file_name(title), rows.reset_index()
-    patterns = {key: (formats or {}).get(key) or number_format(shown[key]) for key in shown}
+    patterns = {key: one.formats.get(key) or number_format(shown[key]) for key in shown}
     columns = {key: _column(shown[key], pattern) for key, pattern in patterns.items()}
     for key in (key for key, pattern in patterns.items() if pattern == "%.2f"):
         shown[key] = shown[key].mask(shown[key].abs() < 0.005, 0.0)  # or it shows as -0.00
@@ -197,10 +179,10 @@ def table(
             alt=title,
             **clicks,
         )
-        note(caption)
+        note(one.caption)
     for row, column in event.selection.cells if firms else ():
         if column == shown.columns[0]:
-            open_firm(keys[row])
+            open_firm(one.rows.index[row])
 
 
 def open_firm(firm: str) -> None:

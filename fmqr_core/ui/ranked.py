@@ -15,14 +15,12 @@ from fmqr_core.ui.asking import call
 
 def horizon_choice(panel: Panel) -> str:
     """The next day or the coming year, which all of the firms' pages share."""
-    st.session_state["horizon"] = state.settings().horizon
     return st.segmented_control(
         "Horizon",
         HORIZONS,
         required=True,
         format_func=lambda one: horizon_name(panel, one).capitalize(),
-        key="horizon",
-        on_change=lambda: state.change(horizon=st.session_state["horizon"]),
+        **state.mirror("horizon", state.settings().horizon),
         help="The first shows a crash the same evening. The second is what lasts.",
     )
 

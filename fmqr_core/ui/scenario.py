@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -22,26 +21,12 @@ from fmqr_core.ui.asking import ask, call
 from fmqr_core.ui.tail import tail_choice
 from fmqr_core.ui.text import plain
 from fmqr_core.views import formats
-from fmqr_core.views.section import Section
 
 PENALTY = "stress-multiple"
 _UNITS = {"%": "Ordinary percent: −50 halves the price.", "bp": "Basis points: 100 are one point."}
 
 Usual = Callable[[Panel], dict[Any, float]]
 """The shocks, as people type them, that stand until the user has chosen some."""
-
-
-def mirror(name: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and `apply` its changes."""
-    st.session_state[key := f"contagion-{name}"] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
-
-
-def show_under(sentence: Any, section: Section) -> None:
-    """`section`, with its lead in the container `sentence`, above the controls."""
-    with sentence:
-        parts.lead(section.lead)
-    parts.show(replace(section, lead=""))
 
 
 def multiple() -> float:
@@ -63,7 +48,9 @@ def penalty_choice() -> None:
             format_func=formats.multiple,
             help="To the left, each firm's tail follows its own past shock days more closely. The "
             f"report and the back-test use {formats.multiple(MULTIPLE)}.",
-            **mirror("penalty", multiple(), lambda to: st.query_params.update({PENALTY: str(to)})),
+            **state.mirror(
+                "penalty", multiple(), lambda to: st.query_params.update({PENALTY: str(to)})
+            ),
         )
 
 
@@ -114,7 +101,7 @@ def shock_choice(panel: Panel, usual: Usual) -> dict[str, float]:
             format_func=names.__getitem__,
             placeholder="A firm, a group, a driver or the market",
             width=300,
-            **mirror("names", [*sizes], choose),
+            **state.mirror("names", [*sizes], choose),
         )
         for key in sizes if day is None else ():
             st.number_input(
@@ -123,7 +110,7 @@ def shock_choice(panel: Panel, usual: Usual) -> dict[str, float]:
                 format="%g",
                 help=_UNITS[unit],
                 width=170,
-                **mirror(f"size-{key}", sizes[key], partial(resize, sizes, key)),
+                **state.mirror(f"size-{key}", sizes[key], partial(resize, sizes, key)),
             )
         if day is not None:
             first, last = ends_of()
@@ -134,12 +121,14 @@ def shock_choice(panel: Panel, usual: Usual) -> dict[str, float]:
                 format="YYYY-MM-DD",
                 help="At first, their worst.",
                 width=130,
-                **mirror("day", day, lambda new: state.change(replay=new or day)),
+                **state.mirror("day", day, lambda new: state.change(replay=new or day)),
             )
         else:
             horizon_choice(panel)
             saved_scenarios(shocks.written(sizes, known))
-        st.toggle(f"Replay a past {panel.period}", **mirror("replay", day is not None, replay))
+        st.toggle(
+            f"Replay a past {panel.period}", **state.mirror("replay", day is not None, replay)
+        )
         tail_choice()
     return sizes
 
@@ -147,7 +136,7 @@ def shock_choice(panel: Panel, usual: Usual) -> dict[str, float]:
 def horizon_choice(panel: Panel) -> None:
     """How long the shock takes."""
     spans = {"day": f"One {panel.period}", "month": "A month"}
-    over = mirror("over", state.settings().over, lambda new: state.change(over=new))
+    over = state.mirror("over", state.settings().over)
     st.selectbox("Within", list(spans), format_func=spans.__getitem__, width=120, **over)
 
 
@@ -214,5 +203,5 @@ def scenario_view(panel: Panel, usual: Usual = shocks.usual_shock) -> None:
     except InputError as failure:
         parts.error(failure)
         return
-    show_under(sentence, ask(question.SCENARIO.view, scenario))
+    parts.show(ask(question.SCENARIO.view, scenario), sentence)
     penalty_choice()

@@ -19,7 +19,7 @@ def source_choice() -> None:
     """The data set."""
     titles = {name: dataset.title for name, dataset in DATASETS.items()}
     titles[OWN_DATA] = "Your own data"
-    mirror = _mirror("source", state.settings().source, state.choose_source)
+    mirror = state.mirror("source", state.settings().source, state.choose_source)
     st.selectbox("Data", titles, format_func=titles.__getitem__, **mirror)
 
 
@@ -50,7 +50,9 @@ def _model() -> None:
         MODELS,
         format_func=lambda name: MODELS[name].title,
         help="\n\n".join(f"**{model.title}.** {model.summary}" for model in MODELS.values()),
-        **_mirror("model", settings.model, lambda name: state.change(model=name, multiple=None)),
+        **state.mirror(
+            "model", settings.model, lambda name: state.change(model=name, multiple=None)
+        ),
     )
 
 
@@ -61,7 +63,7 @@ def _intercept() -> None:
         disabled=settings.spec.intercept is not None,
         help="Gives each firm a level of its own, so that breaches match their target. The paper "
         "and its algorithm have none, and the other models always have one.",
-        **_mirror("intercept", settings.has_intercept),
+        **state.mirror("intercept", settings.has_intercept),
     )
 
 
@@ -79,7 +81,7 @@ def _filters(panel: Panel) -> None:
         ):
             chosen = list(getattr(settings, field))
             if offered := list(dict.fromkeys([*options[field], *chosen])):
-                mirror = _mirror(field, chosen, _as_tuple(field))
+                mirror = state.mirror(field, chosen, _as_tuple(field))
                 st.multiselect(label, offered, None, named, placeholder=empty, **mirror)
     if active:
         st.button(
@@ -99,7 +101,7 @@ def crisis_choice() -> None:
     st.toggle(
         "European accounts",
         help="V-Lab's 5.5%, since IFRS nets fewer derivatives. It applies to every firm shown.",
-        **_mirror(
+        **state.mirror(
             "european",
             european,
             lambda on: state.change(capital_ratio=EUROPEAN_RATIO if on else Settings.capital_ratio),
@@ -133,7 +135,7 @@ def _number(
         "%d" if isinstance(step, int) else "%g",
         help=meaning,
         width=width,
-        **_mirror(field, shown, apply),
+        **state.mirror(field, shown, apply),
     )
 
 
@@ -152,7 +154,7 @@ def date_choice(
         format="YYYY-MM-DD",
         label_visibility="collapsed" if inline else "visible",
         width=130 if inline else "stretch",
-        **_mirror(
+        **state.mirror(
             field, chosen, lambda day: state.change(**{field: None if day == default else day})
         ),
     )
@@ -160,14 +162,3 @@ def date_choice(
 
 def _as_tuple(field: str) -> Callable[[list[str]], None]:
     return lambda names: state.change(**{field: tuple(names)})
-
-
-def _mirror(
-    field: str, value: object, apply: Callable[[Any], None] | None = None
-) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and `apply` its changes or set `field`."""
-    key = f"setting-{field}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    apply = apply or (lambda new: state.change(**{field: new}))
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}

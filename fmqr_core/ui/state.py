@@ -4,7 +4,7 @@ Settings belong to a tab, and live in its address. Data, holdings and scenarios 
 browser: they outlast a reload, and a change in one tab reaches the others on their next run.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +32,15 @@ def settings() -> Settings:
 def change(**changes: Any) -> None:
     """Change settings. Call it in a widget's callback, or follow it with `st.rerun()`."""
     st.session_state["settings"] = replace(settings(), **changes)
+
+
+def mirror(field: str, value: object, apply: Callable[[Any], None] | None = None) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and `apply` its changes or set `field`."""
+    key = f"setting-{field}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    apply = apply or (lambda new: change(**{field: new}))
+    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
 
 
 def choose_source(source: str) -> None:

@@ -72,7 +72,7 @@ def test_a_saved_scenario_opens_again():
 
 def test_a_replay_sets_what_happened_beside_the_prediction():
     visit = Visit("what-if", PANEL, shock="Firm 5=-3")
-    visit.app.toggle(key="contagion-replay").set_value(True)
+    visit.app.toggle(key="setting-replay").set_value(True)
     day, shown = PANEL.returns["Firm 5"][250:].idxmin(), table(visit.run()).drop("Firm 5")
     assert link(visit, "replay") == [f"{day:%Y-%m-%d}"]
     before = fq.stress_test(PANEL.returns[:day][:-1], {"Firm 5": PANEL.returns["Firm 5"][day]})

@@ -41,8 +41,8 @@ def test_a_link_the_command_and_python_agree(fmqr):
 
 def test_a_driver_is_picked_and_sized_in_its_own_unit():
     visit = Visit("drivers", PANEL)
-    visit.app.multiselect(key="contagion-names").set_value([SPREAD])
-    visit.run().app.number_input(key=f"contagion-size-{SPREAD}").set_value(-150.0)
+    visit.app.multiselect(key="setting-names").set_value([SPREAD])
+    visit.run().app.number_input(key=f"setting-size-{SPREAD}").set_value(-150.0)
     assert np.atleast_1d(visit.run().app.query_params["shock"]) == [f"{SPREAD}=-150bp"]
 
 

@@ -69,7 +69,7 @@ def test_all_pages_give_the_figures_of_python_whatever_the_factor_model(horizon,
 def test_the_horizon_is_chosen_on_the_page_and_kept_in_the_address():
     visit = Visit("ranking", PANEL)
     assert "in the coming year" in everything(visit)
-    visit.app.main.segmented_control(key="horizon").set_value("day")
+    visit.app.main.segmented_control(key="setting-horizon").set_value("day")
     assert "if the next day is a bad one" in everything(visit.run())
     assert "day" in visit.app.query_params["horizon"]
 
