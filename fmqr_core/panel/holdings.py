@@ -103,6 +103,11 @@ def covered(lines: Sequence[Line]) -> float:
     return 1 - sum(abs(line.size) for line in lines if line.uncovered) / (gross or 1)
 
 
+def part(share: float) -> str:
+    """A covered share as "62.5%", rounded down so that a part never reads as the whole."""
+    return "only part" if isnan(share) else f"{int(1000 * share + 1e-9) / 10:g}%"
+
+
 def named(lines: Iterable[Line]) -> str:
     """The largest of these lines by name, each with what it is."""
     return listed(
@@ -125,9 +130,10 @@ def refuse_uncovered(lines: Sequence[Line]) -> None:
     if not (left := [line for line in lines if line.uncovered and line.size != 0]):
         return
     share, first = covered(lines), max(left, key=lambda line: abs(line.size))
-    rest = "the rest" if isnan(share) else f"the other {int(1000 * share + 1e-9) / 10:g}%"
     raise UncoveredError(
-        f"These data do not cover {counted(len(left), 'line')} of the holdings: {named(left)}."
-        + (f" {quoted(first.text)}:" * (len(left) > 1) + f" {first.why}") * bool(first.why),
-        f"Correct that, or go on with {rest}, on the Portfolio page or with --skip-unknown.",
+        f"These data cover {part(share)} of the holdings, and not {counted(len(left), 'line')}: "
+        f"{named(left)}."
+        + (f" {quoted(first.text)}:" * (len(left) > 1) + f" {first.why}")
+        * bool(first.why),
+        "Correct that, or go on with the rest, on the Portfolio page or with --skip-unknown.",
     )

@@ -17,6 +17,7 @@ from fmqr_core.panel.holdings import (
     covered,
     line_for,
     named,
+    part,
     refuse_uncovered,
 )
 from fmqr_core.panel.panel import Panel
@@ -63,11 +64,7 @@ class Portfolio:
     @property
     def coverage(self) -> str:
         """ "covers 62% of the portfolio", to stand beside a figure; empty if all is covered."""
-        if np.isnan(self.covered):
-            return "covers only part of the portfolio"
-        # Rounded down, so that a part never reads as the whole.
-        share = np.floor(1000 * self.covered + _NOTHING) / 10
-        return f"covers {share:g}% of the portfolio" if self.covered < 1 else ""
+        return "" if self.covered == 1 else f"covers {part(self.covered)} of the portfolio"
 
     @property
     def cautions(self) -> list[str]:

@@ -66,7 +66,7 @@ def test_an_unknown_line_stops_the_command_until_it_is_skipped(fmqr, returns, tm
     (path := tmp_path / "mine.csv").write_text(
         f"Firm,Value (EUR)\n{returns.columns[0]},60\nGold,30\nCash,10"
     )
-    assert "the other 70%" in fmqr.refusal(*SMALL, f"--holdings={path}")
+    assert "cover 70% of the holdings" in fmqr.refusal(*SMALL, f"--holdings={path}")
     found = fmqr.json(*SMALL, f"--holdings={path}", "--skip-unknown")["portfolio"]
     assert (found["covered"], found["value"], found["unit"]) == (0.7, 100, "EUR")
     assert [one["weight"] for one in found["holdings"].values()] == [0.6]

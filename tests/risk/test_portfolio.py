@@ -65,7 +65,7 @@ def test_shares_are_never_rescaled(outlook, share, rest):
     [
         ([{}], "no holdings yet"),
         ([{"Frim 0": 1, "Other": 1}], "“Frim 0”, “Other”.*Did you mean “Firm 0”"),
-        ([{"Firm 0": 1, "Firm 2": 1}], "“Firm 2”. It no longer trades.*other 50%"),
+        ([{"Firm 0": 1, "Firm 2": 1}], "cover 50% .*“Firm 2”. It no longer trades"),
         ([{"Firm 0": 5, "Firm 1": -5}], "sum to nothing.*Cash"),
         ([{"Firm 0": 5, "Firm 1": -6}], "less than nothing"),
         ([{"Firm 0": 0, "Cash": 1}], "no firm is held"),

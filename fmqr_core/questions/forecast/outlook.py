@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from fmqr_core.backtest.portfolio import HORIZONS, PortfolioRisk
 from fmqr_core.panel import quality
+from fmqr_core.panel.holdings import part
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.risk.outlook import Outlook
@@ -79,8 +80,7 @@ def portfolio_section(panel: Panel, outlook: Outlook, risk: PortfolioRisk) -> Se
         Headline(
             f"{title}, {ahead(rows, period)}",
             fine(losses[key][rows]),
-            f"{money(portfolio, losses[key][rows])} of {whole}"
-            + f", {portfolio.coverage}" * bool(portfolio.coverage),
+            beside(portfolio, losses[key][rows]),
             _meaning(risk.tau),
         )
         for rows in HORIZONS
@@ -182,6 +182,13 @@ def _chance(tau: float) -> str:
 def money(portfolio: Portfolio, percent: float) -> str:
     """That percent of the portfolio's value, with its currency."""
     return formats.money(percent / 100 * (portfolio.value or NOMINAL), portfolio.unit)
+
+
+def beside(portfolio: Portfolio, percent: float) -> str:
+    """Under a headline: the money, and the whole or else the share that it covers."""
+    if portfolio.coverage:
+        return f"{money(portfolio, percent)}, {part(portfolio.covered)} covered"
+    return f"{money(portfolio, percent)} of {money(portfolio, 100)}"
 
 
 def of_whole(portfolio: Portfolio) -> str:

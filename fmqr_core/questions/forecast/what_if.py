@@ -6,7 +6,7 @@ import pandas as pd
 
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed
-from fmqr_core.questions.forecast.outlook import TITLES, bar_chart, fine, money, of_whole
+from fmqr_core.questions.forecast.outlook import TITLES, bar_chart, beside, fine, money, of_whole
 from fmqr_core.risk.portfolio import NOMINAL, Portfolio
 from fmqr_core.risk.reverse import RAREST, Reverse
 from fmqr_core.units import ordinary, ordinary_loss
@@ -134,7 +134,7 @@ def trades_section(
         Headline(
             f"{title}, {when}",
             fine(losses[key][when]),
-            ", ".join(filter(None, [money(portfolio, losses[key][when]), portfolio.coverage])),
+            beside(portfolio, losses[key][when]),
         )
         for key, title in TITLES.items()
         for when in losses.index

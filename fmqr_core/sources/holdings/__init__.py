@@ -10,7 +10,6 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError

@@ -86,7 +86,7 @@ def test_every_guess_is_noted():
         ("Firm\nAAA\nBBB", "No column gives the holdings' sizes"),
         ("Firm,Amount\nAAA,5\nBBB,", "Cell B3, for “BBB”, is empty"),
         ("Firm,Amount\nAAA,5\nBBB,#N/A", "Cell B3, for “BBB”"),
-        ("Firm,Amount\nAAA,5\nBBB,6\n,70", "do not cover 1 line of the holdings: “Row 4”"),
+        ("Firm,Amount\nAAA,5\nBBB,6\n,70", "and not 1 line: “Row 4”"),
         ("Firm,Amount\nAAA,5%\nBBB,6", "some sizes are percents"),
         ("Firm,Amount\nAAA,$5\nBBB,€6", "several currencies"),
         ("Firm,Amount,Currency\nAAA,5,USD\nBBB,6,EUR", "several currencies: EUR, USD"),
