@@ -59,8 +59,12 @@ class ActiveSet:
         """The loss's gradients in A and B."""
         loss, problem = self._loss, self._loss.problem
         factors, scaled, weighted = loss.operands(A, B)
-        by_cell = factors.repeat(self._per_row, 1), scaled.take(self._columns, 1)
-        fit = np.einsum("kc,kc->c", *by_cell)
+        # With many factors, the whole product is cheaper than gathering them for each cell.
+        if 3 * len(factors) * len(self._cells) > loss.theta.size:
+            fit = (factors.T @ scaled).take(self._cells)
+        else:
+            by_cell = factors.repeat(self._per_row, 1), scaled.take(self._columns, 1)
+            fit = np.einsum("kc,kc->c", *by_cell)
         (self._target - fit).clip(loss.low, loss.high, out=self._theta)
         np.subtract(self._theta, loss.usual, out=self._excess.data)
 
