@@ -1,6 +1,5 @@
 """SOURCE, and the flags that say how to read it."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,7 +15,7 @@ from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.options import CHOICES, Options
 from fmqr_core.sources.files.read import amended, read
 from fmqr_core.sources.files.rules import Question
-from fmqr_core.sources.project import Project, is_project, open_project
+from fmqr_core.sources.project import Project, project_in
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,7 @@ class Source:
     @property
     def project(self) -> Project | None:
         """The project among the files, if there is one."""
-        for name in self.sources:
-            # Of a file that cannot be opened, the reader says what is wrong.
-            with suppress(OSError, UnicodeError):
-                if name not in DATASETS and (path := Path(name)).is_file():
-                    with path.open("rb") as file:
-                        if is_project(file.read(64)):
-                            return open_project(path)
-        return None
+        return project_in([name for name in self.sources if name not in DATASETS])
 
     def load(self, log: ReadLog | None = None) -> Panel:
         log = log or ReadLog()

@@ -4,7 +4,8 @@ import json
 import math
 import os
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from io import BytesIO
 from pathlib import Path
@@ -18,6 +19,7 @@ from fmqr_core.panel.holdings import TAKEN_FOR, Holdings, Line
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, quoted
 from fmqr_core.resources import replacing
+from fmqr_core.sources.files.upload import Source, Upload
 from fmqr_core.sources.stored import Json, chosen_only, label, pack_panel, unpack_panel
 
 SUFFIX = ".fmqr"
@@ -158,6 +160,27 @@ def open_project(source: str | os.PathLike[str] | bytes) -> Project:
                 else "This is not an FMQR project, or it is damaged. Choose a file that “Save "
                 "project” made."
             ) from None
+
+
+def project_in(sources: Sequence[Source]) -> Project | None:
+    """The saved project among these files, which must be alone, if there is one."""
+    for source in sources:
+        name, start = (source.name, source.data) if isinstance(source, Upload) else _peek(source)
+        if is_project(start) or (start and name.lower().endswith(SUFFIX)):
+            if len(sources) > 1:
+                cause = f"{quoted(name, 80)} is a project, and holds all its data."
+                raise InputError(cause, "Open it alone.")
+            return open_project(source.data if isinstance(source, Upload) else source)
+    return None
+
+
+def _peek(source: str | os.PathLike[str]) -> tuple[str, bytes]:
+    """A file's name and first bytes. A pipe is left unread, since it can be read only once."""
+    with suppress(OSError, ValueError):
+        if (path := Path(source)).is_file():
+            with path.open("rb") as file:
+                return path.name, file.read(64)
+    return "", b""
 
 
 def is_project(content: bytes) -> bool:

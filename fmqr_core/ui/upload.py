@@ -7,7 +7,8 @@ import streamlit as st
 from fmqr_core.panel.panel import Panel
 from fmqr_core.sources.files import limits
 from fmqr_core.sources.files.log import ReadLog
-from fmqr_core.sources.files.read import project_in, read
+from fmqr_core.sources.files.read import read
+from fmqr_core.sources.project import project_in
 from fmqr_core.ui import parts, project, reading, state
 from fmqr_core.ui.browser_store import Origin
 from fmqr_core.ui.reading import Reading

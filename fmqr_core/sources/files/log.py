@@ -55,9 +55,7 @@ class ReadLog:
     def headings(self) -> list[str]:
         """What a column could be named by: the headings found, then the words at each top."""
         found = (text for sheet in self.sheets for text in sheet.headings)
-        tops = (
-            text for sheet in self.sheets if not sheet.headings for row in sheet.top for text in row
-        )
+        tops = (text for one in self.sheets if not one.headings for row in one.top for text in row)
         return list(dict.fromkeys([*found, *(text for text in tops if text[:1].isalpha())]))
 
     def note(self, *texts: str, about: Sheet | None = None) -> None:

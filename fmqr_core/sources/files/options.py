@@ -1,7 +1,8 @@
 """The choices that the reader makes by itself unless it is told."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.drivers import QUOTES
@@ -49,15 +50,21 @@ class Options:
         given += [("unit of a driver", unit, (*QUOTES,)) for unit in self.driver_units.values()]
         for name, value, allowed in given:
             if value is not None and value not in allowed:
-                raise InputError(
-                    f"{quoted(value)} is no {name.replace('_', ' ')}.",
-                    f"Choose from {', '.join(map(quoted, allowed))}.",
-                )
+                cause = f"{quoted(value)} is no {name.replace('_', ' ')}."
+                raise InputError(cause, f"Choose from {', '.join(map(quoted, allowed))}.")
 
     @property
     def says_all(self) -> bool:
         """Whether nothing is left to judge, as in reading a file that this program wrote."""
         return bool(self.market == NO_MARKET and self.kind and self.unit and self.compounding)
+
+    def as_saved(self, files: set[str]) -> "Options":
+        """For the `yahoo.zip` that the first release saved, how it was written. All are firms."""
+        if files - {"facts.csv"} != {"log returns (percent).csv"} or self.kind == "prices":
+            return self
+        written = {"kind": "returns", "unit": "percent", "compounding": "log", "market": NO_MARKET}
+        told: dict[str, Any] = {name: getattr(self, name) or one for name, one in written.items()}
+        return replace(self, **told)
 
     def for_facts(self) -> "Options":
         """Those that also hold for a further file, of facts or drivers, from the same hand."""

@@ -1,34 +1,29 @@
 """Files into a Panel: the one place that runs the stages, each once and in order."""
 
-import os
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel import quality
 from fmqr_core.panel.panel import Panel
-from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.sources.files import Options, ReadLog
 from fmqr_core.sources.files.cells import read_cells
 from fmqr_core.sources.files.panel import assemble, with_told_index
-from fmqr_core.sources.files.saved import as_saved
 from fmqr_core.sources.files.series import identify
 from fmqr_core.sources.files.tables import find_tables
 from fmqr_core.sources.files.upload import Source, Sources, Upload, as_list
-
-if TYPE_CHECKING:
-    from fmqr_core.sources.project import Project
+from fmqr_core.sources.project import project_in
 
 
 def read_panel(
     paths: Sources,
-    firms: Sources | None = None,
+    firms: Sources = None,
     *,
     sheet: str | None = None,
     date_column: str | None = None,
@@ -46,7 +41,7 @@ def read_panel(
     facts_as: Mapping[str, str] | None = None,
     keep: Sequence[str] = (),
     leave_out_flagged: bool = False,
-    drivers: Sources | None = None,
+    drivers: Sources = None,
     driver_units: Mapping[str, str] | None = None,
 ) -> Panel:
     """Read prices or returns as a vendor or a spreadsheet saved them, or open a saved project.
@@ -114,55 +109,34 @@ def read_panel(
 
 def read(
     paths: Sources,
-    firms: Sources | None,
+    firms: Sources,
     options: Options,
     log: ReadLog,
     progress: Progress = silent,
-    drivers: Sources | None = None,
+    drivers: Sources = None,
 ) -> Panel:
     """As `read_panel`, recording in `log` how each file was read."""
     if not (sources := as_list(paths)):
         raise InputError("There is no file to read.", "Choose at least one.")
     if (project := project_in(sources)) is not None:
         return amended(project.panel, firms, options, log, drivers)
-    if len(sources) == 1:
-        options = as_saved(sources[0], options)
     name = sources[0].name if isinstance(sources[0], Upload) else Path(sources[0]).name
+    files = {"values": sources, "facts": as_list(firms), "drivers": as_list(drivers)}
     name = listed([name or "Your data", *sources[1:]], 1)
-    panel = _run([sources, firms, drivers], name, options, log, progress)
+    panel = _run(files.values(), name, options, log, progress)
     pa.default_memory_pool().release_unused()  # Arrow would keep all that the cells took
-    return panel
-
-
-def project_in(sources: Sequence[Source]) -> "Project | None":
-    """The saved project among these files, which must be alone, if there is one."""
-    from fmqr_core.sources import project
-
-    for source in sources:
-        given = source.data if isinstance(source, Upload) else source
-        name, start = (source.name, source.data) if isinstance(source, Upload) else _peek(source)
-        if project.is_project(start) or (start and name.lower().endswith(project.SUFFIX)):
-            if len(sources) > 1:
-                raise InputError(
-                    f"{quoted(name, 80)} is a project, and holds all its data.", "Open it alone."
-                )
-            return project.open_project(given)
-    return None
+    places = {role: [*map(_path, held)] for role, held in files.items()}
+    told = {name: one for name, one in asdict(options).items() if one and name != "exclude"}
+    return replace(panel, origin={"files": places, "options": json.loads(json.dumps(told))})
 
 
 def amended(
-    panel: Panel,
-    firms: Sources | None,
-    options: Options,
-    log: ReadLog,
-    drivers: Sources | None = None,
+    panel: Panel, firms: Sources, options: Options, log: ReadLog, drivers: Sources = None
 ) -> Panel:
     """A data set or a project, with those options that need no file of prices."""
     own = replace(options.for_facts(), driver_units=options.driver_units)
     if replace(options, market=None, exclude=(), keep=(), leave_out_flagged=False) != own:
-        raise InputError(
-            "A data set or project is read in one way.", "Leave out the flags for reading files."
-        )
+        raise InputError("A data set or project is read in one way.", "Drop the flags for files.")
     panel = with_told_index(panel, options.market) if options.market else panel
     if options.exclude:
         panel = panel.select(exclude=[str(panel.firm_named(name)) for name in options.exclude])
@@ -171,21 +145,12 @@ def amended(
     return quality.leave_out(panel) if options.leave_out_flagged else panel
 
 
-def _peek(source: str | os.PathLike[str]) -> tuple[str, bytes]:
-    """A file's name and first bytes. A pipe is left unread, since it can be read only once."""
-    with suppress(OSError, ValueError):
-        if (path := Path(source)).is_file():
-            with path.open("rb") as file:
-                return path.name, file.read(64)
-    return "", b""
+def _path(source: Source) -> str:
+    return source.name if isinstance(source, Upload) else str(Path(source).resolve())
 
 
 def _run(
-    given: list[Sources | None],
-    onto: Panel | str,
-    options: Options,
-    log: ReadLog,
-    progress: Progress,
+    given: Iterable, onto: Panel | str, options: Options, log: ReadLog, progress: Progress
 ) -> Panel:
     """`given` are the files of prices or returns, of facts, and of drivers."""
     owns = options, options.for_facts(), replace(options.for_facts(), facts_as={})
@@ -194,4 +159,5 @@ def _run(
         for step, (files, own) in enumerate(zip(given, owns, strict=True))
     ]
     progress(0.75, "Forming returns")
+    options = options.as_saved({table.sheet.file for table in tables[0]})
     return assemble(identify(tables, options, log), onto, options, log)

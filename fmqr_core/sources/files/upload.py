@@ -16,16 +16,14 @@ class Upload:
 
 
 Source = str | os.PathLike[str] | Upload
-Sources = Source | Iterable[Source]
+Sources = Source | Iterable[Source] | None
 
 
-def as_list(sources: Sources | None) -> list[Source]:
+def as_list(sources: Sources) -> list[Source]:
     """One source, several or none."""
-    if sources is None:
-        return []
-    found = (
-        [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else [*sources]
-    )
+    if sources is None or isinstance(sources, str):
+        return [] if sources is None else [sources]
+    found = [*sources] if isinstance(sources, Iterable) else [sources]
     if not all(isinstance(source, str | os.PathLike | Upload) for source in found):
         raise InputError("Files must be given as a path, or a list of paths.")
     return found

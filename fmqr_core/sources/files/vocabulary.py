@@ -23,6 +23,7 @@ QUOTES = ("total_return_index", "adjusted", "log_return", "return", "close", "ch
 TEXTS = (*LABELS, "currency", "name")
 """The fields that hold words."""
 
+_IN_TITLES = (*QUOTES, *AMOUNTS, *ACCOUNTS)
 _UNIT = re.compile(
     rf"{CURRENCIES.lower()}|{'|'.join(_SCALES.values())}|in|x|us|pct|percent|(19|20)\d\d"
 )
@@ -116,9 +117,7 @@ def field_in(title: str) -> Field | None:
         phrases = [(size, "".join(parts[start : start + size])) for size in (4, 3, 2, 1)]
         known = ((size, text) for size, text in phrases if text in _FIELD_OF and text not in _CODES)
         size, phrase = next(known, (1, ""))
-        if phrase and (
-            _FIELD_OF[phrase].name in (*QUOTES, *AMOUNTS, *ACCOUNTS) or "volume" in phrase
-        ):
+        if phrase and ("volume" in phrase or _FIELD_OF[phrase].name in _IN_TITLES):
             found.append(_FIELD_OF[phrase])
         start += size
     if {"log", "ln", "logarithmic"} & set(parts) and any(one.name == "return" for one in found):
@@ -175,9 +174,8 @@ def money_unit(heading: str) -> str:
     for unit, pattern in DATA["implied_units"].items():
         if re.fullmatch(pattern, key(heading)):
             return unit
-    parts = words(
-        re.sub(r"(?i)(US)?\$", " usd ", heading).replace("€", " eur ").replace("£", " gbp ")
-    )[1:]
+    spelled = re.sub(r"(?i)(US)?\$", " usd ", heading).replace("€", " eur ").replace("£", " gbp ")
+    parts = words(spelled)[1:]
     currency = [part.upper() for part in parts if re.fullmatch(CURRENCIES, part.upper())]
     scale = [name for name, forms in _SCALES.items() if any(re.fullmatch(forms, p) for p in parts)]
     return " ".join(currency[:1] + scale[:1])

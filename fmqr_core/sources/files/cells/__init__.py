@@ -10,7 +10,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.progress import Progress, silent
 from fmqr_core.sources.files import Options, limits
 from fmqr_core.sources.files.cells.archives import opened
-from fmqr_core.sources.files.cells.dates import BARE_FORMS, DateParts, date_parts, is_date
+from fmqr_core.sources.files.cells.dates import DateParts, date_parts, is_date
 from fmqr_core.sources.files.cells.grid import TEXT, Grid, Line, tidy
 from fmqr_core.sources.files.cells.numbers import (
     decimal_mark,
@@ -25,7 +25,7 @@ from fmqr_core.sources.files.cells.workbooks import grids
 from fmqr_core.sources.files.log import ReadLog, naming
 from fmqr_core.sources.files.upload import Sources, as_list
 
-__all__ = ["BARE_FORMS", "TEXT", "Cells", "DateParts", "Grid", "Line", "date_parts", "decimal_mark"]
+__all__ = ["TEXT", "Cells", "DateParts", "Grid", "Line", "date_parts", "decimal_mark"]
 __all__ += ["is_date", "is_missing", "is_number", "is_word", "likely_mark", "number", "numbers"]
 __all__ += ["read_cells", "tidy"]
 
@@ -44,7 +44,7 @@ class Cells(NamedTuple):
 
 
 def read_cells(
-    sources: Sources | None,
+    sources: Sources,
     options: Options | None = None,
     log: ReadLog | None = None,
     progress: Progress = silent,

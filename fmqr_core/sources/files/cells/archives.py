@@ -9,7 +9,7 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -20,12 +20,9 @@ from fmqr_core.sources.files.log import ReadLog, naming
 from fmqr_core.sources.files.upload import Source, Upload
 from fmqr_core.sources.files.vocabulary import WORDS
 
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError
+_HIDDEN = re.compile(r"(?i)(^|/)(\.[^./]|__MACOSX|~\$|readme|licen[cs]e|thumbs\.db|desktop\.ini)")
 _DEEPEST = 4  # archives within archives
 
 
@@ -50,9 +47,8 @@ def opened(sources: list[Source], log: ReadLog) -> Iterator[tuple[float, Upload,
             except InputError:
                 raise
             except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError):
-                raise InputError(
-                    "The archive is damaged, cut short or locked.", "Unpack it, or save it again."
-                ) from None
+                cause = "The archive is damaged, cut short or locked."
+                raise InputError(cause, "Unpack it, or save it again.") from None
 
 
 def _listed(source: Source, log: ReadLog) -> list[tuple[Source, bool]]:
@@ -104,10 +100,7 @@ def _members(data: bytes) -> tuple[dict[str, int] | None, Any]:
 
 def _tables_among(paths: Iterable[str], log: ReadLog) -> list[str]:
     """Those that may hold tables. The others are noted, unless a system put them there."""
-    hidden = re.compile(
-        r"(?i)(^|/)(\.[^./]|__MACOSX|~\$|readme|licen[cs]e|thumbs\.db|desktop\.ini)"
-    )
-    shown = sorted(path for path in paths if not hidden.search(path))
+    shown = sorted(path for path in paths if not _HIDDEN.search(path))
     tables = [path for path in shown if path.lower().rpartition(".")[2] in WORDS["suffixes"]]
     described = [path for path in tables if not path.lower().endswith(".json")]
     tables = described if 2 * len(described) >= len(tables) else tables  # there JSON is metadata

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 from fmqr_core.sources.files.vocabulary import DATA, WORDS, unaccented
 
-BARE_FORMS = ("serial", "yyyymm", "unix", "year")
-
 _MONTH_OF = {
     name[:length]: month
     for month, names in enumerate(DATA["months"], 1)

@@ -48,30 +48,30 @@ def records(data: bytes) -> Grid:
 
 def _table_in(node: Any) -> pd.DataFrame:
     if isinstance(node, list):
-        keys = {key for row in node if isinstance(row, dict) for key in row}
-        limits.check_cells(len(node) * len(keys))
-        return pd.json_normalize(node) if keys else pd.DataFrame(node)
+        return pd.json_normalize(node) if _keys(node) else pd.DataFrame(node)
     if {"columns", "data"} <= set(node):
-        table = pd.DataFrame(node["data"], node.get("index"), node["columns"])
-        return table.reset_index(names="")
-    parts = {name: part for name, part in node.items() if isinstance(part, list | dict)}
-    nested = {name: part for name, part in parts.items() if _is_nested(part)}
-    if not nested:
-        keys = {key for part in parts.values() if isinstance(part, dict) for key in part}
-        limits.check_cells(len(keys) * len(parts))
-        table = pd.DataFrame(parts or [node])
-        return table.reset_index(names="") if keys else table
-    tables = {name: _table_in(part) for name, part in nested.items()}
-    largest = max(tables.values(), key=len)
-    alike = {name: one for name, one in tables.items() if one.columns.equals(largest.columns)}
-    if len(alike) > 1:  # one list of records for each firm
-        return pd.concat(alike, names=["symbol"]).reset_index(0, allow_duplicates=True)
-    return largest.assign(**{key: node[key] for key in ("symbol", "ticker") if key in node})
+        return pd.DataFrame(node["data"], node.get("index"), node["columns"]).reset_index(names="")
+    parts = _containers(node)
+    if tables := {name: _table_in(part) for name, part in parts.items() if _containers(part)}:
+        largest = max(tables.values(), key=len)
+        alike = {name: one for name, one in tables.items() if one.columns.equals(largest.columns)}
+        if len(alike) > 1:  # one list of records for each firm
+            return pd.concat(alike, names=["symbol"]).reset_index(0, allow_duplicates=True)
+        return largest.assign(**{key: node[key] for key in node.keys() & {"symbol", "ticker"}})
+    keyed = _keys([*parts.values()])
+    return pd.DataFrame(parts).reset_index(names="") if keyed else pd.DataFrame(parts or [node])
 
 
-def _is_nested(part: list | dict) -> bool:
-    cells = part.values() if isinstance(part, dict) else part
-    return any(isinstance(cell, list | dict) for cell in cells)
+def _containers(node: list | dict) -> dict:
+    items = node.items() if isinstance(node, dict) else enumerate(node)
+    return {name: part for name, part in items if isinstance(part, list | dict)}
+
+
+def _keys(rows: list) -> set[str]:
+    """Those of all the records. Sparse ones could ask for a vast table."""
+    keys = {key for row in rows if isinstance(row, dict) for key in row}
+    limits.check_cells(len(rows) * len(keys))
+    return keys
 
 
 def _of_frame(table: pd.DataFrame, form: str) -> Grid:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 
@@ -46,9 +46,8 @@ class Grid:
         lengths, width = np.array(counts, dtype=np.int64), max(counts, default=0)
         limits.check_cells(len(lengths) * width)
         across = np.arange(width)[:, None]
-        index = pa.array(
-            (np.cumsum(lengths) - lengths + across).ravel(), mask=(across >= lengths).ravel()
-        )
+        places = (np.cumsum(lengths) - lengths + across).ravel()
+        index = pa.array(places, mask=(across >= lengths).ravel())
         cells = trimmed(pa.concat_arrays(pieces).take(index))
         return cls(cells, len(lengths), width, lengths=lengths)
 
@@ -90,10 +89,8 @@ class Grid:
 
     def transposed(self) -> "Grid":
         index = np.arange(len(self.cells)).reshape(self.width, self.height).T.ravel()
-        cells = self.cells.take(index)
-        return replace(
-            self, cells=cells, height=self.width, width=self.height, lengths=None, flipped=True
-        )
+        shape = self.cells.take(index), self.width, self.height
+        return Grid(*shape, self.sheet, self.separator, flipped=True, notes=self.notes)
 
     def line(self, row: int) -> str:
         """Where a row is, as the user sees the file."""
@@ -118,6 +115,4 @@ def tidy(cell: str | None) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
     cell = " ".join(cell.replace("\0", "").split())
-    return (
-        cell[2:-1] if cell.startswith('="') and cell.count('"') == 2 and cell[-1] == '"' else cell
-    )
+    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell

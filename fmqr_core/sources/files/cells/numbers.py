@@ -65,9 +65,8 @@ def number(text: str, decimal: str, scale: float = 1) -> float:
     digits = re.sub("[ '’]", "", match["digits"])
     mark = _own_mark(match["digits"]) or decimal
     whole, _, part = digits.partition(mark)
-    if (part and not part.isdigit()) or (
-        whole and not whole.isdigit() and not _GROUPED.fullmatch(whole)
-    ):
+    grouped = not whole or whole.isdigit() or _GROUPED.fullmatch(whole)
+    if not grouped or (part and not part.isdigit()):
         return math.nan
     power = int(match["exponent"] or 0) + _POWERS.get((match["power"] or "").lower().rstrip("."), 0)
     power -= 2 * ("%" in match["after"])
@@ -109,24 +108,18 @@ def numbers(cells: pa.Array, decimal: str, settled: bool = False, scale: float =
     plain = pc.match_substring_regex(cells, _PLAIN[decimal])
     others = pc.if_else(plain, None, cells).dictionary_encode()
     texts = [tidy(text) for text in others.dictionary.to_pylist()]
-    if (
-        not settled
-        and decimal_mark(texts[:50]) == _other(decimal)
-        and len(texts) > pc.sum(plain).as_py() / 20
-    ):
+    many = len(texts) > (pc.sum(plain).as_py() or 0) / 20
+    if many and not settled and decimal_mark(texts[:50]) == _other(decimal):
         return numbers(cells, _other(decimal), settled=True, scale=scale)
 
     values = pc.replace_substring(pc.if_else(plain, cells, None), ",", ".").cast(pa.float64())
     codes = others.indices.fill_null(len(texts)).to_numpy()
     read = np.array([*(number(text, decimal, scale) for text in texts), math.nan])
-    failed = [
-        math.isnan(value) and not is_missing(text)
-        for value, text in zip(read, [*texts, ""], strict=True)
-    ]
+    failed = np.isnan(read) & ~np.array([*map(is_missing, texts), True])
     merged = np.where(codes < len(texts), read[codes], values.to_numpy(zero_copy_only=False))
     signs = np.array([*("%" in text for text in texts), False])[codes].sum()
     percent = bool(signs > np.count_nonzero(np.abs(merged) > 0) / 2)
-    return _finite(np.where(np.array(failed)[codes], np.inf, merged))._replace(percent=percent)
+    return _finite(np.where(failed[codes], np.inf, merged))._replace(percent=percent)
 
 
 def _finite(values: np.ndarray) -> Numbers:

@@ -1,6 +1,5 @@
 """Delimited text, in any encoding and with any separator, into a Grid."""
 
-import codecs
 import csv
 import io
 import re
@@ -17,12 +16,7 @@ from fmqr_core.sources.files import Options, Sheet, guessed, limits
 from fmqr_core.sources.files.cells.grid import TEXT, Grid, trimmed
 from fmqr_core.sources.files.vocabulary import DATA, WORDS
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {"utf-32": (b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
 _CODE_PAGES = WORDS["code_pages"]
 _KNOWN = " ".join([*DATA["fields"].values(), DATA["dates"], DATA["names"], DATA["telling"]])
 _TELLING = re.compile("|".join(re.findall("[一-鿿가-힣]{2,}", _KNOWN)))
@@ -85,10 +79,8 @@ def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:
         text = data.decode(encoding)
     except (LookupError, ValueError):
         if encoding != "utf-8" or told:
-            raise InputError(
-                f"The text is not in the encoding {quoted(encoding)}.",
-                "Set the encoding, or save the file as UTF-8.",
-            ) from None
+            cause = f"The text is not in the encoding {quoted(encoding)}."
+            raise InputError(cause, "Set the encoding, or save the file as UTF-8.") from None
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
         notes = (guessed("code page", f"The encoding was guessed to be {encoding}."),)
@@ -101,8 +93,8 @@ def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:
 
 
 def _evident_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) > len(data[:400]) / 4:
@@ -115,9 +107,8 @@ def _code_page(data: bytes) -> str:
     nearly = data[:200_000].decode(errors="replace")
     if len(re.findall("[^\\x00-\\x7f\\ufffd]", nearly)) > 2 * nearly.count("\ufffd") > 0:
         return "utf-8"  # but for a stray byte
-    words = re.findall(
-        rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", data[:200_000].replace(b"\xa0", b" ")
-    )
+    spaced = data[:200_000].replace(b"\xa0", b" ")
+    words = re.findall(rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", spaced)
     sample = b" ".join(word for word in dict.fromkeys(words) if len(word) > 1)[:20_000]
     known = {page: len(_TELLING.findall(sample.decode(page, "replace"))) for page in _CODE_PAGES}
     if max(known.values()):

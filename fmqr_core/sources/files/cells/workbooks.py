@@ -34,9 +34,8 @@ def grids(data: bytes, options: Options) -> list[Grid]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage raises errors of many kinds, even Rust panics
-        raise InputError(
-            f"The {what} is damaged, locked or holds no table.", "Save it again, or as CSV."
-        ) from None
+        cause = f"The {what} is damaged, locked or holds no table."
+        raise InputError(cause, "Save it again, or as CSV.") from None
 
 
 def _workbook(data: bytes, options: Options) -> list[Grid]:

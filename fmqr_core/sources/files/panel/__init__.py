@@ -61,8 +61,7 @@ def _new_panel(series: Series, name: str, options: Options, log: ReadLog) -> Pan
     returns = returns_of(series, options, log)
     shown = {firm: bare for firm in returns.columns.tolist() if (bare := names.bare(firm)) != firm}
     facts = Facts(aliases=aliases, names=shown, prices=series.prices.filter(returns.columns))
-    panel = Panel(returns, facts, (), name)
-    panel = _with_market(panel, series, options, log)
+    panel = _with_market(Panel(returns, facts, (), name), series, options, log)
     limits.check_firms(panel.returns.shape[1])
     return panel
 
@@ -71,9 +70,7 @@ def _with_market(panel: Panel, series: Series, options: Options, log: ReadLog) -
     indexes = [index for index in series.indexes if index in panel.returns.columns]
     if market := options.market or next(iter(indexes), None):
         panel = with_told_index(panel, market)
-        log.note(
-            *(note if options.market else guessed("named index", note) for note in panel.notes)
-        )
+        log.note(*(one if options.market else guessed("named index", one) for one in panel.notes))
         if panel.market is not None and not options.market:  # the vendor's code is of no more use
             panel = replace(panel, market=panel.market.rename(market.partition(" (")[0]))
     if spare := [index for index in indexes if index in panel.returns.columns]:
@@ -89,9 +86,7 @@ def _only_facts(found: list[Table], log: ReadLog) -> InputError:
     if not kinds or firms.empty:
         cause = "By their headings and names, the files hold no prices or returns."
         return InputError(cause, "Set the value column or the kind.")
-    error = OnlyFacts(
-        f"The files hold facts about firms ({listed(kinds)}), but no prices or returns.",
-        "Add a file of those; or, if the values are prices after all, set the kind.",
-    )
+    cause = f"The files hold facts about firms ({listed(kinds)}), but no prices or returns."
+    error = OnlyFacts(cause, "Add those; or, if these are prices after all, set the kind.")
     error.facts, _ = merged(Facts(), firms, found, log)
     return error

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.facts import ACCOUNTS, AMOUNTS, LABELS, Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
@@ -25,9 +25,7 @@ def merged(
 ) -> tuple[Facts, list[str]]:
     """The tables' facts over those already `known`, and the firms that the tables name."""
     by_fact, named = _matched(tables, firms, known, log)
-    currencies = {
-        code for table in by_fact.pop("currency", []) for code in table.values.iloc[0].dropna()
-    }
+    currencies = {code for t in by_fact.pop("currency", []) for code in t.values.iloc[0].dropna()}
     if "sector" in by_fact:
         by_fact["sector"] = _telling_first(by_fact["sector"], log)
     labels = _display_names(by_fact.pop("name", []))
@@ -96,18 +94,14 @@ def _matched(
         found = cache[own]
         offered |= dict.fromkeys(own)
         paired |= {name: firm for firm, name in found.items()}
-        values = _plausible(
-            table.values[list(found.values())].set_axis(list(found), axis="columns"), table
-        )
+        values = table.values[list(found.values())].set_axis(list(found), axis="columns")
+        values = _plausible(values, table)
         if values.notna().any(axis=None):
             by_fact[table.field.name].append(replace(table, values=values))
     if not paired:
-        raise InputError(
-            "No name in the facts matches a firm: the facts have "
-            f"{listed(map(quoted, offered), 3)}, "
-            f"the returns {listed(map(quoted, firms), 3)}.",
-            "Use the same names in both.",
-        )
+        theirs, ours = (listed(map(quoted, some), 3) for some in (offered, firms))
+        cause = f"No name in the facts matches a firm: the facts have {theirs}, the returns {ours}."
+        raise InputError(cause, "Use the same names in both.")
     lacking = firms.difference(list(paired.values()), sort=False)
     spare = [name for name in offered if name not in paired]
     loose = (f"{name} as {firm}" for name, firm in paired.items() if key(name) != key(firm))
@@ -136,19 +130,15 @@ def _telling_first(sectors: list[Table], log: ReadLog) -> list[Table]:
     finer = varied and varied[0] is not first and varied[0].sheet is first.sheet
     if not finer or first.field.rank == CHOSEN:
         return sectors
-    log.note(
-        f"All firms have the same {quoted(first.heading)}, so {quoted(varied[0].heading)} serves "
-        "as the sector."
-    )
+    same, other = quoted(first.heading), quoted(varied[0].heading)
+    log.note(f"All firms have the same {same}, so {other} serves as the sector.")
     return varied
 
 
 def _best(group: list[Table]) -> list[Table]:
     """Those under each sheet's best heading."""
     best: dict[Sheet, str] = {}
-    return [
-        table for table in group if best.setdefault(table.sheet, table.heading) == table.heading
-    ]
+    return [one for one in group if best.setdefault(one.sheet, one.heading) == one.heading]
 
 
 def with_facts(panel: Panel, tables: list[Table], log: ReadLog, required: bool) -> Panel:
@@ -175,10 +165,8 @@ def with_facts(panel: Panel, tables: list[Table], log: ReadLog, required: bool) 
         log.name(f"{text} for {counted(len(lacking), 'firm')}", lacking)
     ratio = (firms["market_value"] / firms["equity"].where(firms["equity"] > 0)).median()
     if ratio < 0.01 or ratio > 100:
-        log.note(
-            f"Market value is typically {ratio:,.3g} times book equity. Check that the two are in "
-            "the same unit; a heading can state it, as in “Equity (USD million)”."
-        )
+        cause = f"Market value is typically {ratio:,.3g} times book equity."
+        log.note(Message(cause, "Check that both are in the same unit, which a heading can state."))
     return panel
 
 
@@ -191,16 +179,10 @@ def common_unit(tables: list[Table], fixed: str | None, currencies: set[str], lo
     if len(currencies) == 1 and unit in DATA["scales"]:
         unit = f"{min(currencies)} {unit}"
     named = {word for text in (unit, *units.values()) for word in text.split() if word.isupper()}
-    if len(named | currencies) > 1:
-        log.note(
-            f"Amounts are in several currencies ({listed(sorted(named | currencies))}) and were "
-            "not converted, so sizes do not compare."
-        )
-    if unstated := [quoted(heading) for heading, own in units.items() if not own]:
-        log.note(
-            f"No unit is stated for {listed(unstated)}. All amounts were assumed to be in "
-            f"{unit or 'one currency and scale'}."
-        )
+    if len(several := sorted(named | currencies)) > 1:
+        log.name("Sizes do not compare: amounts are in several currencies, not converted", several)
+    unstated = [quoted(heading) for heading, own in units.items() if not own]
+    log.name(f"Amounts were assumed to be in {unit or 'one unit'}. No unit is stated for", unstated)
     return unit
 
 

@@ -31,10 +31,8 @@ def returns_of(series: Series, options: Options, log: ReadLog) -> pd.DataFrame:
     returns = aligned(joined(parts), series.period, log)
     known = ~np.isnan(returns.to_numpy())
     if not known.any():
-        raise InputError(
-            "No return can be formed: no firm has prices above zero on two dates near each other.",
-            "Check the value column and the kind.",
-        )
+        cause = "No return can be formed: no firm has prices above zero on two nearby dates."
+        raise InputError(cause, "Check the value column and the kind.")
     log.name("Left out, since no return can be formed", returns.columns[~known.any(axis=0)])
     if not known.all():
         returns = returns.loc[known.any(axis=1), known.any(axis=0)]
@@ -51,9 +49,8 @@ def _log_returns(
 
     def firsts(marked: np.ndarray) -> list[tuple[str, pd.Timestamp]]:
         columns = np.flatnonzero(marked.any(axis=0))
-        return [
-            (f"{values.columns[c]} on {{}}", values.index[marked[:, c].argmax()]) for c in columns
-        ]
+        rows = marked.argmax(axis=0)
+        return [(f"{values.columns[at]} on {{}}", values.index[rows[at]]) for at in columns]
 
     fractions, notes = values.to_numpy() / (100 if sense.unit == "percent" else 1), list[str]()
     if sense.kind == "gross returns":

@@ -44,10 +44,7 @@ def identify(given: Sequence[list[Table]], options: Options, log: ReadLog) -> Se
     quotes = offered(tables, options, log)
     levels = levels_in(offered(of_drivers, Options(kind="prices"), log), log)
     if of_drivers and not levels:
-        raise InputError(
-            "The files of drivers hold no levels by date.",
-            "Give yields, prices or indexes as they stand, not their changes.",
-        )
+        raise InputError("The files of drivers hold no levels by date.", "Give their levels.")
     series = Series(*facts_among(tables, quotes, of_facts, options), levels)
     return _with_quotes(series, quotes, tables, options, log) if quotes else series
 

@@ -36,25 +36,16 @@ def common_period(tables: list[pd.DataFrame], log: ReadLog) -> tuple[str, list[s
     periods = pd.Series(np.array([*_STEPS, ""])[places], steps.index)
     counts = pd.concat([table.count() for table in tables])[timed]
     period = periods.value_counts().index[0]
+    gap = f"about {steps.median():.0f} days apart"
     if not period:
-        raise InputError(
-            f"The dates are about {steps.median():.0f} days apart.",
-            "Use daily, weekly or monthly data.",
-        )
+        raise InputError(f"The dates are {gap}.", "Use daily, weekly or monthly data.")
     if period != "day" and _scattered(tables, period):
-        raise InputError(
-            f"The rows are too sparse to form returns: the dates are daily, but a typical firm has "
-            f"only {counted(int(counts.median()), 'value')}, with gaps of about "
-            f"{steps.median():.0f} days.",
-            "Use a file with every trading day of each firm, not a sample.",
-        )
+        cause = f"The rows are too sparse to form returns: a firm's are irregular, and {gap}."
+        raise InputError(cause, "Use a file with every trading day of each firm, not a sample.")
     others = list(periods.index[(periods != period) & (counts > 3)])
     if len(others) >= len(steps) / 2:
-        raise InputError(
-            f"The series mix frequencies: {periods.index[periods == period][0]} has a value each "
-            f"{period}, but {others[0]} one every {counted(round(steps[others[0]]), 'day')}.",
-            "Load one frequency at a time.",
-        )
+        cause = f"The series mix frequencies: {others[0]} has no value each {period}, as others do."
+        raise InputError(cause, "Load one frequency at a time.")
     log.name(f"Left out, since most firms have a value each {period} and these do not", others)
     return period, others
 
@@ -96,10 +87,8 @@ def without_live_row(table: pd.DataFrame, period: str, log: ReadLog) -> pd.DataF
     live = last.notna() & (last.notna().cumsum() > 1)
     early = table.index[: -len(last)].day.max() <= 4 if period == "month" else gaps[-1] < 7
     if live.any(axis=None) and (short or early):
-        log.note(
-            f"The last row, {last.index[-1]:%Y-%m-%d}, falls in the same {period} as the one "
-            f"before, as a live quote does. It was left out, so that the {period} counts once."
-        )
+        row = f"The last row, {last.index[-1]:%Y-%m-%d}, was left out"
+        log.note(f"{row}: it falls in the same {period} as the one before, as a live quote does.")
         return table.mask(live.reindex(table.index, fill_value=False)).dropna(how="all")
     if short and len(last) == 1:
         days = counted(int(gaps[-1]), "day")

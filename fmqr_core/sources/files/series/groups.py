@@ -51,9 +51,7 @@ def _parts(table: Table, options: Options) -> Iterator[tuple[Meaning, Table]]:
     if strays:
         rest = replace(table, values=table.values[strays], field=Field())
         own, _, notes = meaning(rest, options)
-        cause = (
-            f"Unlike the others, these look like {own.kind}, and were read so: {listed(strays)}."
-        )
+        cause = f"Unlike the rest, these look like {own.kind}, and were read so: {listed(strays)}."
         yield own, replace(rest, notes=(guessed("odd values", cause), *notes))
 
 
@@ -71,9 +69,7 @@ def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     """Side by side, on all their dates. A firm in several has their values in one column."""
     if len(frames) == 1:
         return frames[0]
-    dates = pd.DatetimeIndex(
-        np.unique(np.concatenate([frame.index for frame in frames])), name="date"
-    )
+    dates = pd.DatetimeIndex(np.unique(np.concatenate([one.index for one in frames])), name="date")
     firms = pd.Index(dict.fromkeys(firm for frame in frames for firm in frame.columns))
     limits.check_cells(len(dates) * len(firms))
     values = np.full((len(dates), len(firms)), np.nan, order="F")

@@ -74,8 +74,8 @@ def made_of_others(series: Collection[str]) -> dict[str, str]:
 
 
 def is_company(name: str) -> bool:
-    """Whether a name has a legal form, or an exchange's suffix."""
-    return bool(_LISTING.search(name) or _MARKS.intersection(words(name)))
+    """Whether a name has a legal form, or is written as a ticker."""
+    return bool(_TICKER.fullmatch(name) or _MARKS.intersection(words(name)))
 
 
 @lru_cache(2**13)
@@ -94,7 +94,7 @@ def hint(name: str) -> Hint | None:
     own = frozenset(w for w in parts if not re.fullmatch(r"\d+\D{0,3}", w)) - {*telling}
     own -= _QUALIFIERS | _MARKS
     closes = parts[-1] in telling or bool(tenor and telling)
-    if is_company(name) and not closes:
+    if (_LISTING.search(name) or _MARKS.intersection(parts)) and not closes:
         return None
     return Hint(kind, _strength(name, kind, parts, telling, tenor, own), own)
 

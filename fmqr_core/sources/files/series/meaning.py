@@ -34,9 +34,8 @@ class Meaning(NamedTuple):
 
 def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[str]]:
     """What the table holds, the columns that hold something else, and notes."""
-    samples = dict(
-        zip(table.values.columns.tolist(), map(_sample, table.values.to_numpy().T), strict=True)
-    )
+    columns = zip(table.values.columns.tolist(), table.values.to_numpy().T, strict=True)
+    samples = {firm: _sample(values) for firm, values in columns}
     votes = pd.Series(_votes(table, list(samples.values())), list(samples), dtype=object)
     if options.kind == "cumulative":  # the unit is that of the steps
         samples = {firm: np.diff(sample) for firm, sample in samples.items()}
@@ -46,10 +45,8 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     strays = [] if options.kind else [f for f in samples if _strays(kind, votes[f], samples[f])]
     if kind not in ("returns", "cumulative"):
         return Meaning(kind), strays, notes
-    moves = {
-        firm: one[one != 0] for firm, one in samples.items() if firm not in strays and one.any()
-    }
-    sizes = pd.Series({firm: np.median(np.abs(one)) for firm, one in moves.items()}, dtype=float)
+    moving = {firm: one for firm, one in samples.items() if firm not in strays and one.any()}
+    sizes = pd.Series({firm: np.median(abs(x[x != 0])) for firm, x in moving.items()}, dtype=float)
     unit, unit_notes = _unit(table, sizes, options)
     return Meaning(kind, unit, table.field.name == "log_return"), strays, notes + unit_notes
 
@@ -93,9 +90,7 @@ def _votes(table: Table, samples: list[np.ndarray]) -> list[str]:
     top = table.values.to_numpy()[:200]
     plain = (top > 9).all(axis=0) & (np.abs(top[1:] - top[:-1]) < 0.25 * top[1:]).all(axis=0)
     plain &= (top != top[:1]).any(axis=0)
-    return [
-        "prices" if sure else _looks_like(one) for sure, one in zip(plain, samples, strict=True)
-    ]
+    return ["prices" if plain[at] else _looks_like(one) for at, one in enumerate(samples)]
 
 
 def _sample(series: np.ndarray) -> np.ndarray:
@@ -113,9 +108,8 @@ def _starts_from_zero(sample: np.ndarray) -> bool:
         return False
     steps = np.abs(np.diff(sample))
     first = sample[1] if sample[0] == 0 else sample[0]
-    return bool(
-        abs(first) < 3.5 * steps[1:21].mean() and np.diff(sample).std() < 0.6 * sample.std()
-    )
+    drifts = np.diff(sample).std() < 0.6 * sample.std()
+    return bool(drifts and abs(first) < 3.5 * steps[1:21].mean())
 
 
 def _looks_like(sample: np.ndarray) -> str:
@@ -182,10 +176,8 @@ def _unit(table: Table, sizes: pd.Series, options: Options) -> tuple[str, list[s
         doubt = f"The unit was set to {unit}, but the size of the returns suggests {seen}."
         return unit, [doubt] * (seen not in ("", unit)) + notes
     if daily > _IMPLAUSIBLE:
-        raise InputError(
-            "The values change sign as returns do, but are too large even for percent.",
-            "If they are basis points or price changes, convert them.",
-        )
+        cause = "The values change sign as returns do, but are too large even for percent."
+        raise InputError(cause, "If they are basis points or price changes, convert them.")
     if not (seen or re.search(r"(?i)%|percent|pct(?!_?ch)|prozent", table.heading)):
         cause = f"A typical return of {typical:.2g} could be {typical:.0%} or {typical:.2g}%."
         raise asked("open unit", cause)

@@ -43,9 +43,7 @@ class Moves:
         """By series, why its values are unlike a firm's. A later reason is the more telling."""
         few = len(self._names) <= 50  # a long list has loners by chance
         alone = np.where(self.like_a_rate, self.link < (0.5 if few else 0.15), False)
-        companies = np.array(
-            [is_company(one) or (one.isalpha() and one.isupper()) for one in self._names]
-        )
+        companies = np.array([*map(is_company, self._names)])
         marks = {
             "moves apart from the firms": alone | (few & (self.link < 0.25) & ~companies),
             "moves against the firms, as a volatility index does": self.link < -0.6,

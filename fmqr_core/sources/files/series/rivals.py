@@ -61,9 +61,7 @@ class Rivals:
         place = self._log.sheets.index
         if headed and apart and place(other.sheet) < place(used.sheet):
             sheets = other.sheet.name, used.sheet.name
-            cause = (
-                f"The sheets {' and '.join(map(quoted, sheets))} give {links.idxmin()} different"
-            )
+            cause = f"The sheets {listed(map(quoted, sheets))} give {links.idxmin()} different"
             raise asked("rival sheets", f"{cause} returns (correlation {links.min():.2f}).", sheets)
         pair = key(used.sheet.name), key(other.sheet.name), other.heading * other.titled
         self._cases.setdefault(pair, (used, other, {}))[2].update(links.to_dict())

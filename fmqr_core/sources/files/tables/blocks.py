@@ -87,19 +87,14 @@ def _without_failed(
     neighbours' headings."""
     cut, failed = [], []
     for start, (first, end) in zip(starts, spans, strict=True):
-        last = next(
-            (c for c in range(end - 1, start, -1) if any(map(is_number, grid.probes(c)))), end - 1
-        )
+        numeric = (c for c in range(end - 1, start, -1) if any(map(is_number, grid.probes(c))))
+        last = next(numeric, end - 1)
         probes = {c: grid.probes(c) for c in (*range(first, start), *range(last + 1, end))}
         short = [c for c in probes if probes[c] and grid.filled[:, c].sum() < 5]
         named = [c for c in short if not vocabulary.field_of(probes[c][0])]
         failed += [probes[c][0] for c in named]
-        cut.append(
-            (
-                start if min(named, default=end) < start else first,
-                next((c for c in named if c > last), end),
-            )
-        )
+        first = start if min(named, default=end) < start else first
+        cut.append((first, next((c for c in named if c > last), end)))
     return cut, failed
 
 
@@ -115,9 +110,8 @@ def _table_starts(grid: Grid, dated: list[int]) -> list[int]:
     headed_alike = len(set(ranks.values())) == 1 and bool(headers)
     apart = all(end > start + 1 for start, end in pairwise(dated))
     # A further column of dates that hardly change is a fact, such as a day of listing.
-    if apart and (
-        headed_alike or (not names_firms and min(spread.values()) > 0.6 and _own_rows(grid, dated))
-    ):
+    alone = not names_firms and min(spread.values()) > 0.6
+    if apart and (headed_alike or (alone and _own_rows(grid, dated))):
         return dated
     counts = grid.filled.sum(axis=0)
     full = [column for column in dated if counts[column] > counts[dated].max() / 2]
@@ -203,11 +197,9 @@ def _undated(
     amid = [row for row in rows if row < body[-1] and valued[row]]
     if len(amid) > max(3, body.size / 10):
         ((text,),) = grid.texts(amid[:1], [column])
-        raise InputError(
-            f"{counted(len(amid), 'row')} have no date that can be read, such as {quoted(text)} in "
-            f"{grid.line(amid[0])}.",
-            "Set the date column or the date order, or mend them.",
-        )
+        case = f"such as {quoted(text)} in {grid.line(amid[0])}"
+        cause = f"{counted(len(amid), 'row')} have no date that can be read, {case}."
+        raise InputError(cause, "Set the date column or the date order, or mend them.")
     if not rows:
         return []
     starts = (next(filter(None, cells), "") for cells in grid.texts(rows[:3]))
@@ -236,25 +228,14 @@ def _checked_lengths(
         # R and fixed-width files leave out the heading of the first column.
         return rows, [*head[:-1], {column + 1: text for column, text in header.items()}], []
     if overflowing.any():
-        raise InputError(
-            f"Row {rows[overflowing.argmax()] + 1} has more cells than the header, as when a "
-            "number holds the separator.",
-            "Put such cells in quotes, or set the separator.",
-        )
+        cause = f"Row {rows[overflowing.argmax()] + 1} has more cells than the header."
+        raise InputError(cause, "Put numbers that hold the separator in quotes, or set it.")
 
     short = lengths < min(width, np.median(lengths))
     if grid.separator == " " and (lengths < max(header, default=0) + 1).any():
-        raise InputError(
-            f"Row {rows[lengths.argmin()] + 1} has fewer cells than the header, and spaces do not "
-            "show which are missing.",
-            "Save the file with commas or tabs.",
-        )
+        cause = f"Row {rows[lengths.argmin()] + 1} has fewer cells than the header."
+        raise InputError(cause, "Spaces do not show which are missing: save it with commas.")
     if short[-1] and short.sum() == 1:
         return rows[:-1], head, [f"Row {rows[-1] + 1}, the last, is cut short and was left out."]
-    if short.any():
-        note = (
-            f"Cells are lacking in {counted(int(short.sum()), 'row')}, first in row "
-            f"{rows[short.argmax()] + 1}. The last columns count as missing there."
-        )
-        return rows, head, [note]
-    return rows, head, []
+    note = "Cells are lacking, so the last columns count as missing, in row"
+    return rows, head, mention(note, rows[short] + 1, 3)

@@ -13,16 +13,7 @@ import pyarrow.compute as pc
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import asked, guessed, vocabulary
-from fmqr_core.sources.files.cells import (
-    BARE_FORMS,
-    TEXT,
-    DateParts,
-    Grid,
-    date_parts,
-    is_date,
-    is_number,
-    tidy,
-)
+from fmqr_core.sources.files.cells import DateParts, Grid, date_parts, is_date, is_number, tidy
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _STEPS = ((1, 5), (4, 10), (26, 35), (85, 97), (360, 371))  # days from row to row, daily to yearly
@@ -63,7 +54,7 @@ def with_month_and_day(grid: Grid, years: int) -> pa.Array:
     for words in (("month", "monat"), ("day", "tag")):
         if found := [column for column, heading in enumerate(headings) if heading in words]:
             parts.append(grid.column(found[0]))
-    return pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT))
+    return pc.binary_join_element_wise(*parts, pa.scalar("-", grid.cells.type))
 
 
 def bare_form(grid: Grid, column: int, trusted: bool = False) -> str | None:
@@ -72,7 +63,7 @@ def bare_form(grid: Grid, column: int, trusted: bool = False) -> str | None:
     top = [text for (text,) in grid.texts(rows, [column])]
     plain = [text for text in top if text[:1].isdigit()]
     headed = trusted or _heading(grid, column)
-    for form in BARE_FORMS:
+    for form in ("serial", "yyyymm", "unix", "year"):
         first = [date_parts(text, form) for text in plain[:3]]
         if len(plain) < 2 or sum(found is not None for found in first) < 2:
             continue
@@ -110,18 +101,12 @@ def read_dates(cells: pa.Array, bare: str, order: str | None) -> Dates:
         days[:-1][~iso] += late
         notes.append("The times are local midnights in UTC, so each counts for the next day.")
     if unsettled and iso.any() and _half_swapped(days[:-1], iso):
-        raise InputError(
-            "A spreadsheet has swapped day and month in some dates and left the others as text.",
-            "Use the file as it was before the spreadsheet opened it.",
-        )
-    notes += _serials(texts, days[:-1][~iso]) if bare == "serial" else []
+        cause = "A spreadsheet has swapped day and month in some dates, and left the rest as text."
+        raise InputError(cause, "Use the file as it was before the spreadsheet opened it.")
+    serials = (at for at, text in enumerate(texts) if is_date(text, "serial") > is_date(text))
+    for at in islice(serials, int(bare == "serial")):
+        notes.append(f"Plain numbers count as Excel dates: {texts[at]} is {days[:-1][~iso][at]}.")
     return Dates(days[encoded.indices.fill_null(len(distinct)).to_numpy()], order, tuple(notes))
-
-
-def _serials(texts: list[str], days: np.ndarray) -> list[str]:
-    found = (at for at, text in enumerate(texts) if is_date(text, "serial") > is_date(text))
-    said = (f"Plain numbers were read as Excel dates: {texts[at]} is {days[at]}." for at in found)
-    return list(islice(said, 1))
 
 
 def _heading(grid: Grid, column: int) -> str:
@@ -147,14 +132,10 @@ def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
     best = [order for order in ORDERS if valid[order].sum() == most]
     texts = list(cells)
     only_day, only_month = valid["dmy"] & ~valid["mdy"], valid["mdy"] & ~valid["dmy"]
-    if "ymd" not in best and min(only_day.sum(), only_month.sum()) > max(
-        0.02 * most, len(best) == 1
-    ):
-        raise InputError(
-            f"The dates mix two orders, as in {quoted(texts[only_day.argmax()])} and "
-            f"{quoted(texts[only_month.argmax()])}.",
-            "Write them all in one way.",
-        )
+    mixed = min(only_day.sum(), only_month.sum()) > max(0.02 * most, len(best) == 1)
+    if mixed and "ymd" not in best:
+        cases = " and ".join(quoted(texts[one.argmax()]) for one in (only_day, only_month))
+        raise InputError(f"The dates mix two orders, as in {cases}.", "Write them all in one way.")
     if all(np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
         return best[0], []
 
@@ -197,10 +178,8 @@ def _days_since_1970(found: DateParts | None, order: str) -> int:
 
 def _sundays_for_fridays(days: np.ndarray) -> bool:
     known = days[~np.isnat(days)]
-    sundays, fridays = (np.is_busday(known, weekmask=name).sum() for name in ("Sun", "Fri"))
-    return bool(
-        sundays > 0 and not np.is_busday(known, weekmask="Sat").any() and sundays >= fridays / 2
-    )
+    on = {day: np.is_busday(known, weekmask=day).sum() for day in ("Fri", "Sat", "Sun")}
+    return bool(on["Sun"] >= max(1, on["Fri"] / 2) and not on["Sat"])
 
 
 def _half_swapped(days: np.ndarray, converted: np.ndarray) -> bool:

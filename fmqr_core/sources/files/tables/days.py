@@ -12,7 +12,10 @@ from fmqr_core.sources.files import Options, names
 from fmqr_core.sources.files.cells import TEXT, Cells, Grid, is_date
 from fmqr_core.sources.files.vocabulary import QUOTES, field_of, is_date_word, key, name_rank
 
-_STAMP = re.compile(r"(?<!\d)(\d{1,4})[-_. ]?([A-Za-z]{3}|\d\d)[-_. ]?(\d{4}|\d\d)(?!\d)")
+_STAMPS = (
+    r"(?<!\d)(\d\d)(\d\d)(\d\d|\d{4})(?!\d)",
+    r"(?<!\d)(\d{1,4})[-_. ]?([A-Za-z]{3}|\d\d)[-_. ]?(\d{4}|\d\d)(?!\d)",
+)
 
 
 def days_joined(files: Iterable[Cells], options: Options) -> Iterator[Cells]:
@@ -23,12 +26,9 @@ def days_joined(files: Iterable[Cells], options: Options) -> Iterator[Cells]:
             days[tuple(day.texts([0])[0])].append((file, day))
         else:
             yield file
-    for (first, _), *rest in (groups := list(days.values())):
-        if not rest:
-            yield first
-    for group in (group for group in groups if len(group) > 1):
-        grid = _stacked([day for _, day in group])
-        yield Cells(grid.sheet.file, [grid], group[0][0].unasked)
+    for group in days.values():
+        file = group[0][0]
+        yield file._replace(sheets=[_stacked([day for _, day in group])]) if group[1:] else file
 
 
 def _one_day(grid: Grid, options: Options) -> Grid | None:
@@ -58,19 +58,14 @@ def _lists_prices(header: list[str], options: Options) -> bool:
 
 def _day_in(name: str) -> str:
     """ "20240131" from "EQ20240131", and "31-01-24" from "EQ310124"."""
-    spellings = [*re.findall(r"(?<!\d)\d{8}(?!\d)", name)]
-    spellings += [
-        "-".join(part) for part in re.findall(r"(?<!\d)(\d\d)(\d\d)(\d\d|\d{4})(?!\d)", name)
-    ]
-    return next(filter(is_date, [*spellings, *map("-".join, _STAMP.findall(name))]), "")
+    parted = ["-".join(parts) for stamp in _STAMPS for parts in re.findall(stamp, name)]
+    return next(filter(is_date, [*re.findall(r"(?<!\d)\d{8}(?!\d)", name), *parted]), "")
 
 
 def _stacked(days: list[Grid]) -> Grid:
     """One header over the rows of all. Their entries in the log share how they were read."""
     first, rest = days[0], days[1:]
-    pieces = [
-        day.column(column)[int(day is not first) :] for column in range(first.width) for day in days
-    ]
+    pieces = [day.column(at)[int(day is not first) :] for at in range(first.width) for day in days]
     lengths = np.concatenate([first.lengths, *(np.asarray(day.lengths)[1:] for day in rest)])
     first.sheet.record("joined", f"{len(days):,} files of one day each; rows count through all")
     for day in rest:

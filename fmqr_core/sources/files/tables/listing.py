@@ -1,5 +1,7 @@
 """Tables from a list of firms with one row each: a snapshot of facts."""
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 
@@ -33,12 +35,8 @@ def listing_tables(grid: Grid, options: Options, dated: bool) -> list[Table]:
     if dated and len(cells.unique()) < 0.7 * len(rows):
         return []
     firms = _texts(grid, naming[0], rows)
-    aliases = unambiguous(
-        pair
-        for column in naming[1:]
-        for pair in zip(_texts(grid, column, rows), firms, strict=True)
-    )
-
+    others = (zip(_texts(grid, column, rows), firms, strict=True) for column in naming[1:])
+    aliases = unambiguous(chain(*others))
     if (full := vocabulary.full_name_column({at: header[at] for at in naming[1:]})) is not None:
         fields = {full: Field("name", LAST_RANK)} | fields
     sheet = grid.sheet
@@ -81,9 +79,7 @@ def facts_in(row: list[str], options: Options) -> dict[int, Field]:
         for column, text in enumerate(row)
         if text and not text[0].isdigit()
     }
-    if not any(
-        vocabulary.name_rank(text) is not None and not found.get(at) for at, text in enumerate(row)
-    ):
+    if not any(vocabulary.name_rank(text) is not None and key(text) != "asset" for text in row):
         found = {at: one for at, one in found.items() if key(row[at]) != "asset"}  # it names them
     facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
     return facts if any(field.name != "currency" for field in facts.values()) else {}

@@ -73,9 +73,7 @@ def long_tables(block: Block, naming: dict[int, Coded], options: Options) -> lis
     notes, named = list(block.notes), owners >= 0
     if not named.all():
         first = block.grid.line(block.rows[named.argmin()])
-        notes.append(
-            f"Left out for want of a firm: {counted(int((~named).sum()), 'row')}, from {first}."
-        )
+        notes.append(f"Left out for want of a firm: {counted((~named).sum(), 'row')}, as {first}.")
     aliases = unambiguous(
         (texts[pair // len(firms)], firms[pair % len(firms)])
         for codes, texts in list(naming.values())[1:]

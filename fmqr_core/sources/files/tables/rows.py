@@ -100,9 +100,8 @@ class Coded(NamedTuple):
         """Texts that differ only in case count as one, under their commonest spelling."""
         encoded = cells.dictionary_encode()
         rows = encoded.indices.fill_null(-1).to_numpy()
-        spellings = [
-            re.sub(r"^(\d+)\.0$", r"\1", tidy(text)) for text in encoded.dictionary.to_pylist()
-        ]
+        texts = map(tidy, encoded.dictionary.to_pylist())
+        spellings = [re.sub(r"^(\d+)\.0$", r"\1", text) for text in texts]
         folded = [unicodedata.normalize("NFKC", text).casefold() or None for text in spellings]
         positions, distinct = pd.factorize(np.array(folded, dtype=object))
         rarest_first = np.argsort(np.bincount(rows[rows >= 0], minlength=len(spellings)))

@@ -72,10 +72,8 @@ class Amounts:
                 examples.append(f"{quoted(text, 24)} in {self._grid.address(row, column)}")
         notes = list(self._notes)
         if failures:
-            notes.append(
-                f"Text that is no number counts as missing in {counted(failures, 'cell')}, such as "
-                f"{listed(examples)}."
-            )
+            cells = f"{counted(failures, 'cell')}, such as {listed(examples)}"
+            notes.append(f"Text that is no number counts as missing in {cells}.")
         return values, signs > len(columns) / 2, notes
 
     def _shown_mark(self, columns: Sequence[int]) -> str:
@@ -133,16 +131,11 @@ def pivoted(
         if differing.any() and field.name not in QUOTES:
             notes.append(f"Where duplicate rows differ, the first counts: {cases(differing)}.")
         elif differing.sum() > max(2 * len(firms), values.size / 20):
-            raise InputError(
-                f"Many dates have several different values, as for {cases(differing)}.",
-                "Set the firm column, or keep one row for each firm and date: intraday data "
-                "cannot be used.",
-            )
+            cause = f"Many dates have several different values, as for {cases(differing)}."
+            raise InputError(cause, "Set the firm column. Note that intraday data cannot be used.")
         elif differing.any():
             table[rows[differing], owners[differing]] = np.nan
-            notes.append(
-                f"Duplicate dates whose values differ count as missing: {cases(differing)}."
-            )
+            notes.append(f"Where a date's values differ, it counts as missing: {cases(differing)}.")
     return pd.DataFrame(table, index, firms, copy=False), notes
 
 

@@ -26,15 +26,16 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
     fields = {heading: named_field(heading, options) for heading in groups if heading}
     sheet.headings += [*fields, *(firms.values() if len(columns) < 30 and not fields else ())]
     notes += _left_out(sorted({*columns} - {*firms}), fields)
-    sheet.record("layout", _layout(block, len(set(firms.values())), alone))
+    layout = f"wide, a {'row' if block.grid.flipped else 'column'} for each firm"
+    layout = "one firm" if len(set(firms.values())) == 1 else layout
+    sheet.record("layout", layout if alone else "several tables")
 
     aliases, tables = _labels(found, firms, sheet)
     amounts = Amounts(block.grid, block.rows, columns, options)
+    implied = implied_field(block, options, one_firm) if "" in groups else (None, "")
     for heading, members in groups.items():
         titled, own = not heading, [firms[column] for column in members]
-        field, heading = (
-            (fields[heading], heading) if heading else implied_field(block, options, one_firm)
-        )
+        field, heading = implied if titled else (fields[heading], heading)
         if field is None or (field.name == "other" and not titled):
             continue
         values, percent, number_notes = amounts.read(members, heading)
@@ -140,14 +141,6 @@ def _only_firm(block: Block, alone: bool) -> str:
     if not sheet.name or says("unnamed_sheet", sheet.name) or field_of(sheet.name, codes=False):
         return names.firm_in(sheet.file)
     return names.firm_in(sheet.name)
-
-
-def _layout(block: Block, firms: int, alone: bool) -> str:
-    if not alone:
-        return "several tables"
-    if firms == 1:
-        return "one firm"
-    return f"wide, a {'row' if block.grid.flipped else 'column'} for each firm"
 
 
 def _unique_names(firms: list[str]) -> tuple[list[str], list[str]]:
