@@ -7,7 +7,8 @@ from fmqr_core.backtest.ranking import backtest_ranking
 from fmqr_core.backtest.stress import backtest_stress
 from fmqr_core.backtest.walk import walk_forward
 from fmqr_core.errors import ConvergenceWarning, InputError
-from fmqr_core.factors.analysis import Analysis, analyse
+from fmqr_core.factors.analyse import analyse
+from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.design import lagged_design
 from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.pivotal import pivotal_lambda

@@ -15,13 +15,11 @@ from fmqr_core.factors.holdout import HeldOut, hold_out
 from fmqr_core.factors.intervals import RESAMPLES, Intervals, bootstrap
 from fmqr_core.factors.named import Factor
 from fmqr_core.factors.path import LambdaPath
-from fmqr_core.factors.pivotal import CONSTANT, ETA
-from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import Settings
-from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.arrays import Array
-from fmqr_core.solver.result import Fit, warn_unless_converged
+from fmqr_core.solver.result import Fit
 from fmqr_core.tails import OUTWARD, TAILS, Tail, beyond
 
 if TYPE_CHECKING:
@@ -294,72 +292,6 @@ class Analysis:
             quantiles *= scale
         labels = self.returns.index, self.returns.columns
         return {tail: pd.DataFrame(values[tail], *labels, copy=False) for tail in TAILS}
-
-
-def analyse(
-    data: Panel | pd.DataFrame,
-    tau: float = 0.01,
-    model: str = "paper",
-    *,
-    intercept: bool | None = None,
-    multiple: float | None = None,
-    eta: float = ETA,
-    constant: float = CONSTANT,
-    seed: int = 0,
-    progress: Progress = silent,
-) -> Analysis:
-    """Find the factors behind both tails of the firms' returns, as the factor pages do.
-
-    Parameters
-    ----------
-    data : Panel or DataFrame
-        Dates x firms: log returns in percent. A firm with under 20 is left out, in a note.
-    tau : float
-        The levels `tau` and 1 - `tau` are fitted.
-    model : {"paper", "common", "forecast", "published"}
-        The paper's model; its estimator on the last weeks' moves, which finds and names groups of
-        firms; the same on volatility-scaled returns; or the paper's own algorithm.
-    intercept : bool, optional
-        Whether each firm has a level of its own. By default only in "common" and "forecast".
-    multiple : float, optional
-        The penalty, as a multiple of lambda*. By default the model's own: in "common", the largest
-        that holds every factor found.
-    eta, constant, seed
-        Those of `pivotal_lambda`. The seed also serves the noise level and the intervals.
-    progress : callable, optional
-        Called with the share done and a few words.
-
-    Returns
-    -------
-    Analysis
-        `loadings(1)` is firms x tails, and each column has length 1. `factor(1)` is dates x tails,
-        in log percent (in volatilities for "forecast"). `found(tail)` counts the factors beyond
-        noise, which `named_loadings` and `named_factors` give. See also `summary`, `quantiles`,
-        `path`, `held_out`, `intervals` and `rolling`.
-
-    Examples
-    --------
-    >>> model = fq.analyse(fq.load_dataset("demo").returns.iloc[:, :20], tau=0.05)
-    >>> model.found("lower"), model.loadings(1).shape
-    (1, (20, 2))
-    """
-    settings = Settings(
-        tau=tau,
-        model=model,
-        intercept=bool(intercept),
-        multiple=multiple,
-        eta=eta,
-        constant=constant,
-        seed=seed,
-    )
-    if intercept is not None and intercept != settings.has_intercept:
-        has = "has no" if intercept else "always has an"
-        raise InputError(f"The model {model} {has} intercept.", "Leave that argument out.")
-    analysis = Analysis.of(select(as_panel(data), settings), settings, progress=progress)
-    if settings.spec.exact:
-        warn_unless_converged(analysis.lower)
-        warn_unless_converged(analysis.upper)
-    return analysis
 
 
 def along_path(analysis: Analysis, path: LambdaPath) -> list[Analysis]:

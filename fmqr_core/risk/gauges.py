@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.analysis import analyse
+from fmqr_core.factors.analyse import analyse
 from fmqr_core.measures.firm_spillovers import FEWEST_ROWS
 from fmqr_core.measures.spillovers import LAGS, decomposed, log_volatilities, total_of
 from fmqr_core.measures.standard import (

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.factors.analysis import analyse
+from fmqr_core.factors.analyse import analyse
 from fmqr_core.solver import exact
 
 

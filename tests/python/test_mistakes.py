@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fmqr_core as fq
-from fmqr_core.factors.analysis import analyse
+from fmqr_core.factors.analyse import analyse
 
 FILE = Path(__file__).with_name("newest_first_prices.csv")
 PRICES = pd.read_csv(FILE, index_col=0, parse_dates=True)
