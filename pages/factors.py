@@ -1,5 +1,7 @@
 """What moves the firms' tails together: one slider, and the charts that follow it."""
 
+from functools import partial
+
 import streamlit as st
 
 from fmqr_core.questions.factors import sections, tables
@@ -18,7 +20,7 @@ with controls:
     averaged = factor_choices.averaged(analysis.panel)
 
 slider.penalty(
-    lambda step, steps: sections.board(step, steps, tail, number, averaged, live=True),
+    partial(sections.board, tail=tail, number=number, averaged=averaged, live=True, drawn={}),
     *(tail, number, averaged),
     on_pick=lambda picked: st.query_params.update(factor=str(picked)),
 )

@@ -40,9 +40,10 @@ def figure(section, key):
 
 
 def test_factors_join_the_sentence_cards_and_series_and_keep_their_colours(steps):
-    colours, counts = {}, set()
+    colours, counts, shared = {}, set(), {}
     for step in steps:
-        board, names = sections.board(step, steps, live=True), [*step.named_loadings("lower")]
+        board = sections.board(step, steps, live=True, drawn=shared)
+        names = [*step.named_loadings("lower")]
         cards = [one for one in board.headlines if one.value]
         assert ([one.label for one in cards], len(board.headlines)) == (names, 3)
         assert not re.search(r"λ|intercept", board.lead)

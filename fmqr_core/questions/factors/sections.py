@@ -33,11 +33,13 @@ def board(
     number: int = 0,
     averaged: bool = False,
     live: bool = False,
+    drawn: dict[int, list[Chart]] | None = None,
 ) -> Section:
     """That tail's factors, and the firms of the one that `number` chooses. It has no tables.
 
     `steps` are the fits along the path. The map has the facts of the last date, unless `averaged`.
-    If `live`, it stands under the slider, where what is absent keeps its place.
+    If `live`, it stands under the slider, where what is absent keeps its place. Stops that hold
+    the same named factors have the same charts, which they share through `drawn`.
     """
     panel, chosen, held = analysis.panel, choose(analysis, tail, number), analysis.named(tail)
     lead, warnings = findings.factor_count(analysis, tail), [*cautions.of_analysis(analysis)]
@@ -49,8 +51,11 @@ def board(
     elif held:
         lead += f" {named.strength(held, known=True)}"
         figures += [named.card(one, panel, one.name == chosen.name) for one in held]
-        charts += [(named.lanes if live and len(held) > 1 else named.history)(held, panel)]
-        charts += [*_of_firms(chosen, panel, averaged), named.heat_map(held, panel)]
+        if len(held) not in (drawn := {} if drawn is None else drawn):
+            series = (named.lanes if live and len(held) > 1 else named.history)(held, panel)
+            firms = _of_firms(chosen, panel, averaged)
+            drawn[len(held)] = [series, *firms, named.heat_map(held, panel)]
+        charts += drawn[len(held)]
     else:
         if chosen.number <= analysis.found(tail):
             lead += f" {findings.highest_loadings(chosen, panel)}"
