@@ -11,7 +11,17 @@ import psutil
 from fmqr_core.errors import ConvergenceWarning
 
 GROUPS = (
-    *("solver", "rivals", "loading", "dashboard", "brief", "renderer", "report", "contagion"),
+    *(
+        "solver",
+        "rivals",
+        "loading",
+        "dashboard",
+        "brief",
+        "renderer",
+        "factor_page",
+        "report",
+        "contagion",
+    ),
     *(
         "common",
         "groups",

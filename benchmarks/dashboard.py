@@ -68,7 +68,7 @@ def _page(browser: Browser) -> Page:
 
 def _lambda_page(browser: Browser, server: Server) -> Page:
     page = _page(browser)
-    page.goto(f"{server.url}/lambda")
+    page.goto(f"{server.url}/lambda?data=paper")
     settle(page)
     wait_for_all_stops(page)
     return page
@@ -162,7 +162,7 @@ def _five_browsers(browser: Browser, server: Server) -> Iterator[Figure]:
 def _memory(pages: Sequence[Page], server: Server) -> Iterator[Figure]:
     """In each round all browsers ask at once for a tail probability not yet seen: new fits."""
     for page in pages:
-        page.goto(f"{server.url}/factors")
+        page.goto(f"{server.url}/factors?data=paper")
         settle(page)
     held, changes = [], 0
     for _ in range(3 * _FILLING_ROUNDS):

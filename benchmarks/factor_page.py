@@ -19,7 +19,7 @@ _WORKS = (("Every stop of the slider", "lambda", 1), ("Through time", "through-t
 
 
 def measure() -> Iterator[Figure]:
-    """Seconds from opening the address until the browser holds every stop of its slider."""
+    """Seconds from opening the address until its slider has charts, and for λ every stop."""
     with released() as release, chromium() as browser:
         for name, address, target in _WORKS:
             turns = [
@@ -38,5 +38,6 @@ def _seconds(browser: Browser, folder: Path, address: str) -> float:
         started = perf_counter()
         page.goto(f"{server.url}/{address}")
         page.locator(".fmqr-live[data-ready] figure").first.wait_for(timeout=240_000)
-        wait_for_all_stops(page)
+        if address == "lambda":
+            wait_for_all_stops(page)
         return perf_counter() - started

@@ -210,12 +210,6 @@ class LambdaPath:
         """Solve both tails at every stop of the slider."""
         self.solve(self._solving_order(progress), progress)
 
-    def complete_gently(self, progress: Progress) -> None:
-        """`complete` on one core, for work that nobody is waiting for yet."""
-        for multiple in self._solving_order(progress):
-            for tail in (self.lower, self.upper):
-                tail.solve([multiple], progress)
-
     def _solving_order(self, progress: Progress) -> list[float]:
         """Each fit starts from the one before, so they go outwards from the model's own lambda.
 

@@ -18,7 +18,7 @@ from fmqr_core.sources.datasets.catalogue import is_available, load_dataset
 from fmqr_core.ui import state
 from fmqr_core.ui.work import cached, peek, progress_bar
 
-# However many browsers there are, solving ahead takes one core at most.
+# However many browsers there are, one path at a time is solved ahead: a core for each tail.
 _solving_ahead = threading.Lock()
 
 
@@ -91,7 +91,7 @@ def _solve_ahead(whole: LambdaPath, wanted: Callable[[], bool]) -> None:
         if _solving_ahead.acquire(timeout=0.2):
             try:
                 with suppress(Abandoned):
-                    whole.complete_gently(check)
+                    whole.complete(check)
                 return
             finally:
                 _solving_ahead.release()

@@ -76,7 +76,7 @@ def test_abandoned_work_keeps_its_finished_fits(panel, solves):
 
     path = LambdaPath(panel, SETTINGS)
     with pytest.raises(Abandoned):
-        path.complete_gently(give_up)
+        path.lower.solve(MULTIPLES[::-1], give_up)
     assert len(solves) == 5
     path.complete()
     assert len(solves) == 2 * len(MULTIPLES)
