@@ -48,19 +48,13 @@ def forecast_window(
     horizons: Sequence[int] = (),
 ) -> WindowForecast:
     """The risk model's tails of firms or portfolios. Each of `taus` may have its horizon."""
-    targets = list(zip(taus, horizons or [1] * len(taus), strict=True))
-    if not window.can_fit:
-        columns = window.returns.shape[1] if weights is None else len(weights)
-        nothing = np.full((len(targets), window.stop - window.start, columns), np.nan)
-        return WindowForecast(nothing, ((None, TOO_FEW_MOVES),), nothing)
-    forecast = Forecast(window)
-    levels = [
-        forecast.firms(*one)
-        if weights is None
-        else as_log_return(forecast.portfolios(weights, *one))
-        for one in targets
-    ]
+    forecast, levels = Forecast(window), []
+    for tau, horizon in zip(taus, horizons or [1] * len(taus), strict=True):
+        if weights is None:
+            levels.append(forecast.firms(tau, horizon))
+        else:
+            levels.append(as_log_return(forecast.portfolios(weights, tau, horizon)))
+    failed = {TOO_FEW_MOVES: not window.can_fit, UNCONVERGED: not forecast.converged}
     quantiles, shortfalls = np.stack(levels, axis=1)
-    return WindowForecast(
-        quantiles, () if forecast.converged else ((None, UNCONVERGED),), shortfalls
-    )
+    troubles = tuple((None, trouble) for trouble, found in failed.items() if found)
+    return WindowForecast(quantiles, troubles, shortfalls)

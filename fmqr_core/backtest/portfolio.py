@@ -89,10 +89,7 @@ def backtest_portfolio(
         root = np.sqrt(rows)
         rival = replace(garch, quantiles=root * garch.quantiles, shortfalls=root * garch.shortfalls)
         results[rows] = backtest(totals, [own, rival], schedule, rows)
-        columns = {
-            "return": totals.iloc[schedule.start :],
-            "forecast": own.quantiles,
-            "garch": rival.quantiles,
-        }
-        paths[rows] = pd.DataFrame({name: one.iloc[:, 0] for name, one in columns.items()})
+        columns = {"return": totals, "forecast": own.quantiles, "garch": rival.quantiles}
+        path = pd.DataFrame({name: one.iloc[:, 0] for name, one in columns.items()})
+        paths[rows] = path.iloc[schedule.start :]
     return PortfolioTest(portfolio, results, paths)

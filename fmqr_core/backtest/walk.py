@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -33,12 +32,8 @@ def _forecaster(model: Model) -> Forecaster:
     return Forecaster(model.name, model.title, own, slow=not model.exact, gives_shortfall=False)
 
 
-FORECASTERS: Mapping[str, Forecaster] = MappingProxyType(
-    {
-        one.name: one
-        for one in (*(_forecaster(one) for one in MODELS.values() if not one.named), *BASELINES)
-    }
-)
+_OURS = [_forecaster(model) for model in MODELS.values() if not model.named]
+FORECASTERS: Mapping[str, Forecaster] = {one.name: one for one in (*_OURS, *BASELINES)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.calendar import GONE, row_before, spaced_rows
@@ -88,7 +89,7 @@ def rank_exposure(
     table = {"loss": loss[0], "link": link[0], "linked": linked(state) & np.isfinite(loss[0])}
     table |= {"rank": ranks[0], "own_risk": own_risk[0]}
     if intervals:
-        table |= _intervals(state, tau, horizon, own_risk[0], loss[0])
+        table |= _intervals(state, tau, horizon, own_risk[0], loss[:1])
     for case, span in enumerate(("month", "year"), 1):
         table |= {f"change_{span}": loss[0] - loss[case], f"rank_{span}_ago": ranks[case]}
     too_new = np.where(np.isnan(loss[0]), f"Fewer than {FEWEST_MOVES} price changes", "")
@@ -166,11 +167,7 @@ def exposure_on(state: RiskState, tau: float, horizon: str, rows: Indices) -> tu
 def has_common_tail(ranking: pd.DataFrame) -> bool:
     """Whether more firms are `linked` than independent ones would be once in a hundred times."""
     firms, linked = int(ranking["loss"].count()), int(ranking["linked"].sum())
-    # The binomial distribution at one in twenty, without the wait for SciPy on the first page.
-    chances = np.ones(1)
-    for _ in range(firms):
-        chances = np.convolve(chances, [0.95, 0.05])
-    return bool(chances[linked:].sum() < 0.01)
+    return bool(bdtrc(linked - 1, firms, 0.05) < 0.01)
 
 
 def checked_horizon(horizon: str) -> str:
@@ -207,8 +204,6 @@ def _both(own_risk: Array, link: Array) -> tuple[Array, Array]:
 
 def _tails(window: Window, tau: float) -> Array:
     """(quantile, shortfall) x forecast rows x firms."""
-    if not window.can_fit:
-        return np.full((2, window.stop - window.start, window.returns.shape[1]), np.nan)
     tails = (forecast := Forecast(window)).firms(tau)
     if not forecast.converged:
         warnings.warn(NOT_CONVERGED, ConvergenceWarning, 2)
@@ -241,16 +236,12 @@ def _intervals(
     if horizon == "year":
         drawn = year_own_risk(state, tau, ends, draws)
     else:  # the forecast is not refitted: it moves as the recent size of moves does
-        drawn = (
-            own_risk * move_sizes(state, "day", ends, draws) / move_sizes(state, "day", ends[:1])
-        )
-    losses = drawn * links(state, ends, draws) + 0 * loss
-    table: dict[str, Array] = {}
+        sizes = move_sizes(state, "day", ends, draws)
+        drawn = own_risk * sizes / move_sizes(state, "day", ends[:1])
+    # The first row is the figure itself, which its interval must hold.
+    losses, table = np.vstack([loss, drawn * links(state, ends, draws) + 0 * loss]), {}
     levels = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
-    for name, drawn, figure in (
-        ("loss", losses, loss),
-        ("rank", _ranks(losses), _ranks(loss[None])[0]),
-    ):
-        low, high = np.quantile(drawn, levels, axis=0, method="nearest")
-        table |= {f"{name}_low": np.fmin(low, figure), f"{name}_high": np.fmax(high, figure)}
+    for name, values in (("loss", losses), ("rank", _ranks(losses))):
+        low, high = np.quantile(values[1:], levels, axis=0, method="nearest")
+        table |= {f"{name}_low": np.fmin(low, values[0]), f"{name}_high": np.fmax(high, values[0])}
     return table

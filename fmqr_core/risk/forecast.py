@@ -17,7 +17,7 @@ _HERDING = 0.08  # a power of the rows: over several, firms fall together more t
 
 
 class Forecast:
-    """The readings of a `window` that `can_fit`, for each of its forecast rows."""
+    """The readings of a `window` for each of its forecast rows: NaN unless it `can_fit`."""
 
     def __init__(self, window: Window) -> None:
         self.window = window
@@ -31,6 +31,8 @@ class Forecast:
 
     def firms(self, tau: float, horizon: int = 1) -> Array:
         """(quantile, shortfall) x rows x firms: of the total of `horizon` rows, in log percent."""
+        if not self.window.can_fit:
+            return self._blank(self.window.returns.shape[1])
         tail, eves = self.window.tail(tail_of(tau)), self.window.eves
         has_past = np.logical_or.accumulate(~np.isnan(self.window.returns))[eves]
         widths = np.where(has_past, tail.total(horizon)[eves], np.nan)
@@ -41,6 +43,8 @@ class Forecast:
 
         So a short, or borrowing, can lose more than the whole value.
         """
+        if not self.window.can_fit:
+            return self._blank(len(weights))
         side, tails = OUTWARD[tail_of(tau)], []
         # A portfolio's upper tail is the lower tail of its opposite.
         for own in -side * weights:
@@ -76,6 +80,9 @@ class Forecast:
         if rising.any():
             own += rising * (exposures("upper") - own)
         return np.array([one * correlation.with_sum(one, held) for one in own])
+
+    def _blank(self, columns: int) -> Array:
+        return np.full((2, self.window.stop - self.window.start, columns), np.nan)
 
     def _feedback(self, weights: Array) -> Array:
         """By row, (recent / usual) ** (0.35 diversity), of the portfolio's moves over its widths.

@@ -119,7 +119,7 @@ class Window:
         """The rows of the state from which the forecasts are made: the one before each."""
         return slice(self.start - 1, self.stop - 1)
 
-    @property
+    @cached_property
     def can_fit(self) -> bool:
         """Whether some firm's price changed often enough in the training rows."""
         return bool((np.abs(self.training) > 0).sum(axis=0).max() >= FEWEST_MOVES)

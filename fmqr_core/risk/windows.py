@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil
 from numbers import Integral
 from typing import TypeVar
@@ -59,22 +60,6 @@ class Schedule:
         fits = ceil((rows - usual.start) / usual.step)
         return replace(usual, step=usual.step * min(ceil(fits * firms / _FIRMS_TIMES_FITS), fits))
 
-    def windows(self, state: RiskState) -> list[Window]:
-        """The windows that together forecast every row of the state from `start` on."""
-        rows = len(state.table)
-        if self.start >= rows:
-            raise InputError(
-                f"The first forecast is for row {self.start:,}, but the returns have only "
-                f"{rows:,} rows.",
-                "Start earlier.",
-            )
-        return [
-            Window(
-                state, max(start - (self.window or rows), 0), start, min(start + self.step, rows)
-            )
-            for start in range(self.start, rows, self.step)
-        ]
-
     def walk(
         self,
         state: RiskState,
@@ -85,19 +70,22 @@ class Schedule:
         scheduler: str | None = None,
     ) -> list[T]:
         """The `reading` of each window in turn. They are shared out as in `parallel_map`."""
-        tasks = [(reading, window) for window in self.windows(state)]
-        return list(
-            parallel_map(
-                _read,
-                tasks,
-                workers=workers,
-                scheduler=scheduler,
-                progress=progress,
-                activity=activity,
+        rows = len(state.table)
+        if self.start >= rows:
+            raise InputError(
+                f"The first forecast is for row {self.start:,}, but the returns have only "
+                f"{rows:,} rows.",
+                "Start earlier.",
             )
-        )
+        length = self.window or rows
+        tasks = [
+            (reading, state, max(start - length, 0), start, min(start + self.step, rows))
+            for start in range(self.start, rows, self.step)
+        ]
+        sharing = partial(parallel_map, workers=workers, scheduler=scheduler)
+        return list(sharing(_read, tasks, progress=progress, activity=activity))
 
 
-def _read(reading: Callable[[Window], T], window: Window) -> T:
-    """On a copy of the window, so that its fits are dropped at once."""
-    return reading(replace(window, fits={}))
+def _read(reading: Callable[[Window], T], state: RiskState, first: int, start: int, stop: int) -> T:
+    """The window is made here, so that its fits are dropped at once."""
+    return reading(Window(state, first, start, stop))

@@ -58,7 +58,7 @@ def test_all_pages_give_the_figures_of_python_whatever_the_factor_model(horizon,
     if horizon == "day":
         assert metrics(overview)["Typical bad-day loss, next day"] == typical
     else:
-        assert f"{typical} on one in the coming year" in everything(overview)
+        assert f"{typical} on such a day in the coming year" in everything(overview)
     firm = metrics(Visit("firm", PANEL, **link, level="5%"))
     assert firm[f"Bad-day loss, {name}"] == f"{loss[first]:.1f}%"
     assert firm["Capital shortfall"] == f"${fq.standard_measures(panel)['srisk'][first]:.0f}m"

@@ -1,15 +1,13 @@
 """Who is most at risk, and who would lack capital?"""
 
 from dataclasses import replace
-from functools import partial
 
 import pandas as pd
 
-from fmqr_core.backtest.ranking import RankingBacktest, backtest_ranking
+from fmqr_core.backtest.ranking import backtest_ranking
 from fmqr_core.measures.standard import has_accounts, standard_measures
 from fmqr_core.questions.backtest.subset import of_tested, tested
 from fmqr_core.questions.ranking.backtest import ranking_backtest_section
-from fmqr_core.questions.ranking.changes import changes_charts
 from fmqr_core.questions.ranking.exposure import ranking_section
 from fmqr_core.questions.ranking.measures import measures_section
 from fmqr_core.questions.ranking.standing import standing_section
@@ -45,9 +43,8 @@ def standing(request: Request) -> Section:
     """`standing_section`, whole."""
     panel, day, year = request.panel, today(request, "day"), today(request, "year")
     found = measures(request) if has_accounts(panel) else None
-    level = request.call(
-        risk_level, panel, request.call(exposure_history, panel, horizon="day").loss
-    )
+    history = request.call(exposure_history, panel, horizon="day")
+    level = request.call(risk_level, panel, history.loss)
     return standing_section(panel, day, year, found, level, **request.settings.crisis)
 
 
@@ -68,8 +65,7 @@ def _shortfall(request: Request, found: pd.DataFrame) -> Section:
 
 def _ranking(request: Request, ranked: pd.DataFrame) -> Section:
     section = ranking_section(request.panel, ranked)
-    charts = [*section.charts[:1], *changes_charts(request.panel, ranked), *section.charts[1:]]
-    return cut_for_size(request, replace(section, charts=charts), "the ranking has no intervals")
+    return cut_for_size(request, section, "the ranking has no intervals")
 
 
 def _measures(request: Request, found: pd.DataFrame) -> Section:
@@ -78,32 +74,20 @@ def _measures(request: Request, found: pd.DataFrame) -> Section:
     )
 
 
-def _test(request: Request, horizon: str) -> RankingBacktest:
-    return request.call(backtest_ranking, tested(request), horizon=horizon)
+def _test(horizon: str, key: str, title: str, sheet: str, order: int) -> Question:
+    return Question(
+        key,
+        title,
+        methods.BACKTEST,
+        lambda request: request.call(backtest_ranking, tested(request), horizon=horizon),
+        lambda request, test: of_tested(request, ranking_backtest_section(tested(request), test)),
+        order=order,
+        sheet=sheet,
+    )
 
 
-def _tested(request: Request, test: RankingBacktest) -> Section:
-    return of_tested(request, ranking_backtest_section(tested(request), test))
-
-
-NEXT_DAY_TEST = Question(
-    "next_day_test",
-    "Test of the next day's ranking",
-    methods.BACKTEST,
-    partial(_test, horizon="day"),
-    _tested,
-    order=905,
-    sheet="Next-day ranking test",
-)
-RANKING_TEST = Question(
-    "ranking_test",
-    "Test of the ranking",
-    methods.BACKTEST,
-    partial(_test, horizon="year"),
-    _tested,
-    order=910,
-    sheet="Ranking test",
-)
+NEXT_DAY_TEST = _test("day", "next_day_test", "Test of the next day's ranking", "Day test", 905)
+RANKING_TEST = _test("year", "ranking_test", "Test of the ranking", "Ranking test", 910)
 STANDING = Question(
     "standing",
     "Where risk stands",

@@ -35,7 +35,7 @@ def standing_section(
     """
     near, far, common = exposure.readable(day), exposure.readable(year), has_common_tail(day)
     sentences, figures = [exposure.leaders(panel, day)], [exposure.top_chart(panel, day, year)]
-    beside = f"{formats.percent(far['loss'].median())} on one in the coming year"
+    beside = f"{formats.percent(far['loss'].median())} on such a {panel.period} in the coming year"
     headlines = [
         replace(exposure.typical(panel, day), detail=beside),
         exposure.most_at_risk(panel, day),
