@@ -12,9 +12,10 @@ import fmqr_core as fq
 from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.questions.contagion.gauges import gauges_section
+from fmqr_core.risk import pooled
 from fmqr_core.risk.gauges import system_gauges
-from fmqr_core.solver import exact
 from fmqr_core.ui import work
+from fmqr_core.ui.text import plain
 from fmqr_core.units import ordinary_loss
 from tests.linked import one_factor, ragged, with_accounts
 from tests.samples import AWKWARD
@@ -58,7 +59,8 @@ def test_all_pages_give_the_figures_of_python_whatever_the_factor_model(horizon,
     if horizon == "day":
         assert metrics(overview)["Typical bad-day loss, next day"] == typical
     else:
-        assert f"{typical} on such a day in the coming year" in everything(overview)
+        details = [one.proto.delta_description for one in overview.app.main.metric]
+        assert plain(f"{typical} on such a day in the coming year") in details
     firm = metrics(Visit("firm", PANEL, **link, level="5%"))
     assert firm[f"Bad-day loss, {name}"] == f"{loss[first]:.1f}%"
     assert firm["Capital shortfall"] == f"${fq.standard_measures(panel)['srisk'][first]:.0f}m"
@@ -143,10 +145,11 @@ def test_the_edges_give_a_result_or_say_what_is_needed(panel, message, of_measur
     assert of_measures in everything(Visit("ranking", panel, **MEASURES))
 
 
-def test_overview_flags_a_factor_that_did_not_converge(monkeypatch):
-    monkeypatch.setattr(exact, "MAX_ROUNDS", 2)
+@pytest.mark.filterwarnings("ignore::fmqr_core.ConvergenceWarning")
+def test_overview_flags_a_fit_that_did_not_converge(monkeypatch):
+    monkeypatch.setattr(pooled, "_MOST_STEPS", 1)
     monkeypatch.setattr(work, "_results", {})
-    assert "did not converge" in Visit("overview", PANEL).said("warning")
+    assert "did not converge" in Visit("overview", replace(PANEL)).said("warning")
 
 
 def test_every_measure_has_a_history():
