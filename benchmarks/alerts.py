@@ -29,5 +29,5 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"{name}: alerts a month", scores["a_month"].drop("rival").sum(), "")
         yield Figure(f"{name}: of those, sell-offs", scores["a_month"]["sell-off"], "")
         yield Figure(f"{name}: days with more than one", 100 * (each > 1).mean(), "%")
-        for kind in ("fall", "rival", "sell-off", "any"):
+        for kind in scores["breached"].filter(["fall", "rival", "sell-off", "any"]).dropna().index:
             yield Figure(f"{name}: a large loss after {kind}", 100 * scores["breached"][kind], "%")

@@ -23,7 +23,7 @@ def text(name: str) -> str:
     return (ROOT / "data" / "method" / f"{name}.md").read_text(encoding="utf-8")
 
 
-parts.lead("FMQR finds the few factors that move the tails of many firms at once.")
+parts.lead("FMQR finds the few factors that move many firms' tails, and says what can be lost.")
 *tabs, algorithm = choices.views(*TEXTS, "The published algorithm")
 for tab, name in zip(tabs, TEXTS.values(), strict=True):
     tab.markdown(text(name), width=860)

@@ -42,9 +42,8 @@ def card(panel: Panel) -> None:
             sentence.caption(plain(failure))
             return
     sentence.markdown(f"**{plain(verdict(found, alerts))}**")
-    said = [
-        f"- {':red-badge[Limit] ' * (one.kind == 'limit')}{plain(one.message)}" for one in alerts
-    ]
+    marks = {"limit": ":red[:material/error:] "}
+    said = [f"- {marks.get(one.kind, '')}{plain(one.message)}" for one in alerts]
     with listing:
         parts.warn(found.cautions)
         if said:
