@@ -29,12 +29,12 @@ _KINDS = {
 def verdict(found: Changes, alerts: Sequence[Line]) -> str:
     """How much needs a look, and what the portfolio did."""
     few = {0: "nothing needs", 1: "one thing needs"}.get(count := len(alerts))
-    words = f"Since {formats.day(found.dates[0])}, {few or f'{count} things need'} a look."
+    words = f"{few or f'{count} things need'} a look."
     if (held := found.held) is None:
-        return words
+        return f"Since {formats.day(found.dates[0])}, {words}"
     way, cover = "lost" if held.total < 0 else "gained", held.portfolio.coverage
-    said = f"{words} The portfolio {way} {formats.percent(abs(held.total))}"
-    return said + f" (this {cover})" * bool(cover) + "."
+    size = formats.percent(abs(held.total)) + f" (this {cover})" * bool(cover)
+    return f"Since {formats.day(found.dates[0])}, the portfolio {way} {size}, and {words}"
 
 
 def changes_section(found: Changes, alerts: Sequence[Line], in_lead: int = 0) -> Section:
