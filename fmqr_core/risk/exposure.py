@@ -239,7 +239,8 @@ def _intervals(
         sizes = move_sizes(state, "day", ends, draws)
         drawn = own_risk * sizes / move_sizes(state, "day", ends[:1])
     # The first row is the figure itself, which its interval must hold.
-    losses, table = np.vstack([loss, drawn * links(state, ends, draws) + 0 * loss]), {}
+    losses = np.vstack([loss, drawn * links(state, ends, draws) + 0 * loss])
+    table: dict[str, Array] = {}
     levels = [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2]
     for name, values in (("loss", losses), ("rank", _ranks(losses))):
         low, high = np.quantile(values[1:], levels, axis=0, method="nearest")

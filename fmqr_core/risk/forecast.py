@@ -1,5 +1,7 @@
 """A window's forecasts: each firm's tail, and those of portfolios, added up from their firms'."""
 
+from typing import Any
+
 import numpy as np
 
 from fmqr_core.risk.correlation import Correlation
@@ -110,6 +112,6 @@ def _diversity(weights: Array) -> float:
     return 1 - np.sum(weights**2) / np.abs(weights).sum() ** 2
 
 
-def as_log_return(percent: Array) -> Array:
+def as_log_return(percent: Any) -> Any:
     """A portfolio's ordinary `percent` as a log return, which ends where the whole is lost."""
     return logged(np.maximum(percent, RUIN))
