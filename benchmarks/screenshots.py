@@ -7,10 +7,10 @@ from fmqr_core.resources import ROOT
 EVE = "data=us20&as-of=2008-09-12"
 TOUR = {
     "overview": f"?{EVE}",
-    "lambda": "lambda?data=paper&multiple=0.2",
-    "contagion": f"what-if?{EVE}&shock=JPM%3D-30",
+    "factors": "factors?data=paper&model=common&tau=0.05",
+    "scenarios": f"what-if?{EVE}&shock=JPM%3D-30",
     "portfolio": f"portfolio?{EVE}",
-    "backtest": "backtest?data=us20",
+    "evidence": "backtest?data=us20",
 }
 
 
