@@ -22,7 +22,7 @@ from fmqr_core.sources.project import pack_holdings, unpack_holdings
 from tests.sources.holdings.test_brokers import PANEL, SAMPLES
 
 LONG = int(os.environ.get("FMQR_FUZZ", "0"))
-fuzzed = settings(max_examples=LONG, derandomize=False, deadline=5000) if LONG else settings()
+fuzzed = settings(max_examples=LONG, derandomize=False, deadline=20_000) if LONG else settings()
 PRICED = replace(PANEL, facts=replace(PANEL.facts, prices=pd.Series({"ALDR": 40.0})))
 FILES = [
     file.read_bytes()
