@@ -31,6 +31,7 @@ GROUPS = (
         "forecast",
         "stress",
         "holdings",
+        "drivers",
         "reverse",
         "alerts",
     ),

@@ -73,7 +73,7 @@ def shuffled(panel: fq.Panel, draws: int = 100) -> float:
 
 
 def masked(returns: pd.DataFrame) -> float:
-    """With a quarter of the firms unlisted until a crisis ends: the error over the others' mean's."""
+    """With some firms unlisted until a crisis ends: the error over that of the others' mean."""
     errors = np.zeros(2)
     for crisis in crises(fq.Panel(returns))[:-1]:
         for first in range(4):

@@ -1,6 +1,6 @@
 """Driver scenarios out of sample: on the days of large moves, did the bad case hold?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -111,9 +111,11 @@ def backtest_drivers(
     mover = np.r_[-1, np.where(sizes.max(axis=1) > LARGE[horizon], sizes.argmax(axis=1), -1)]
     reading = partial(_read, moves=moves, mover=mover, rows=rows, tau=tau, multiple=multiple)
     firms = len(panel.returns.columns) * (len(moves.columns) + 1)
-    pieces = (schedule or Schedule.quick(len(moves), firms)).walk(
-        RiskState.of(panel), reading, "Back-testing the drivers", progress
-    )
+    if schedule is None:
+        late = int(moves.notna().any(axis="columns").argmax())  # drivers may begin after the firms
+        schedule = Schedule.quick(len(moves) - late, firms)
+        schedule = replace(schedule, start=schedule.start + late)
+    pieces = schedule.walk(RiskState.of(panel), reading, "Back-testing the drivers", progress)
     if not (tables := [table for piece in pieces for table in piece]):
         raise InputError(
             "No driver made a large move after enough dates to learn from.",

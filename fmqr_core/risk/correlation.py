@@ -1,6 +1,7 @@
 """The one correlation: of capped standardised returns, with the latest rows weighing most."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fmqr_core.risk.shape import summed
 from fmqr_core.solver.arrays import Array
@@ -19,12 +20,13 @@ def row_weights(ends: np.ndarray, rows: int, memory: dict[int, float], pace: flo
 
     `pace` multiplies the half-lives of `memory`.
     """
-    ages = ends[:, None] - np.arange(rows)
-    weights = np.zeros(ages.shape)
+    weights = np.zeros((len(ends), rows))
     for half_life, share in memory.items():
         decay = np.exp2(-np.arange(rows) / (half_life * pace))
-        weights += decay[ages] * (share / decay.cumsum()[ends, None])
-    return weights * (ages >= 0)
+        # Each end sees the same decay, shifted: rows are copied, which is quicker than looked up.
+        seen = sliding_window_view(np.r_[decay[::-1], np.zeros(rows)], rows)[rows - 1 - ends]
+        weights += np.multiply(seen, share / decay.cumsum()[ends, None], out=seen)
+    return weights
 
 
 class Correlation:

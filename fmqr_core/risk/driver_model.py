@@ -9,13 +9,13 @@ would do under its latest correlations r with the drivers, so a link may change 
 s^2 = (nu + x' R^-1 x) / (nu + k) widens the spread with the shock, as Student's t does.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fmqr_core.errors import InputError
-from fmqr_core.factors.pivotal import pivotal_lambda
+from fmqr_core.factors.pivotal import CONSTANT, ETA
 from fmqr_core.measures.closing_times import closing_lags
 from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.shape import summed
@@ -38,8 +38,7 @@ _SPAN = 5  # rows summed for a month: enough for slow spreads and late markets, 
 _TOLERANCE = 1e-3  # of the objective: far below the sampling error of a quantile
 
 
-@dataclass(frozen=True, eq=False)
-class Response:
+class Response(NamedTuple):
     """Cases x firms of quantiles in log percent: in the shock's own rows, and with a late close."""
 
     own: Array
@@ -74,17 +73,15 @@ class DriverModel:
                 f"scenario needs {FEWEST_ROWS}.",
                 "Load a longer history of them, or choose a later date.",
             )
-        self._fits: dict[float, tuple[Solver, float]] = {}
+        self._solvers: dict[float, Solver] = {}
 
     def fit(self, tau: float, multiple: float) -> Fit:
         """The paper's estimator at `multiple` times λ*. Each starts from the last at this `tau`."""
-        if tau not in self._fits:
-            X, Y = self._design
-            # Without a driver the covariates are all 0, and any penalty leaves the intercepts.
-            star = pivotal_lambda(X, Y, tau, intercept=True, draws=20) if self.used.any() else 1.0
-            self._fits[tau] = Solver(Problem(X, Y, tau, intercept=True)), star
-        solver, star = self._fits[tau]
-        return solver.solve(multiple * star, _TOLERANCE)
+        if tau not in self._solvers:
+            self._solvers[tau] = Solver(Problem(*self._design, tau, intercept=True))
+        solver = self._solvers[tau]
+        # Without a driver the covariates are all 0, and any penalty leaves the intercepts.
+        return solver.solve(multiple * (lambda_star(solver.problem) or 1), _TOLERANCE)
 
     def respond(self, fit: Fit, shocks: Array, eves: Indices) -> Response:
         """The quantiles of `fit` for `shocks` (cases x k, in their own units) after `eves`."""
@@ -177,6 +174,19 @@ class DriverModel:
         both = summed(state.returns[: self.window.start, late], 2)[self._eves + 1]
         Y = np.hstack([(self._returns / scale)[:, self._seasoned], both / scale[:, self.late]])
         return X, Y / spread
+
+
+def lambda_star(problem: Problem, draws: int = 40) -> float:
+    """The paper's λ* with few covariates and many rows, where `pivotal_lambda` is needlessly slow.
+
+    Each firm's score X'W is then normal, with covariance tau (1 - tau) X'X over its share of rows.
+    """
+    (rows, size), counts = problem.X.shape, problem.counts
+    spread = np.linalg.eigvalsh(problem.X.T @ problem.X).clip(min=0)[:, None] * counts / rows
+    normal = np.random.default_rng(0).standard_normal((draws, size, len(counts)))
+    scores = normal * np.sqrt(problem.tau * (1 - problem.tau) * spread) * problem.weights
+    norms = np.sqrt(np.linalg.eigvalsh(scores @ scores.transpose(0, 2, 1))[:, -1])
+    return float(CONSTANT * np.quantile(norms, 1 - ETA))
 
 
 def average_firm(z: Array) -> Array:

@@ -11,7 +11,6 @@ from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.calendar import spaced_rows
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.progress import Progress, silent
 from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.driver_model import (
     CLEAR,
@@ -76,54 +75,51 @@ def horizon_rows(panel: Panel, horizon: str) -> int:
     return 1 if horizon == "day" else round(ROWS_A_YEAR[panel.period] / 12)
 
 
-def driver_scenario(
-    panel: Panel,
-    shocks: Mapping[Target, float],
-    tau: float,
-    horizon: str,
-    multiple: float,
-    progress: Progress = silent,
-) -> Scenario:
-    """What follows from `shocks` over the `horizon`. Drivers that are not named are left free."""
-    tau, multiple = check_share(tau, "tau"), check_positive(multiple, "multiple")
-    rows, state = horizon_rows(panel, horizon), RiskState.of(panel)
-    free = panel.trading.difference(returns_set_by(shocks).index, sort=False)
-    if free.empty:
-        raise InputError(
-            "This scenario sets every firm's return, so none is left to follow.",
-            "Shock fewer firms.",
-        )
-    moves = _stacked(shocks)
-    model = DriverModel(state.latest, moves, panel.returns.columns.get_indexer(free), rows)
-    fits = []
-    for place, level in enumerate((0.5, tau, 1 - tau)):
-        progress(place / 3, "Fitting the firms to the drivers")
-        fits.append(model.fit(level, multiple))
+class Followers:
+    """The firms that `shocks` leave free, over the `horizon`. So are the drivers not named."""
 
-    # The second case is the calm one, in which all that is shocked stands still.
-    cases, eves = np.outer([1, 0], list(shocks.values())), np.full(2, len(moves) - 1)
-    answers = [model.respond(fit, cases, eves) for fit in fits]
-    table = pd.DataFrame({"linked": model.linked, "late": model.late}, free)
-    for prefix, side in (("", "own"), ("late_", "late")):
-        median, outer, opposite = (getattr(answer, side) for answer in answers)
-        table[f"{prefix}median"], table[f"{prefix}calm"] = median[0], outer[1]
-        table[f"{prefix}quantile"] = _apart(outer, median, np.sign(tau - 0.5))
-        table["opposite"] = _apart(opposite, median, np.sign(0.5 - tau))
+    def __init__(
+        self, panel: Panel, shocks: Mapping[Target, float], horizon: str, multiple: float
+    ) -> None:
+        self.firms = panel.trading.difference(returns_set_by(shocks).index, sort=False)
+        if self.firms.empty:
+            raise InputError(
+                "This scenario sets every firm's return, so none is left to follow.",
+                "Shock fewer firms.",
+            )
+        places, rows = panel.returns.columns.get_indexer(self.firms), horizon_rows(panel, horizon)
+        self.model = DriverModel(RiskState.of(panel).latest, _stacked(shocks), places, rows)
+        self._multiple = check_positive(multiple, "multiple")
+        # The second case is the calm one, in which all that is shocked stands still.
+        self._cases = np.outer([1, 0], list(shocks.values())), np.full(2, len(panel.returns) - 1)
+        self.median = self.model.fit(0.5, multiple)
+        self.converged = self.median.converged
+
+    def table(self, tau: float) -> pd.DataFrame:
+        """That of `stress_test`. A fit that stops short of its optimum clears `converged`."""
+        fit = self.model.fit(check_share(tau, "tau"), self._multiple)
+        self.converged &= fit.converged
+        both = (self.model.respond(one, *self._cases) for one in (self.median, fit))
+        own, late = (_figures(*pair, np.sign(tau - 0.5)) for pair in zip(*both, strict=True))
+        flags = {"linked": self.model.linked, "late": self.model.late}
+        return pd.DataFrame(own | flags | {f"late_{n}": late[n] for n in late}, self.firms)
+
+
+def driver_scenario(
+    panel: Panel, shocks: Mapping[Target, float], tau: float, horizon: str, multiple: float
+) -> Scenario:
+    """The table of `Followers`, with what a portfolio needs and what the model says of itself."""
+    found = Followers(panel, shocks, horizon, multiple)
+    table = found.table(tau).assign(opposite=found.table(1 - tau)["late_quantile"])
+    model, rows = found.model, found.model.rows
     note = (
-        f"It rests on the {counted(min(len(moves), USUAL_WINDOW), panel.period)} up to "
+        f"It rests on the {counted(min(len(panel.returns), USUAL_WINDOW), panel.period)} up to "
         f"{panel.returns.index.astype(str)[-1]}, and on the volatilities and correlations then."
     )
-    return Scenario.of(
-        panel,
-        tau,
-        {_over(target, rows): size for target, size in shocks.items()},
-        table,
-        model.residuals(fits[0]),
-        all(fit.converged for fit in fits),
-        rows=rows,
-        notes=(note,),
-        cautions=_cautions(model, list(shocks)),
-    )
+    over = {_over(target, rows): size for target, size in shocks.items()}
+    said = {"rows": rows, "notes": (note,), "cautions": _cautions(model, list(shocks))}
+    residuals = model.residuals(found.median)
+    return Scenario.of(panel, tau, over, table, residuals, found.converged, **said)
 
 
 def tendencies(scenario: Scenario) -> pd.Series:
@@ -183,13 +179,13 @@ def _cautions(model: DriverModel, targets: list[Target]) -> tuple[str, ...]:
     return tuple(cautions)
 
 
-def _apart(outer: Array, median: Array, outward: float) -> Array:
-    """The first case's quantile, no nearer to its median than in the second, calm case.
+def _figures(median: Array, outer: Array, outward: float) -> dict[str, Array]:
+    """From the shocked and the calm case. The quantile is no nearer its median than if calm.
 
     Two straight lines would cross somewhere, and no shock makes an outcome more certain.
     """
     gaps = (outward * (outer - median)).max(axis=0).clip(min=0)
-    return median[0] + outward * gaps
+    return {"median": median[0], "quantile": median[0] + outward * gaps, "calm": outer[1]}
 
 
 def _over(target: Target, rows: int) -> Target:

@@ -45,10 +45,12 @@ def target_named(panel: Panel, name: Hashable) -> Target:
 
     Where a firm has the same name, write "driver:VIX", "sector:Banks", "country:US" or "market:".
     """
+    if driver := driver_named(panel, name):
+        return _with_history(panel, driver)
     try:
         firm = panel.firm_named(name)
     except InputError as error:
-        if (group := driver_named(panel, name) or _group_named(panel, _folded(name))) is None:
+        if (group := _group_named(panel, _folded(name))) is None:
             drivers = listed(panel.driver_units, 12) or "these data have none"
             others = f"A sector, a country or “market” would do too, or a driver: {drivers}."
             raise InputError(f"{error} {others}") from None

@@ -14,7 +14,7 @@ from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.drivers import driver_scenario, needs_drivers, with_moves
+from fmqr_core.risk.drivers import Followers, driver_scenario, needs_drivers, with_moves
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.senders import Senders
 from fmqr_core.risk.shocks import MARKET, driver_named, resolved, scenario_of, target_named
@@ -79,10 +79,8 @@ def stress_test(
     """
     panel = with_moves(as_panel(data), drivers)
     if needs_drivers(panel, shocks, horizon):
-        found = driver_scenario(
-            panel, sizes := resolved(panel, shocks), tau, horizon, multiple, progress
-        )
-        others, converged = found.others, found.converged
+        found = Followers(panel, sizes := resolved(panel, shocks), horizon, multiple)
+        others, converged = found.table(tau), found.converged
     else:
         model = fit_stress(panel, tau, multiple, progress)
         sizes = resolved(panel, shocks)

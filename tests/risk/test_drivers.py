@@ -10,9 +10,11 @@ from scipy.stats import norm
 
 import fmqr_core as fq
 from fmqr_core.risk.combinations import combination_path
+from fmqr_core.risk.driver_model import lambda_star
 from fmqr_core.risk.drivers import tendencies
 from fmqr_core.risk.shocks import scenario_of, written
 from fmqr_core.risk.stress import any_scenario, run_scenario
+from fmqr_core.solver.problem import Problem
 
 BETAS = np.linspace(0.05, 0.2, 12)
 """Each firm falls by so many percent for a basis point of the spread."""
@@ -122,3 +124,11 @@ def test_people_write_basis_points_and_ordinary_percent():
 def test_an_unknown_driver_or_a_wrong_unit_is_named(text, cause):
     with pytest.raises(fq.InputError, match=cause):
         run_scenario(PANEL, [text])
+
+
+@pytest.mark.parametrize("tau", [0.05, 0.5])
+def test_the_normal_lambda_star_is_the_paper_s_simulated_one(tau):
+    Y = PANEL.returns.copy()
+    Y.iloc[:700, :4] = np.nan
+    simulated = fq.pivotal_lambda(PANEL.drivers, Y, tau, intercept=True)
+    assert lambda_star(Problem(PANEL.drivers, Y, tau, True)) == pytest.approx(simulated, rel=0.1)

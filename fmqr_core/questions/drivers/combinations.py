@@ -31,7 +31,10 @@ def combinations_section(panel: Panel, path: Mapping[float, Combinations], stop:
             f"{_leading(found, 0)}, and moves {firms} most."
         )
     pairs = [chart for k in range(min(fit.rank, _SHOWN)) for chart in _pair(panel, found, k)]
-    rows = ordinary_loss(found.firms).rename(columns=lambda k: f"Combination {k + 1} (%)")
+    order = found.firms.abs().sum(axis="columns").sort_values(ascending=False).index
+    rows = ordinary_loss(found.firms.loc[order]).rename(
+        columns=lambda k: f"Combination {k + 1} (points)"
+    )
     title = "How far each combination lowers each firm's bad case"
     return Section(
         lead,
@@ -60,8 +63,10 @@ def _pair(panel: Panel, found: Combinations, number: int) -> list[Chart]:
         xaxis=style.axis("Effect of a large move (strongest = 1)"),
         yaxis=style.firm_axis([f"{driver[:20]} {way}" for driver, way in moves.index]),
     )
-    bar = charts.bar(panel, firms, "Bad case lower by", colour, "%{x:.2f}%")
-    exposed = charts.by_firm(panel, [bar], firms.index, "Bad case lower by (%)")
+    bar = charts.bar(panel, firms, "Bad case lower by", colour, "%{x:.2f}")
+    exposed = charts.by_firm(
+        panel, [bar | {"showlegend": False}], firms.index, "Bad case lower by (points)"
+    )
     return [
         Chart(pushes, f"{name}: its drivers"),
         Chart(exposed, f"{name}: its firms, when {_leading(found, number)}", firms=True),
@@ -69,7 +74,8 @@ def _pair(panel: Panel, found: Combinations, number: int) -> list[Chart]:
 
 
 def _path(path: Mapping[float, Combinations], stop: float) -> Chart:
-    values = pd.DataFrame([one.fit.singular_values for one in path.values()], list(path)).fillna(0)
+    values = pd.DataFrame({at: pd.Series(one.fit.singular_values) for at, one in path.items()})
+    values = values.T.fillna(0)
     lines = [
         {
             "type": "scatter",
