@@ -32,16 +32,6 @@ class FirmSpillovers:
         """The total spillover index, in percent."""
         return total_of(self.table)
 
-    @property
-    def linked(self) -> pd.DataFrame:
-        """Firms x firms: whether either's share in the other is beyond chance, among all pairs."""
-        from scipy.special import chdtri
-
-        # For independent firms, a share over the firm's own is about χ²(lags + 1) / rows.
-        least = chdtri(self.lags + 1, 0.05 / self.table.size) / self.rows
-        beyond = self.table.gt(least * np.diag(self.table), axis="index")
-        return (beyond | beyond.T) & ~np.eye(len(beyond), dtype=bool)
-
 
 def firm_spillovers(panel: Panel, lags: int = LAGS, horizon: int = HORIZON) -> FirmSpillovers:
     """The table of `latest_volatilities`, beside what chance would give."""

@@ -141,7 +141,6 @@ def test_independent_firms_spill_over_no_more_than_chance():
     linked, free = firm_spillovers(panel), firm_spillovers(apart)
     assert linked.total > 2 * linked.chance
     assert free.total == pytest.approx(free.chance, rel=0.15)
-    assert free.linked.to_numpy().sum() <= 2 < 100 < linked.linked.to_numpy().sum()
     assert "chance" in spillover_section(apart, free).lead
 
 

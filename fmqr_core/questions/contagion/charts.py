@@ -110,18 +110,15 @@ def heat_map(panel: Panel, table: pd.DataFrame, rows: str, columns: str, hover: 
     )
 
 
-def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False) -> go.Figure:
-    """Firms on a circle, in the groups that `names` gives, and a line for each of `links`.
-
-    `links` is by pair of firms: a correlation, or with `arrows` the percent from first to second.
-    """
+def graph(panel: Panel, names: pd.Series, ties: pd.Series) -> go.Figure:
+    """Firms on a circle, in the groups that `names` gives, and a line for each of `ties`."""
     steps = np.arange(len(names)) + 0.8 * pd.factorize(names)[0]
     turns = (steps + 0.5) / (steps[-1] + 1.8)
     # Evenly spaced in height down one side and up the other, so that level names never collide.
     height = 1.96 * (2 * np.abs(turns - 0.5) - 0.5)
     width = np.where(turns < 0.5, 1, -1) * (0.25 + 0.75 * np.sqrt(1 - height**2))
     places = pd.Series(width + 1j * height, names.index)
-    traces = [_line(panel, places, pair, size, links.max(), arrows) for pair, size in links.items()]
+    traces = [_line(panel, places, pair, tie, ties.max()) for pair, tie in ties.items()]
     for (name, some), colour in zip(names.groupby(names, sort=False), style.SERIES, strict=False):
         at = places[some.index].to_numpy()
         traces.append(
@@ -142,24 +139,14 @@ def graph(panel: Panel, names: pd.Series, links: pd.Series, arrows: bool = False
     )
 
 
-def _line(
-    panel: Panel, places: pd.Series, pair: tuple, size: float, largest: float, arrow: bool
-) -> Spec:
+def _line(panel: Panel, places: pd.Series, pair: tuple, tie: float, closest: float) -> Spec:
     start, end = (places[firm] for firm in pair)
     along, middle = np.linspace(0, 1, 48), 0.55 * (start + end) / 2
     curve = (1 - along) ** 2 * start + 2 * along * (1 - along) * middle + along**2 * end
     # A line that touched a firm would take the click that is meant for the firm.
     curve = curve[np.minimum(np.abs(curve - start), np.abs(curve - end)) > 0.025]
-    colour = style.faded(NEUTRAL, 0.4 + 0.6 * size / largest)
-    head = {"symbol": "arrow", "angleref": "previous", "color": colour}
-    names = (" → " if arrow else " and ").join(style.literals(map(panel.label, pair)))
-    return {
-        "type": "scatter",
-        "mode": "lines+markers" if arrow else "lines",
-        "x": curve.real.round(3),
-        "y": curve.imag.round(3),
-        "line": {"color": colour, "width": 0.5 + (2 if arrow else 4) * size / largest},
-        "marker": head | {"size": [0] * (len(curve) - 1) + [10]},
-        "hovertemplate": f"{names}: {size:.2f}{'%' * arrow}<extra></extra>",
-        "showlegend": False,
-    }
+    names, strength = " and ".join(style.literals(map(panel.label, pair))), tie / closest
+    line = {"color": style.faded(NEUTRAL, 0.4 + 0.6 * strength), "width": 0.5 + 4 * strength}
+    trace = {"type": "scatter", "mode": "lines", "x": curve.real.round(3), "y": curve.imag.round(3)}
+    hover = f"{names}: {tie:.2f}<extra></extra>"
+    return trace | {"line": line, "hovertemplate": hover, "showlegend": False}

@@ -167,6 +167,7 @@ def _table(scenario: Scenario, losses: pd.DataFrame, aftermath: Aftermath | None
         * bool(aftermath)
         + " A negative shortfall is a surplus." * bool(losses["shortfall_after"].count()),
         firms=True,
+        spare=("Note", "Calm tail (%)"),
     )
 
 

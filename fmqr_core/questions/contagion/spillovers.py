@@ -30,8 +30,6 @@ def spillover_section(
     largest = summary["to"].nlargest(SHOWN).index
     shown = charts.groups(panel, largest)
     among = table.loc[shown.index, shown.index].mask(np.eye(len(shown), dtype=bool))
-    arrows = net.where(result.linked).loc[shown.index, shown.index]
-    strongest = arrows.stack().loc[lambda one: one > 0].sort_values().groupby(level=1).tail(2)
     part = f" Shown: the {len(shown)} that give most." * (len(shown) < len(table))
     bars = [charts.bar(panel, summary["net"][ends], "Net", faded(ACCENT, 0.85), "%{x:.1f}")]
     pictures = [
@@ -40,14 +38,6 @@ def spillover_section(
             "Largest net givers and takers",
             firms=True,
             wide=history is None,
-        ),
-        Chart(
-            charts.graph(panel, shown, strongest, arrows=True),
-            "Net pairwise spillovers",
-            f"Each firm has arrows from the two that give it most, net, if their link is beyond "
-            f"chance.{part}",
-            firms=True,
-            wide=True,
         ),
         Chart(
             charts.heat_map(panel, among.T, "From", "To", "%{z:.1f}% of its variance"),
