@@ -10,6 +10,7 @@ from fmqr_core.questions.through_time import sections, windows
 from fmqr_core.ui import address, factor_choices, parts, results, slider, state
 from fmqr_core.ui.asking import call
 from fmqr_core.views import formats
+from fmqr_core.views.section import Section
 
 panel, settings = results.panel(), state.settings()
 
@@ -36,7 +37,7 @@ model = settings.only(*MODEL)
 model = replace(model, multiple=None) if settings.spec.named else model
 fits = call(rolling.roll, panel, model, length, ends)
 whole = sections.section(fits, panel, settings)
-parts.show(replace(whole, tables=(), notes=()))
+parts.show(Section(whole.lead, whole.cautions))
 
 if places := [place for place, window in enumerate(fits.windows) if window.found["lower"]]:
     slider.slider(
@@ -48,4 +49,4 @@ if places := [place for place, window in enumerate(fits.windows) if window.found
         section_at=windows.scenes(fits, panel, averaged),
         depends_on=(panel.full_digest, model, length, ends, averaged),
     )
-parts.show(replace(whole, lead="", cautions=(), headlines=(), charts=()))
+parts.show(replace(whole, lead="", cautions=()))

@@ -41,7 +41,21 @@ const look = () => {
     seen.least = Math.min(seen.least, opacity);
     requestAnimationFrame(look);
 };
-look();"""
+look();
+// A busy server: the answer to the slider's first request trickles in.
+const {send, addEventListener: listen} = WebSocket.prototype;
+let slow, queue = Promise.resolve();
+WebSocket.prototype.send = function (message) {
+    if (new TextDecoder().decode(message).includes('wanted')) slow ??= 6;
+    send.call(this, message);
+};
+WebSocket.prototype.addEventListener = function (kind, hear) {
+    listen.call(this, kind, kind != 'message' ? hear : (message) => {
+        const pause = slow > 0 && slow-- ? 700 : 0;
+        queue = queue.then(() => pause && new Promise(done => setTimeout(done, pause)))
+            .then(() => hear(message));
+    });
+};"""
 
 
 def solved(tab, address):
@@ -179,6 +193,7 @@ def test_unsolved_stops_are_marked_and_fill_in_under_the_handle_with_no_fading(t
     assert page.evaluate("window.said").startswith("This stop is not solved yet")
     expect(lead(tab)).to_contain_text("lower tails of")
     assert card(tab, "Strength of each factor").locator(".point").count() > 20
+    assert page.evaluate("seen.busy") > 0
     assert page.evaluate("seen.least") == 1
 
 

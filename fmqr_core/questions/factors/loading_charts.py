@@ -25,21 +25,19 @@ def loading_title(tail: Tail) -> str:
     return f"{tail.capitalize()}-tail loading"
 
 
-def top_firms(chosen: Chosen, panel: Panel, trading: pd.Index, most: float = 0) -> go.Figure:
-    """The highest loadings of the firms that are `trading`, on an axis that reaches `most`."""
+def top_firms(chosen: Chosen, panel: Panel, trading: pd.Index) -> go.Figure:
+    """The highest loadings of the firms that are `trading`."""
     top = chosen.loadings[trading].dropna().nlargest(BARS)
     bars = style.firm_bars(top, chosen.colour) | hover_names(top.index, panel)
-    across = axis(loading_title(chosen.tail), **({"range": [0, 1.03 * most]} if most else {}))
+    across = axis(loading_title(chosen.tail))
     return style.figure([bars], HEIGHT, xaxis=across, yaxis=_firm_axis(top.index, panel))
 
 
-def tail_to_tail(
-    chosen: Chosen, panel: Panel, trading: pd.Index, span: Span | None = None
-) -> go.Figure:
+def tail_to_tail(chosen: Chosen, panel: Panel, trading: pd.Index) -> go.Figure:
     """Each firm's upper-tail loading against its lower-tail one. Its own firms have its colour."""
     if (both := chosen.both.dropna()).empty:
         return nothing(f"Only the {chosen.tail} tail has this factor")
-    span, x, y = span or padded(both.stack()), both["lower"], both["upper"]
+    span, x, y = padded(both.stack()), both["lower"], both["upper"]
     trades, member = both.index.isin(trading), both.index.isin(chosen.members)
     kinds: list[tuple[np.ndarray, Spec, Spec]] = [
         (trades & ~member, {"color": NEUTRAL, "opacity": 0.35}, {"showlegend": False}),

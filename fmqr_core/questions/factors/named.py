@@ -89,7 +89,7 @@ def lanes(factors: Sequence[Factor], panel: Panel) -> Chart:
         peak = style.times(pd.DatetimeIndex([factor.peak]))[0], np.log10(factor.width.max())
         words = {"text": f"{factor.width.max():.1f}×", "yref": f"y{lane}", "yshift": -4}
         layout["annotations"].append(label(factor, *peak) | words)
-    caption = "Above its rule, a factor's firms have wider tails than usual."
+    caption = "Above its rule, a factor widens its firms' tails, on top of any other factor."
     return Chart(style.figure(lines, showlegend=False, **layout), _OVER_TIME, caption, key="series")
 
 

@@ -105,17 +105,16 @@ def of_firms(
     trading: pd.Index,
     firms: pd.DataFrame,
     facts: str,
-    span: loading_charts.Span | None = None,
     frame: pd.DataFrame | None = None,
 ) -> list[Chart]:
     """The tail-to-tail plot, the map of the placed `firms`, and the highest loadings.
 
-    `facts` is the map's caption. A `span` of loadings and a `frame` of firms fix the axes.
+    `facts` is the map's caption. A `frame` of firms fixes its axes.
     """
     caption = "Under the line, a firm follows crashes more than rallies."
-    figure = loading_charts.tail_to_tail(chosen, panel, trading, span)
+    figure = loading_charts.tail_to_tail(chosen, panel, trading)
     pair = Chart(figure, chosen.titled("Tail to tail"), caption, True, key="tails")
-    figure = loading_charts.top_firms(chosen, panel, trading, span[1] if span else 0)
+    figure = loading_charts.top_firms(chosen, panel, trading)
     caption = "A loading says how far a firm's tail moves with the factor."
     top = Chart(figure, chosen.titled("Highest loadings"), caption, True, key="top")
     if firms.empty:

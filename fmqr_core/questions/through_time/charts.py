@@ -54,7 +54,8 @@ def timeline(leaders: pd.Series, rolling: Rolling, panel: Panel) -> go.Figure:
     trace |= {"hovertext": style.literals(leaders), "cliponaxis": False}
     layout = _over_windows(rolling, panel) | {"hovermode": "closest"}
     up = style.firm_axis(rows) | {"showgrid": True, "zeroline": False}
-    return style.figure([trace], max(360, 80 + 20 * len(rows)), yaxis=up, **layout)
+    up["ticktext"] = style.literals(rows, 48)
+    return style.figure([trace], 110 + 19 * len(rows), yaxis=up, **layout)
 
 
 def _over_windows(rolling: Rolling, panel: Panel, **more: str) -> Spec:

@@ -31,7 +31,9 @@ def section(rolling: Rolling, panel: Panel, settings: Settings) -> Section:
     tables = [Table(_window_table(rolling, leaders), "Windows")]
     if len(leaders):
         title = "Whose factors, and when" if settings.spec.named else "Who loaded most, and when"
-        figures.insert(0, Chart(charts.timeline(leaders, rolling, panel), title, caption))
+        figures.insert(
+            0, Chart(charts.timeline(leaders, rolling, panel), title, caption, wide=True)
+        )
         tables.insert(0, _loading_table(rolling))
     breached = median(max(window.breached.values()) for window in windows)
     cautions, notes = _cautions(rolling, settings), []
@@ -75,12 +77,11 @@ def _story(rolling: Rolling, leaders: pd.Series, named: bool) -> str:
     if leaders.empty:
         return f"No factor beyond chance is found in the lower tail of any of {windows}."
     often, last = leaders.value_counts(), leaders.index[-1]
-    led = "had one" if named else "led it"
     words = f"The lower tails had a common factor in {leaders.index.nunique()} of {windows}."
-    if often.iloc[0] > 1:
-        words += f" {often.index[0]} {led} most often, in {often.iloc[0]}."
-    latest = "; ".join(leaders[[last]])
-    return f"{words} In the latest of them, to {last:%b %Y}: {latest}."
+    if not named:
+        return f"{words} {often.index[0]} led it most often, in {often.iloc[0]}."
+    latest = listed(f"“{group}”" for group in leaders[[last]])
+    return f"{words} The latest, to {last:%b %Y}, had {latest}."
 
 
 def _loading_table(rolling: Rolling) -> Table:

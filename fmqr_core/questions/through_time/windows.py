@@ -1,4 +1,4 @@
-"""One Section for each window, on axes that all the windows share, for a slider over time."""
+"""One Section for each window, for a slider over time."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +12,6 @@ from fmqr_core.questions.factors import loading_charts, size_map
 from fmqr_core.questions.factors.chosen import Chosen
 from fmqr_core.questions.factors.sections import of_firms
 from fmqr_core.views import formats, style
-from fmqr_core.views.labels import padded
 from fmqr_core.views.section import Chart, Section, without
 
 
@@ -34,7 +33,6 @@ def scenes(rolling: Rolling, panel: Panel, averaged: bool) -> Callable[[int], Se
     """
     windows = rolling.windows
     chosen = {place: one for place, window in enumerate(windows) if (one := leading(window))}
-    span = padded(pd.concat(one.both for one in chosen.values()).stack())
     loadings = {
         place: one.loadings if averaged else one.loadings[windows[place].trading]
         for place, one in chosen.items()
@@ -59,7 +57,7 @@ def scenes(rolling: Rolling, panel: Panel, averaged: bool) -> Callable[[int], Se
             return Section(words, charts=[Chart(empty, "Highest loadings", wide=True)])
         missing = loadings[place].index.difference(placed[place].index, sort=False)
         caption = size_map.caption(panel, window.last, window.first if averaged else None, missing)
-        charts = of_firms(chosen[place], panel, window.trading, placed[place], caption, span, frame)
+        charts = of_firms(chosen[place], panel, window.trading, placed[place], caption, frame)
         return Section(words, charts=without(charts, "no map"))
 
     return scene
