@@ -62,7 +62,7 @@ def record(panel: fq.Panel, horizon: str) -> str:
     return " | ".join(f"{row.loss_ratio:.2f} ({row.breached:.1%})" for row in rows)
 
 
-def shuffled(panel: fq.Panel, draws: int = 100) -> float:
+def shuffled(panel: fq.Panel, draws: int = 50) -> float:
     """The share of shuffles of the yield's days in which a shock to it moves anything."""
     moves, moved = pd.DataFrame(panel.drivers), 0
     for seed in range(draws):

@@ -51,8 +51,9 @@ def yahoo_form(panel: Panel | None) -> None:
         )
         typed = right.text_input(
             "Your own tickers",
-            placeholder="JPM, HSBA.L, 8306.T",
-            help="As Yahoo spells them, with commas or spaces between. They add to the lists.",
+            placeholder="JPM, HSBA.L, 8306.T, ^TNX, ^VIX",
+            help="As Yahoo spells them, with commas or spaces between. They add to the lists. "
+            "Yields, volatility indexes, currencies and futures become drivers.",
             **lasting("tickers"),
         )
         first, last = left.columns(2)

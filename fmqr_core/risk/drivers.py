@@ -9,7 +9,7 @@ import pandas as pd
 
 from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.calendar import spaced_rows
-from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
+from fmqr_core.panel.panel import ROWS_A_YEAR, ROWS_UNTIL_GONE, Panel
 from fmqr_core.panel.wording import counted, listed, quoted
 from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.driver_model import (
@@ -29,7 +29,7 @@ from fmqr_core.risk.shocks import (
     target_named,
     usual_size,
 )
-from fmqr_core.risk.state import USUAL_WINDOW, RiskState
+from fmqr_core.risk.state import RiskState
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.volatility import capped, standardised, volatility
 
@@ -99,8 +99,8 @@ class Followers:
         """That of `stress_test`. A fit that stops short of its optimum clears `converged`."""
         fit = self.model.fit(check_share(tau, "tau"), self._multiple)
         self.converged &= fit.converged
-        both = (self.model.respond(one, *self._cases) for one in (self.median, fit))
-        own, late = (_figures(*pair, np.sign(tau - 0.5)) for pair in zip(*both, strict=True))
+        median, outer = (self.model.respond(one, *self._cases) for one in (self.median, fit))
+        own, late = (_figures(m, q, np.sign(tau - 0.5)) for m, q in zip(median, outer, strict=True))
         flags = {"linked": self.model.linked, "late": self.model.late}
         return pd.DataFrame(own | flags | {f"late_{n}": late[n] for n in late}, self.firms)
 
@@ -112,13 +112,13 @@ def driver_scenario(
     found = Followers(panel, shocks, horizon, multiple)
     table = found.table(tau).assign(opposite=found.table(1 - tau)["late_quantile"])
     model, rows = found.model, found.model.rows
+    residuals = model.residuals(found.median)
     note = (
-        f"It rests on the {counted(min(len(panel.returns), USUAL_WINDOW), panel.period)} up to "
+        f"It rests on {counted(len(residuals), panel.period)} up to "
         f"{panel.returns.index.astype(str)[-1]}, and on the volatilities and correlations then."
     )
     over = {_over(target, rows): size for target, size in shocks.items()}
     said = {"rows": rows, "notes": (note,), "cautions": _cautions(model, list(shocks))}
-    residuals = model.residuals(found.median)
     return Scenario.of(panel, tau, over, table, residuals, found.converged, **said)
 
 
@@ -161,7 +161,7 @@ def _links(moves: Array, average: Array, rows: Array) -> tuple[Array, Array]:
 
 
 def _cautions(model: DriverModel, targets: list[Target]) -> tuple[str, ...]:
-    """Of drivers that move nothing, and of those whose link has clearly had both signs."""
+    """Of drivers that move nothing, that have ended, or whose link has clearly had both signs."""
     moves, last = _stacked(targets), model.window.start - 1
     rows = spaced_rows(min(model.window.first + FEWEST_ROWS, last), last, 20)
     links, errors = _links(moves, model.average, rows)
@@ -170,6 +170,9 @@ def _cautions(model: DriverModel, targets: list[Target]) -> tuple[str, ...]:
     if not model.used.all():
         cause = f"No link of these firms to {listed(labels[~model.used])} is beyond chance"
         cautions.append(Message(f"{cause}, so that shock moves nothing.", key="no link"))
+    if (ended := np.isnan(moves[-ROWS_UNTIL_GONE[model.window.state.period] :]).all(axis=0)).any():
+        cause = f"The levels of {listed(labels[ended])} end well before the returns do"
+        cautions.append(Message(f"{cause}, so the link may be out of date.", "Load later ones."))
     for label, now in zip(labels[turned], links[-1, turned], strict=True):
         cause = (
             f"The link to {label} is unstable: in the years that the model learns from, shares "

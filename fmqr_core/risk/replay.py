@@ -93,13 +93,13 @@ def replay(
     panel = as_panel(data)
     rows, values = _rows(panel, start, end), panel.returns.to_numpy()
     returns, absent = values[rows].copy(), _absent(panel, rows)
-    if absent.any(axis=0).all():
+    if (unlisted := np.asarray(absent.any(axis=0))).all():
         raise InputError(f"No firm was listed on {start}.", "Choose a later period.")
-    returns[absent] = _estimates(values, rows, absent.any(axis=0))[absent]
+    returns[absent] = _estimates(values, rows, unlisted)[absent]
     firms = panel.returns.columns
     return Replay(
         pd.DataFrame(np.nancumsum(returns, axis=0), panel.returns.index[rows], firms),
-        pd.Series(absent.any(axis=0), firms, name="estimated"),
+        pd.Series(unlisted, firms, name="estimated"),
         None if weights is None else as_weights(weights, panel),
     )
 

@@ -95,7 +95,7 @@ def resolved(panel: Panel, shocks: Mapping[Any, float]) -> dict[Target, float]:
 
 def offered(panel: Panel) -> dict[Any, str]:
     """By key, the name of everything that can be shocked: the market, drivers, groups, firms."""
-    names = {_key(panel, MARKET, ""): "The market"}
+    names: dict[Any, str] = {_key(panel, MARKET, ""): "The market"}
     names |= {one.key: one.label for one in drivers_of(panel)}
     for kind in LABELS:
         groups = sorted(_labels(panel, kind).unique(), key=str.casefold)

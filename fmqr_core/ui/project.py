@@ -45,7 +45,7 @@ def _content(panel: Panel, settings: Settings, *own: Any) -> bytes:
     with suppress(InputError):  # filters that pass no firm choose nothing
         panel = chosen_only(panel.select(None, None, *filters) if any(filters) else panel)
     gone = unknown_names(panel, settings)
-    kept = {
+    kept: dict[str, Any] = {
         name: tuple(one for one in getattr(settings, name) if one not in gone[name])
         for name in gone
     }

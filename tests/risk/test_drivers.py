@@ -81,6 +81,11 @@ def test_a_link_that_has_turned_is_followed_and_warned_of():
     assert not any_scenario(PANEL, {"Spread": 10.0}).cautions
 
 
+def test_a_driver_that_has_ended_is_warned_of():
+    ended = replace(PANEL, drivers=PANEL.drivers[:-30])
+    assert "end well before the returns" in any_scenario(ended, {"Spread": 10.0}).cautions[0]
+
+
 def test_a_shock_is_beyond_the_past_by_its_own_horizon():
     assert any_scenario(PANEL, {"Spread": 40.0}).beyond
     assert not any_scenario(PANEL, {"Spread": 40.0}, horizon="month").beyond

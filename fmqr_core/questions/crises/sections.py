@@ -72,7 +72,7 @@ def _cautions(panel: Panel, period: Crisis, result: Replay, share: float) -> lis
     cut = period.name and period not in known_crises(simulated=panel.simulated)
     part = Message("The dates in use hold only this part of the crisis.", key="part")
     flagged = quality.caution(panel.select(period.start, period.end), held)
-    return [*filter(None, [young and estimated, cut and part, flagged])]
+    return [estimated] * bool(young) + [part] * bool(cut) + [*filter(None, [flagged])]
 
 
 def _path(path: pd.Series) -> Chart:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.questions.contagion import charts, wording
@@ -21,9 +19,8 @@ def with_drivers(section: Section, scenario: Scenario) -> Section:
     if not (named := [one for one in scenario.shocks if one.kind == DRIVER]):
         return section
     panel, (first, *rest) = scenario.panel, section.charts
-    guessed = [
-        one.label for one in named if getattr(panel.driver_levels.get(one.key), "guessed", False)
-    ]
+    unsure = [name for name, one in panel.driver_levels.items() if one.guessed]
+    guessed = [one.label for one in named if one.label in unsure]
     note = f"The unit of {listed(guessed)} was guessed: the Data page shows it, and can correct it."
     return replace(
         section,
@@ -61,7 +58,7 @@ def _alongside(scenario: Scenario) -> list[Chart]:
 
 
 def _links(panel: Panel, named: list[Target]) -> Chart:
-    links: pd.DataFrame = links_through_time(panel, named[: len(style.SERIES)])
+    links = links_through_time(panel, named[: len(style.SERIES)])
     lines = [
         style.line(link, style.literal(name), colour, showlegend=True)
         for (name, link), colour in zip(links.items(), style.SERIES, strict=False)
