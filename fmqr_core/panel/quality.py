@@ -149,8 +149,10 @@ def screened(panel: Panel, errors_out: bool = False) -> Panel:
     if found:
         returns = _without(returns, found)
         said += _left_out(found)
-    changed = whole.where(returns.reindex_like(whole).isna()) if ended or found else whole[:0]
-    aside = changed.dropna(axis="columns", how="all").dropna(how="all")
+    aside = whole.iloc[:0, :0]
+    if ended or found:
+        changed = whole.where(returns.reindex_like(whole).isna())
+        aside = changed.dropna(axis="columns", how="all").dropna(how="all")
     returns = returns.dropna(how="all") if ended else returns
     notes = [note for note in panel.notes if not _problem(note)]
     notes += [*(Message(note, key=_SCREENED) for note in said), *quality_notes(returns)]
@@ -227,7 +229,8 @@ def _problem(note: str) -> str:
 
 def _holidays(returns: pd.DataFrame) -> list[str]:
     values = returns.to_numpy()
-    resting = returns.index[~((values > 0) | (values < 0)).any(axis=1) & (values == 0).any(axis=1)]
+    rows = np.flatnonzero(~(np.abs(values[:, :3]) > 0).any(axis=1))  # a first sieve, for speed
+    resting = returns.index[rows[np.fmax.reduce(np.abs(values[rows]), axis=1) == 0]]
     if resting.empty or returns.shape[1] < 5 or period_of(returns.index) != "day":
         return []
     return [

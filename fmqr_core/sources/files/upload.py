@@ -23,7 +23,7 @@ def as_list(sources: Sources) -> list[Source]:
     """One source, several or none."""
     if sources is None or isinstance(sources, str):
         return [] if sources is None else [sources]
-    found = [*sources] if isinstance(sources, Iterable) else [sources]
+    found: list = [*sources] if isinstance(sources, Iterable) else [sources]
     if not all(isinstance(source, str | os.PathLike | Upload) for source in found):
         raise InputError("Files must be given as a path, or a list of paths.")
     return found

@@ -81,9 +81,12 @@ def test_a_day_may_stand_in_the_files_name_alone(prices, stamp):
     assert_returns_of(fq.read_panel(files), prices[:40])
 
 
-def test_daily_files_with_titles_padding_and_a_day_twice():
+def test_daily_files_with_titles_footers_padding_and_a_day_twice():
     with zipfile.ZipFile(KINDS / "one_file_a_day.zip") as archive:
-        texts = [archive.read(name).replace(b",", b", ") for name in archive.namelist()]
+        texts = [
+            archive.read(name).replace(b",", b", ") + b"\nEnd of day\n"
+            for name in archive.namelist()
+        ]
     files = [Upload(f"{at}.csv", b"Report\n" * (at % 2) + one) for at, one in enumerate(texts * 2)]
     assert fq.read_panel(files).returns.equals(read("one_file_a_day.zip").returns)
 

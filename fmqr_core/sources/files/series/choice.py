@@ -116,8 +116,8 @@ def _well_filled(quotes: list[Table], log: ReadLog) -> Iterator[list[str]]:
 def _count(table: Table) -> pd.Series:
     """Each firm's number of values other than 0. A vendor's filler, such as 1, counts once."""
     values = table.values.to_numpy()
-    known = np.count_nonzero((values > 0) | (values < 0), axis=0)
-    filler = (values == values[:1]).all(axis=0) & (not table.titled)
+    known = np.array([np.count_nonzero(np.abs(column) > 0) for column in values.T], dtype=int)
+    filler = not table.titled and (values == values[:1]).all(axis=0)
     return pd.Series(np.where(filler, known.clip(max=1), known), table.values.columns)
 
 

@@ -89,10 +89,9 @@ def last_prices(groups: Mapping[Meaning, list[Table]]) -> pd.Series:
             table = close
         elif sense.kind != "prices" or table.field.name == "total_return_index":
             continue
-        values = table.values.to_numpy()[::-1]
-        rows = ((values > 0) | (values < 0)).argmax(axis=0)
-        last = zip(table.values.columns, np.abs(values[rows, range(len(rows))]), strict=True)
-        found |= {firm: price for firm, price in last if price > 0}
+        for firm, values in zip(table.values, table.values.to_numpy().T, strict=True):
+            known = values[-1:] if values[-1] > 0 else np.abs(values[np.abs(values) > 0][-1:])
+            found |= {firm: known[0]} if known.size else {}
     return pd.Series(found, dtype=float)
 
 

@@ -42,7 +42,8 @@ def meaning(table: Table, options: Options) -> tuple[Meaning, list[str], list[st
     elif not options.kind and _is_cumulative(table, list(samples.values())[:9], votes):
         raise asked("open kind", _CUMULATIVE, ("cumulative", "prices"))
     kind, notes = _kind(table, votes, options)
-    strays = [] if options.kind else [f for f in samples if _strays(kind, votes[f], samples[f])]
+    odd = votes[votes != kind].items() if not options.kind else ()
+    strays = [firm for firm, vote in odd if _strays(kind, vote, samples[firm])]
     if kind not in ("returns", "cumulative"):
         return Meaning(kind), strays, notes
     moving = {firm: one for firm, one in samples.items() if firm not in strays and one.any()}

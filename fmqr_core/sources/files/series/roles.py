@@ -112,7 +112,7 @@ class Roles:
             acts = RULES[one.rule].acts
             self._log.judged[name] = one.why
             if name not in self.levels and name not in self.movers:
-                changes = ", given as changes and not as levels" * (acts and one.kind in _DRIVERS)
+                changes = ", but with no levels" * (acts and one.kind in _DRIVERS)
                 cases["named other" if acts else "odd values"] += [f"{name} ({one.why}{changes})"]
         for rule, named in cases.items():
             start = "Left out, since they are" if RULES[rule].acts else "Kept, though they may be"

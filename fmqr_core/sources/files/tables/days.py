@@ -37,16 +37,17 @@ def _one_day(grid: Grid, options: Options) -> Grid | None:
     at = next((at for at, row in enumerate(top[:-1]) if _lists_prices(row, options)), None)
     if at is None:
         return None
-    columns = [grid.column(column)[at:] for column in range(grid.width)]
+    end = grid.height - (grid.filled.sum(axis=1) > 1)[::-1].argmax()  # before any footer
+    columns = [grid.column(column)[at:end] for column in range(grid.width)]
     dated = [c for c, text in enumerate(top[at]) if is_date_word(text) or is_date(top[at + 1][c])]
     if not dated and (day := _day_in(names.stem(grid.sheet.file))):
-        columns.insert(0, pa.array(["Date", *[day] * (grid.height - at - 1)], TEXT))
+        columns.insert(0, pa.array(["Date", *[day] * (end - at - 1)], TEXT))
     elif not dated or len(columns[dated[0]][1:].drop_null().unique()) > 1:
         return None
     lengths = np.full(grid.height, grid.width) if grid.lengths is None else grid.lengths
     cells, width = pa.concat_arrays(columns), len(columns)
-    lengths = lengths[at:] + width - grid.width
-    return replace(grid, cells=cells, height=grid.height - at, width=width, lengths=lengths)
+    lengths = lengths[at:end] + width - grid.width
+    return replace(grid, cells=cells, height=len(lengths), width=width, lengths=lengths)
 
 
 def _lists_prices(header: list[str], options: Options) -> bool:

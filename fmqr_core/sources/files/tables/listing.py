@@ -82,7 +82,8 @@ def facts_in(row: list[str], options: Options) -> dict[int, Field]:
     if not any(vocabulary.name_rank(text) is not None and key(text) != "asset" for text in row):
         found = {at: one for at, one in found.items() if key(row[at]) != "asset"}  # it names them
     facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
-    return facts if any(field.name != "currency" for field in facts.values()) else {}
+    telling = (at for at in facts if facts[at].name != "currency" and row[at] != "EQ")  # a series
+    return facts if next(telling, None) is not None else {}
 
 
 def _snapshots(
