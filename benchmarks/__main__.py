@@ -11,30 +11,9 @@ import psutil
 from fmqr_core.errors import ConvergenceWarning
 
 GROUPS = (
-    *(
-        "solver",
-        "rivals",
-        "loading",
-        "dashboard",
-        "brief",
-        "renderer",
-        "factor_page",
-        "report",
-        "contagion",
-    ),
-    *(
-        "common",
-        "groups",
-        "noise",
-        "ranking",
-        "risk_pages",
-        "forecast",
-        "stress",
-        "holdings",
-        "drivers",
-        "reverse",
-        "alerts",
-    ),
+    *("solver", "common", "rivals", "loading", "holdings", "contagion", "drivers"),
+    *("pages", "dashboard", "renderer", "report"),
+    *("groups", "noise", "ranking", "forecast", "stress", "reverse", "alerts"),
 )
 
 

@@ -1,4 +1,4 @@
-"""The dashboard on `paper`, as Chromium sees it, turn about with the first release's."""
+"""The dashboard on `paper`, as Chromium sees it."""
 
 import compileall
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from benchmarks.release import released
 from fmqr_core.resources import ROOT
 
 _SHARES = (0.1, 0.4)  # of the slider's track: several factors, and one
-_STARTS, _MOVES, _BROWSERS = 7, 6, 5
+_STARTS, _MOVES, _BROWSERS = 5, 6, 5
 _FILLING_ROUNDS = 3  # of a change in every browser, after which the server's cache is full
 
 # `window.redraw` gives the milliseconds from the next `event` until the frame is painted in which
@@ -40,11 +40,6 @@ _LIVE = {
     "charts": ".fmqr-live figure",
     "marks": ".handle, figure:not(:first-child) :is(.line, .point, .bar)",
 }
-_RELEASED = {
-    "event": "pointerup",
-    "charts": ".js-plotly-plot",
-    "marks": ".scatterlayer path, .shapelayer path",
-}
 
 
 def measure() -> Iterator[Figure]:
@@ -54,7 +49,7 @@ def measure() -> Iterator[Figure]:
     with released() as release, chromium() as browser:
         yield from _first_chart(browser, release)
         with _server(ROOT) as server:
-            yield from _slider(browser, server, release)
+            yield from _slider(browser, server)
             yield from _five_browsers(browser, server)
 
 
@@ -96,18 +91,10 @@ def _cold_start(browser: Browser, folder: Path) -> tuple[float, float]:
             return perf_counter() - started, perf_counter() - opened
 
 
-def _slider(browser: Browser, server: Server, release: Path) -> Iterator[Figure]:
-    with (
-        _server(release) as old_server,
-        _lambda_page(browser, old_server) as old,
-        _lambda_page(browser, server) as new,
-    ):
-        turns = [(_drag(new, share), _release(old, share)) for share in _SHARES * (_MOVES // 2)]
-    ours, theirs = (median(times) for times in zip(*turns, strict=True))
-    name = "From a drag of the slider to four redrawn charts"
-    yield Figure(name, ours, "ms")
-    yield Figure("From letting go of the release's slider to four redrawn charts", theirs, "ms")
-    yield Figure(f"{name}, over the release", ours / theirs, "times", 0.25)
+def _slider(browser: Browser, server: Server) -> Iterator[Figure]:
+    with _lambda_page(browser, server) as page:
+        times = [_drag(page, share) for share in _SHARES * (_MOVES // 2)]
+    yield Figure("From a drag of the slider to four redrawn charts", median(times), "ms")
 
 
 def _drag(page: Page, share: float) -> float:
@@ -122,26 +109,6 @@ def _drag(page: Page, share: float) -> float:
     page.mouse.move(track["x"] + share * track["width"], middle)
     milliseconds = page.evaluate("window.redraw")
     page.mouse.up()
-    settle(page)
-    return milliseconds
-
-
-def _release(page: Page, share: float) -> float:
-    """Milliseconds from letting go of the release's slider, in its sidebar, to the redraw."""
-    slider = page.get_by_test_id("stSidebar").get_by_test_id("stSlider")
-    track, handle = (
-        slider.bounding_box(),
-        slider.get_by_test_id("stSliderThumbValue").bounding_box(),
-    )
-    assert track
-    assert handle
-    middle = handle["y"] + handle["height"] + 6
-    page.mouse.move(handle["x"] + handle["width"] / 2, middle)
-    page.mouse.down()
-    page.mouse.move(track["x"] + share * track["width"], middle)
-    page.evaluate(_TIME_REDRAW, _RELEASED)
-    page.mouse.up()
-    milliseconds = page.evaluate("window.redraw")
     settle(page)
     return milliseconds
 

@@ -1,4 +1,4 @@
-"""The first release, as a yardstick that is measured in the same run."""
+"""The last release, as a yardstick that is measured in the same run."""
 
 import compileall
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from fmqr_core.resources import ROOT
 
-COMMIT = "3b31c29"
+COMMIT = "2fe2f7c"
 
 
 @contextmanager

@@ -37,7 +37,8 @@ def measure() -> Iterator[Figure]:
     model = fq.analyse(fq.load_dataset("paper"), model="common")
     steps = [model.at(stop) for stop in reversed(_STOPS)]
     shown = {one.settings.lam_multiple: sections.board(one, steps, live=True) for one in steps}
-    source, times = live.sources(), {"own": [], "plotly": []}
+    source = live.sources()
+    times: dict[str, list[float]] = {"own": [], "plotly": []}
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1066, "height": 1800})
         page.set_content(f"<style>{source['css']}</style><div class='fmqr-live'></div>")

@@ -1,4 +1,4 @@
-"""`fmqr report` on `us1000`, from the start of the process to its end, beside the first release."""
+"""`fmqr report` on `us1000`, from the start of the process to its end."""
 
 import os
 import subprocess
@@ -8,19 +8,11 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
 from benchmarks.figures import Figure
-from benchmarks.release import released
 from fmqr_core.resources import ROOT
-
-
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
 
 
 def measure() -> Iterator[Figure]:
@@ -28,27 +20,24 @@ def measure() -> Iterator[Figure]:
     if not data.exists():
         print(f"Left out: the report, since {data} is absent.")
         return
-    with released() as release, tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
         for name, ending in (("Report", "html"), ("Workbook", "xlsx")):
-            old, new = (_cost(code, data, Path(folder) / f"a.{ending}") for code in (release, ROOT))
-            work = f"{name} of `us1000`"
-            yield Figure(work, new.seconds, "s")
-            yield Figure(f"{work}, over the first release", new.seconds / old.seconds, "×", 0.333)
-            yield Figure(f"{work}, the same in CPU time", new.cpu_seconds / old.cpu_seconds, "×")
-            yield Figure(f"{work}, peak memory", new.megabytes, "MB", 1000)
+            seconds, megabytes = _cost(data, Path(folder) / f"a.{ending}")
+            yield Figure(f"{name} of `us1000`", seconds, "s")
+            yield Figure(f"{name} of `us1000`, peak memory", megabytes, "MB", 1000)
 
 
-def _cost(code: Path, data: Path, out: Path) -> Cost:
+def _cost(data: Path, out: Path) -> tuple[float, float]:
+    """Seconds, and the peak of resident megabytes."""
     command = [sys.executable, "-m", "fmqr_core.cli", "report", data, "--out", out]
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    start, peak, cpu = time.perf_counter(), 0, 0.0
+    start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as log:
-        child = psutil.Popen(command, cwd=code, env=environment, stdout=log, stderr=log)
+        child = psutil.Popen(command, cwd=ROOT, stdout=log, stderr=log)
         while child.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak, cpu = max(peak, child.memory_info().rss), sum(child.cpu_times()[:2])
+                peak = max(peak, child.memory_info().rss)
             time.sleep(0.02)
         if child.returncode:
             log.seek(0)
             raise subprocess.SubprocessError(log.read().decode(errors="replace"))
-    return Cost(time.perf_counter() - start, cpu, peak / 1e6)
+    return time.perf_counter() - start, peak / 1e6

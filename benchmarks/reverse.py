@@ -17,14 +17,14 @@ def measure() -> list[Figure]:
     returns = ordinary(panel.returns)
     equal = returns.mean(axis="columns")
     bad = np.flatnonzero(equal < -2.5 * equal.ewm(halflife=20).std().shift())
-    days = []
+    drivers, days = pd.DataFrame(panel.drivers), []
     for row in bad[bad > 750]:
         eve = panel.as_of(returns.index[row - 1])
         real = returns.iloc[row][eve.trading].dropna()
-        weights, vix = pd.Series(1 / len(real), real.index), panel.drivers["VIX"].iloc[row]
+        weights, vix = pd.Series(1 / len(real), real.index), drivers["VIX"].iloc[row]
         moves = fq.reverse_stress(eve, weights, -logged(real.mean()))
         betas = returns.iloc[row - 250 : row][real.index].fillna(0).cov() @ weights
-        shuffled = eve.drivers.sample(frac=1, random_state=random).set_axis(eve.drivers.index)
+        shuffled = drivers[:row].sample(frac=1, random_state=random).set_axis(drivers.index[:row])
         links = slopes(replace(Outlook.of(eve), panel=replace(eve, drivers=shuffled)), weights)[2]
         days.append(
             {

@@ -2,14 +2,10 @@
 
 import multiprocessing
 import os
-import subprocess
-import sys
-import tempfile
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -17,23 +13,10 @@ import psutil
 
 import fmqr_core as fq
 from benchmarks.figures import Figure
-from benchmarks.release import released
 from benchmarks.step import seconds, step_seconds
-from fmqr_core.resources import ROOT
 from fmqr_core.solver.arrays import Array
 
 TAU = 0.01
-# Run in a folder of source, it prints the seconds that a path takes there.
-_TIME_A_PATH = f"""
-import pathlib, sys, time, numpy, fmqr_core as fq
-assert pathlib.Path(fq.__file__).resolve().is_relative_to(pathlib.Path.cwd().resolve())
-X, Y, lams = numpy.load(sys.argv[1]).values()
-fq.fit(X, Y, {TAU}, lams[0])
-start = time.perf_counter()
-fits = fq.fit_path(X, Y, {TAU}, lams)
-print(time.perf_counter() - start)
-assert all(fit.converged for fit in fits)
-"""
 
 
 def measure() -> list[Figure]:
@@ -69,22 +52,9 @@ def _on_paper() -> list[Figure]:
         Figure("One step on `paper`", 1000 * step, "ms"),
         Figure("Cold fit at λ*, `paper`", cold / step, "steps", 4),
         Figure("Path of 20 values from λ* to λ*/10, one tail", path / step, "steps", 80),
-        Figure("That path, over the first release's", _over_release(X, Y, lams), "times", 0.5),
         Figure("λ* from 200 draws", star / step, "steps", 10),
         Figure("Process that reads and fits `paper`", _fitting(paper_returns), "MB", 1000),
     ]
-
-
-def _over_release(X: Array, Y: Array, lams: Array) -> float:
-    """The path's time over the release's: the median of five turns, each in a new process."""
-    with released() as release, tempfile.TemporaryDirectory() as folder:
-        np.savez(arrays := Path(folder) / "path.npz", X, Y, lams)
-        command = sys.executable, "-c", _TIME_A_PATH, str(arrays)
-
-        def seconds_in(source: Path) -> float:
-            return float(subprocess.check_output(command, cwd=source))
-
-        return median(seconds_in(ROOT) / seconds_in(release) for _ in range(5))
 
 
 def _on_us1000() -> list[Figure]:

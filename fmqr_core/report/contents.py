@@ -56,7 +56,7 @@ class Contents:
     @property
     def methods(self) -> dict[str, str]:
         """By title, the method of each part; and the limits of them all."""
-        titles = {one.question.about: one.title for one in reversed(self.parts.values())}
+        titles = {one.question.about: one.title for one in reversed([*self.parts.values()])}
         about = {title: words for words, title in reversed(titles.items()) if words}
         return about | {"What this cannot say": wording.LIMITS}
 

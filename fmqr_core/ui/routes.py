@@ -15,9 +15,8 @@ def open_page() -> tuple[st.Page, Entry]:
     if target := moved(address, st.query_params.get("view")):
         entry, view = target
         words = {name: st.query_params.get_all(name) for name in st.query_params if name != "view"}
-        st.switch_page(
-            parts.page_file(entry.file), query_params=words | {"view": [view] * bool(view)}
-        )
+        words["view"] = [view] if view else []
+        st.switch_page(parts.page_file(entry.file), query_params=words)
     entry = ENTRIES[address]
     # A page's item in the menu is its last open part, so the item is lit whichever that is.
     if shown[PAGE_OF[address]] != entry:

@@ -117,7 +117,7 @@ def set_holdings(new: Holdings | None) -> None:
     if new != (old := holdings()):
         if old and old is st.session_state.get(_HOLDINGS):
             _put(_HOLDINGS, None)
-        _put(f"{_HOLDINGS}-{settings().source}", new and Item(words=pack_holdings(new)))
+        _put(f"{_HOLDINGS}-{settings().source}", Item(words=pack_holdings(new)) if new else None)
 
 
 def scenarios() -> Mapping[str, tuple[str, ...]]:

@@ -279,7 +279,8 @@ def test_holdings_stay_with_their_data_and_those_kept_without_it_still_open():
     tab(state.use_own_panel, PANEL)
     words = {"positions": [["Firm 2", 5.0]], "kind": "amounts", "value": None}
     tab(lambda: state.user_data().put("holdings", browser_store.Item(words=words)))
-    assert (later := Tab())(state.holdings) == Holdings({"Firm 2": 5.0})
+    later = Tab()
+    assert later(state.holdings) == Holdings({"Firm 2": 5.0})
 
     later(state.set_holdings, mine)
     later(state.choose_source, "demo")

@@ -100,7 +100,7 @@ def lines(found: Changes, factors: Sequence[Factor], limits: Sequence[Reading] =
 def _of_firms(found: Changes, alert: Alert) -> Line:
     panel, span, places = found.panel, found.span, list(alert.firms)
     firms = list(panel.returns.columns[places])
-    move = np.median(span.returns[alert.row, places])
+    move = float(np.median(span.returns[alert.row, places]))
     then, now = pd.DataFrame(span.risk[:, places]).median(axis="columns")
     risk = "from {} to {}".format(*map(formats.percent, ordinary_loss(np.array([then, now]))))
     name, fall = panel.label(firms[0]), formats.percent(-ordinary(move))

@@ -47,7 +47,7 @@ CHANGES = Question(
     "What has changed",
     methods.FORECAST,
     alerts,
-    lambda _, found: sections.changes_section(*found, in_lead=2),
+    lambda _, found: sections.changes_section(found[0], found[1], in_lead=2),
     ("since", "portfolio"),
     order=20,
     summary=0,

@@ -42,16 +42,18 @@ def board(
     the same named factors have the same charts, which they share through `drawn`.
     """
     panel, chosen, held = analysis.panel, choose(analysis, tail, number), analysis.named(tail)
-    lead, warnings = findings.factor_count(analysis, tail), [*cautions.of_analysis(analysis)]
+    lead, drawn = findings.factor_count(analysis, tail), {} if drawn is None else drawn
+    warnings: list[str] = [*cautions.of_analysis(analysis)]
     path = path_charts.singular_values(analysis, steps, tail, live)
     charts = [Chart(path, "Strength of each factor", _PATH_CAPTION, key="path")]
-    figures, notes = [], [findings.breaches(analysis), *cautions.notes(analysis)]
+    figures: list[Headline] = []
+    notes = [findings.breaches(analysis), *cautions.notes(analysis)]
     if chosen is None:
         charts.append(Chart(loading_charts.nothing("No factor"), "The factors over time"))
     elif held:
         lead += f" {named.strength(held, known=True)}"
         figures += [named.card(one, panel, one.name == chosen.name) for one in held]
-        if len(held) not in (drawn := {} if drawn is None else drawn):
+        if len(held) not in drawn:
             series = (named.lanes if live and len(held) > 1 else named.history)(held, panel)
             firms = _of_firms(chosen, panel, averaged)
             drawn[len(held)] = [series, *firms, named.heat_map(held, panel)]

@@ -37,8 +37,9 @@ def section(parts: pd.Series, factors: Sequence[Factor], panel: Panel, tau: floa
     starts = np.array([0, usual, *path.iloc[:-1], 0])
     ends = np.array([usual, *path, today])
     texts = [formats.percent(usual), *(f"× {step:.2f}" for step in steps), formats.percent(today)]
-    bars = {"type": "bar", "orientation": "h", "y": np.arange(len(ends)), "hoverinfo": "skip"}
-    bars |= {"base": np.minimum(starts, ends), "x": abs(ends - starts), "text": texts}
+    bars: style.Spec = {"type": "bar", "orientation": "h", "hoverinfo": "skip"}
+    bars |= {"y": np.arange(len(ends)), "text": texts}
+    bars |= {"base": np.minimum(starts, ends), "x": abs(ends - starts)}
     bars |= {"textposition": "outside", "cliponaxis": False}
     bars |= {"marker": {"color": [NEUTRAL, *colours.values(), style.faded(LOWER, 0.4), LOWER]}}
     rows = style.firm_axis(names := ["Usual", *steps.index, f"Next {panel.period}"])

@@ -94,7 +94,7 @@ def _loading_table(rolling: Rolling) -> Table:
 
 
 def _cautions(rolling: Rolling, settings: Settings) -> list[str]:
-    found = []
+    found: list[str] = []
     if not settings.spec.exact:
         found.append(
             Message(
