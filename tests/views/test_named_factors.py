@@ -116,3 +116,12 @@ def test_the_report_and_the_workbook_carry_the_names(analysis):
     for name in names:
         assert f"Lower tail loading, {name}" in tables["Named loadings"]
         assert f"Lower tail, {name} (times usual)" in tables["Named factors"]
+
+
+def test_lanes_fill_the_chart_however_their_heights_round(analysis):
+    one = analysis.named("lower")[0]
+    for seed in range(20):
+        scales = np.random.default_rng(seed).uniform(0.2, 2, 9)
+        factors = [replace(one, series=one.series * scale) for scale in scales]
+        layout = named.lanes(factors, analysis.panel).figure.layout
+        assert (layout.yaxis.domain[1], layout.yaxis9.domain[0]) == (1, 0)

@@ -79,7 +79,7 @@ def lanes(factors: Sequence[Factor], panel: Panel) -> Chart:
     """`history` for the slider: a lane for each factor, all on one log scale, with its peak."""
     ranges = np.log10([[one.width.min(), 1.15 * one.width.max()] for one in factors])
     heights = ranges[:, 1] - ranges[:, 0]
-    edges = 1 - np.cumsum([0, *heights]) / heights.sum()
+    edges = 1 - (tops := np.cumsum([0, *heights])) / tops[-1]  # so that the last is exactly 0
     layout, lines = style.over_time(panel), []
     for row, factor in enumerate(factors):
         lane, name = row + 1 if row else "", style.literal(factor.group, _LETTERS)
