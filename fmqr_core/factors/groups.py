@@ -15,6 +15,9 @@ from fmqr_core.tails import OUTWARD, beyond, tail_of
 # A member's loading is at least this share of the mean of the factor's three highest, and
 # that share is at least this much of its best on any factor.
 _MEMBER, _NEARLY = 0.4, 0.6
+# Groups are told apart by their hits. With fewer than this many in all, small groups stay hidden,
+# so they are sought in a wider tail, up to this one.
+_FEWEST_HITS, _WIDEST = 2_500, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +39,14 @@ class Groups:
 
     @classmethod
     def of(cls, design: Design, tau: float, progress: Progress = silent) -> "Groups":
-        """Count the factors of a `common_design` at the level `tau`, and rotate them."""
-        found = count(design, tau, progress)
+        """Count the factors of a `common_design` in the tail of `tau`, and rotate them."""
+        least = min(_FEWEST_HITS / max(np.isfinite(design.Y).sum(), 1), _WIDEST)
+        level = float(np.clip(tau, least, 1 - least))
+        found = count(design, level, progress)
         with single_threaded():
-            levels, loadings, breached = _refitted(design, tau, found.factors)
+            levels, loadings, breached = _refitted(design, level, found.factors)
+            if level != tau:
+                levels, _, breached = _refitted(design, tau, found.factors)
             usual = design.in_percent(levels[None])[0]
             if not found.factors.size:
                 return cls(found.factors, loadings, usual, [], 0.0, breached)
@@ -49,7 +56,8 @@ class Groups:
         series, loadings = series[:, order], loadings[:, order]
         members = _members(loadings)
         unit = np.array([loadings[firms, k].mean() for k, firms in enumerate(members)])
-        return cls(series * unit, loadings / unit, usual, members, found.score, breached)
+        score = found.score * np.sqrt(tau * (1 - tau) / (level * (1 - level)))  # as a hit's spread
+        return cls(series * unit, loadings / unit, usual, members, score, breached)
 
     @property
     def shares(self) -> Array:

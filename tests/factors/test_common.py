@@ -195,6 +195,7 @@ def test_the_mortgage_agencies_and_lehman_lead_a_factor_before_its_fall(real_dat
     [factor] = [f for f in model.named("lower") if set(f.firms[:3]) == {"FNMA", "FMCC", "LEH"}]
     assert factor.strong
     rare = fq.analyse(panel, 0.01, "common")
+    assert [f.name for f in rare.named("lower")] == [f.name for f in model.named("lower")]
     assert rare.breaches("lower").mean(axis=None) == pytest.approx(0.01, rel=0.1)
     assert rare.extrapolates() == []
     assert fq.analyse(panel).extrapolates() == [pd.Timestamp("2008-09-09")]
