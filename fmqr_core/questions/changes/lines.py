@@ -110,11 +110,13 @@ def _of_firms(found: Changes, alert: Alert) -> Line:
     was, rank = span.rank[:, places[0]]
     climb = f" It now ranks {rank:.0f} by risk, up from {was:.0f}." * bool(rank < min(was, 11))
     after = f" Its value at risk went {risk}.{climb}" if np.isfinite(then + now) else ""
+    broke = span.returns[alert.row, places[0]] < span.forecasts[alert.row, places[0]]
+    cause = f", after a fall of {fall}{when}" * bool(broke)
     words = {
         "fall": f"{name} fell {fall}{when}, {alert.gravity:.1f} times its value at risk.{after}",
         "sell-off": f"A sell-off{when}: {many} fell through their value at risk, by a median "
         f"{fall}. Hardest hit for their risk: {leaders}. Their median value at risk went {risk}.",
-        "risk": f"{name}: its value at risk jumped {risk}.{climb}",
+        "risk": f"{name}: its value at risk jumped {risk}{cause}.{climb}",
         "wide risk": f"Value at risk jumped for {many}, at the median {risk}. Most for {leaders}.",
         "rank": f"{name} has joined the riskiest.{after}",
         "gone": f"{name} has stopped trading: its price no longer moves.",
