@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.forecast_panels import design_panels
-from fmqr_core.risk.model import NAMES, TailModel
+from fmqr_core.risk.model import NAMES, Multitask
 from fmqr_core.risk.pooled import Sample, fit_pooled
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.tails import TAILS, Tail
@@ -24,10 +24,7 @@ def samples(returns: pd.DataFrame) -> dict[Tail, list[Sample]]:
     state, rows = RiskState(returns).features, len(returns) - 1
     edges = np.linspace(RUN_IN, rows, round(rows / USUAL_WINDOW) + 1).astype(int)
     windows = [slice(*pair) for pair in pairwise(edges)]
-    return {
-        tail: [TailModel.fit_multitask(state, one, tail).sample(state, one) for one in windows]
-        for tail in TAILS
-    }
+    return {tail: [Multitask(state, one, tail).sample(state) for one in windows] for tail in TAILS}
 
 
 def prior() -> dict[str, tuple[float, ...]]:

@@ -68,10 +68,8 @@ def winsorised(sizes: Array) -> Array:
 def ewma(values: Array, half_life: float) -> Array:
     """Each column's exponentially weighted mean up to each row, of the values that are not NaN."""
     missing = np.isnan(values)
-    if not missing.any():
-        return _decayed_sums(values, half_life) / _decayed_sums(
-            np.ones((len(values), 1)), half_life
-        )
+    if not missing.any():  # one column of weights then serves all
+        return _decayed_sums(values, half_life) / _decayed_sums(~missing[:, :1], half_life)
     with np.errstate(invalid="ignore"):
         sums = _decayed_sums(np.where(missing, 0, values), half_life)
         return sums / _decayed_sums(~missing, half_life)
@@ -104,3 +102,9 @@ def is_stale(returns: Array) -> Mask:
 def fresh(returns: Array) -> Array:
     """`returns`, with NaN where the price is stale."""
     return np.where(is_stale(returns), np.nan, returns)
+
+
+def enough_moves(returns: Array, ample: int) -> Mask:
+    """By firm, whether it can be fitted: it has `ample` price changes, or half the most of any."""
+    moves = (np.abs(returns) > 0).sum(axis=0)
+    return moves >= np.clip(moves.max() / 2, FEWEST_MOVES, ample)

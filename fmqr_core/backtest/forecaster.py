@@ -54,7 +54,7 @@ def forecast_window(
             levels.append(forecast.firms(tau, horizon))
         else:
             levels.append(as_log_return(forecast.portfolios(weights, tau, horizon)))
-    failed = {TOO_FEW_MOVES: not window.can_fit, UNCONVERGED: not forecast.converged}
+    failed = {TOO_FEW_MOVES: not window.can_fit, UNCONVERGED: not window.converged}
     quantiles, shortfalls = np.stack(levels, axis=1)
     troubles = tuple((None, trouble) for trouble, found in failed.items() if found)
     return WindowForecast(quantiles, troubles, shortfalls)

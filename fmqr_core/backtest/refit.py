@@ -11,7 +11,7 @@ from fmqr_core.risk.state import Window
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
-from fmqr_core.volatility import FEWEST_MOVES
+from fmqr_core.volatility import enough_moves
 
 _OWN_FIT_FROM = 250
 
@@ -23,12 +23,9 @@ def refit(model: Model, window: Window, taus: Sequence[float]) -> WindowForecast
     """
     design = model.design(window.returns)
     # Row t of X and Y belongs to row t + 1 of the returns.
-    training, later = slice(max(window.first - 1, 0), window.start - 1), slice(window.start - 1, -1)
+    training, later = slice(max(window.first - 1, 0), window.start - 1), window.eves
     quantiles = np.full((len(taus), *design.next_scale[later].shape), np.nan)
-    has_past = np.logical_or.accumulate(~np.isnan(window.returns))[later]
-
-    moves = (np.abs(window.training) > 0).sum(axis=0)
-    fitted = moves >= np.clip(moves.max() / 2, FEWEST_MOVES, _OWN_FIT_FROM)
+    fitted = enough_moves(window.training, _OWN_FIT_FROM)
     if not fitted.any():
         return WindowForecast(quantiles, ((None, TOO_FEW_MOVES),))
     X, Y, intercept = design.X[training], design.Y[training][:, fitted], bool(model.intercept)
@@ -47,5 +44,5 @@ def refit(model: Model, window: Window, taus: Sequence[float]) -> WindowForecast
         own = fit.predict(design.covariates[later])
         quantiles[level] = np.median(own, axis=1, keepdims=True)
         quantiles[level][:, fitted] = own
-    quantiles *= np.where(has_past, design.next_scale[later], np.nan)
+    quantiles *= np.where(window.has_past, design.next_scale[later], np.nan)
     return WindowForecast(quantiles, tuple(troubles))

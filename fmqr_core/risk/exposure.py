@@ -1,6 +1,5 @@
 """The ranking: what each firm stands to lose on a bad day for the others."""
 
-import warnings
 from dataclasses import dataclass
 from math import ceil
 
@@ -8,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from fmqr_core.errors import ConvergenceWarning, InputError
+from fmqr_core.errors import InputError
 from fmqr_core.panel.calendar import GONE, row_before, spaced_rows
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.risk.forecast import Forecast
-from fmqr_core.risk.outlook import NOT_CONVERGED
+from fmqr_core.risk.outlook import warn_unless_settled
 from fmqr_core.risk.ranking import FEWEST_MOVES, linked, links, move_sizes, year_own_risk
 from fmqr_core.risk.state import USUAL_WINDOW, RiskState, Window
 from fmqr_core.risk.windows import Schedule
@@ -95,7 +94,7 @@ def rank_exposure(
     too_new = np.where(np.isnan(loss[0]), f"Fewer than {FEWEST_MOVES} price changes", "")
     table["note"] = np.where(firms.isin(panel.trading), too_new, GONE)
     ranking = pd.DataFrame(table, firms)
-    converged = horizon == "year" or Forecast(state.latest).converged
+    converged = horizon == "year" or state.latest.converged
     ranking.attrs.update(tau=tau, horizon=horizon, converged=converged)
     return ranking
 
@@ -204,9 +203,8 @@ def _both(own_risk: Array, link: Array) -> tuple[Array, Array]:
 
 def _tails(window: Window, tau: float) -> Array:
     """(quantile, shortfall) x forecast rows x firms."""
-    tails = (forecast := Forecast(window)).firms(tau)
-    if not forecast.converged:
-        warnings.warn(NOT_CONVERGED, ConvergenceWarning, 2)
+    tails = Forecast(window).firms(tau)
+    warn_unless_settled(window)
     return tails
 
 

@@ -26,18 +26,12 @@ class Forecast:
         self._past = slice(max(window.start - 1 - _FEEDBACK_ROWS, 0), window.stop - 1)
         self._correlations: dict[int, Correlation] = {}
 
-    @property
-    def converged(self) -> bool:
-        """Whether every fit so far reached its optimum."""
-        return all(one.model.converged for one in self.window.fits.values())
-
     def firms(self, tau: float, horizon: int = 1) -> Array:
         """(quantile, shortfall) x rows x firms: of the total of `horizon` rows, in log percent."""
         if not self.window.can_fit:
             return self._blank(self.window.returns.shape[1])
-        tail, eves = self.window.tail(tail_of(tau)), self.window.eves
-        has_past = np.logical_or.accumulate(~np.isnan(self.window.returns))[eves]
-        widths = np.where(has_past, tail.total(horizon)[eves], np.nan)
+        tail = self.window.tail(tail_of(tau))
+        widths = np.where(self.window.has_past, tail.total(horizon)[self.window.eves], np.nan)
         return np.multiply.outer(tail.multiples(share_of(tau), horizon), widths)
 
     def portfolios(self, weights: Array, tau: float, horizon: int = 1) -> Array:

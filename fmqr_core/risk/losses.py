@@ -115,8 +115,8 @@ def days_after(scenario: Scenario, rows: int = 10) -> Aftermath:
 
     def after(row: pd.Series) -> Array:
         """Rows ahead x firms: the widths, had the row after the last been `row`."""
-        features = Features.of(np.vstack([past, row[firms]]), dates, panel.period)
-        return np.array([one[-1] for one in widths_ahead(*tail.model.widths(features), rows)])
+        features = Features(np.vstack([past, row[firms]]), dates, panel.period)
+        return np.array([one[-1] for one in widths_ahead(*tail.widths(features), rows)])
 
     def widths(centre: pd.Series, spread: pd.Series) -> pd.DataFrame:
         both = np.sqrt(after(centre + spread) * after(centre - spread))

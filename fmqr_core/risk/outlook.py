@@ -11,7 +11,7 @@ from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.risk.forecast import Forecast, as_log_return
 from fmqr_core.risk.portfolio import RUIN, Weights, as_weights, lined_up, refuse_gone
-from fmqr_core.risk.state import RiskState
+from fmqr_core.risk.state import RiskState, Window
 from fmqr_core.solver.arrays import Array, check_share
 from fmqr_core.tails import OUTWARD, Tail, level_of, share_of, tail_of
 from fmqr_core.volatility import FEWEST_MOVES, WARM_UP
@@ -62,7 +62,7 @@ def forecast_tails(
         weights = as_weights(weights, panel)
     outlook = Outlook.of(panel, tail_of(tau))
     tails = outlook.tails(share_of(tau), weights, horizon)
-    _warned(outlook)
+    warn_unless_settled(outlook.forecast.window)
     if weights is not None and (ruined := tails["shortfall"] <= as_log_return(RUIN)).any():
         message = f"More than the whole value can be lost by: {listed(tails.index[ruined])}."
         warnings.warn(f"{message} That is given as a loss of {-RUIN}%.", stacklevel=2)
@@ -92,12 +92,9 @@ def risk_contributions(
     ((1, 4), 1.0)
     """
     panel, tau = as_panel(data), check_share(tau, "tau")
-    weights, outlook = (
-        as_weights(weights, panel),
-        Outlook.of(panel, tail_of(tau)),
-    )
+    weights, outlook = as_weights(weights, panel), Outlook.of(panel, tail_of(tau))
     shares = weights.apply(outlook.shares, axis="columns", args=(horizon, share_of(tau)))
-    _warned(outlook)
+    warn_unless_settled(outlook.forecast.window)
     return shares
 
 
@@ -124,7 +121,7 @@ class Outlook:
     @property
     def cautions(self) -> list[str]:
         """What the user must be told about the fit."""
-        return [] if self.forecast.converged else [NOT_CONVERGED]
+        return [] if self.forecast.window.converged else [NOT_CONVERGED]
 
     def tails(
         self, share: float, weights: pd.DataFrame | None = None, horizon: int = 1
@@ -138,9 +135,8 @@ class Outlook:
 
     def percent(self, share: float, weights: pd.DataFrame, horizon: int = 1) -> pd.DataFrame:
         """The portfolios' `tails` in ordinary percent, where a loss may pass 100."""
-        values = self.forecast.portfolios(
-            self._held(weights), level_of(self.side, share), _checked(horizon)
-        )
+        tau = level_of(self.side, share)
+        values = self.forecast.portfolios(self._held(weights), tau, _checked(horizon))
         return pd.DataFrame(values[:, -1].T, weights.index, MEASURES)
 
     def shares(self, weights: pd.Series, horizon: int = 1, share: float = 0.01) -> pd.Series:
@@ -172,7 +168,7 @@ def _checked(horizon: int) -> int:
     return horizon
 
 
-def _warned(outlook: Outlook) -> Outlook:
-    for caution in outlook.cautions:
-        warnings.warn(caution, ConvergenceWarning, 3)
-    return outlook
+def warn_unless_settled(window: Window) -> None:
+    """Warn the caller's caller if one of the window's fits did not converge."""
+    if not window.converged:
+        warnings.warn(NOT_CONVERGED, ConvergenceWarning, 3)

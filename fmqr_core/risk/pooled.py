@@ -1,7 +1,6 @@
 """One quantile regression for all firms, log-linear in their predictors, and drawn to a prior."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
@@ -16,25 +15,19 @@ _NEAR = 0.25  # a smaller move, over the base, is inside any quantile that the f
 _MOST_STEPS, _LONGEST_STEP, _SETTLED = 30, 0.3, 1e-3  # of Newton's method, in coefficients
 
 
-@dataclass(frozen=True, eq=False)
 class Sample:
     """What the check loss needs of many cells: the `mean` predictor, and the large moves alone.
 
+    It takes predictors x rows x firms, and the outward `moves` over their base, NaN if none.
     `X` is large moves x predictors, `y` their logarithms, and `weights` their shares of all cells.
     """
 
-    X: Array
-    y: Array
-    weights: Array
-    mean: Array
-
-    @classmethod
-    def of(cls, predictors: Array, moves: Array, weights: Array) -> "Sample":
-        """From predictors x rows x firms, and the outward `moves` over their base, NaN if none."""
+    def __init__(self, predictors: Array, moves: Array, weights: Array) -> None:
         weights = np.where(np.isnan(moves), 0, weights).astype(np.float32).ravel()
         weights /= weights.sum()
         cells, large = predictors.reshape(len(predictors), -1), np.flatnonzero(moves > _NEAR)
-        return cls(cells[:, large].T, np.log(moves.ravel()[large]), weights[large], cells @ weights)
+        self.X, self.y = cells[:, large].T, np.log(moves.ravel()[large])
+        self.weights, self.mean = weights[large], cells @ weights
 
 
 def fit_pooled(samples: Sequence[Sample], prior: Array, ridge: Array | float) -> tuple[Array, bool]:

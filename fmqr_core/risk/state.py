@@ -9,7 +9,6 @@ import pandas as pd
 
 from fmqr_core.measures.closing_times import closing_lags
 from fmqr_core.panel.panel import Panel, period_of, still_trading
-from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.model import Features, TailForecast
 from fmqr_core.solver.arrays import Array, Indices, Mask
 from fmqr_core.tails import Tail
@@ -73,7 +72,7 @@ class RiskState:
     @cached_property
     def features(self) -> Features:
         """What the tails are fitted on."""
-        return Features.of(self.observed, self.table.index, self.period)
+        return Features(self.observed, self.table.index, self.period)
 
     @property
     def latest(self) -> "Window":
@@ -84,14 +83,6 @@ class RiskState:
         """The window that forecasts the row after `row`, as a panel that ends there would."""
         fits = self._fits if row == len(self.table) - 1 else {}
         return Window(self, max(row + 1 - USUAL_WINDOW, 0), row + 1, row + 2, fits)
-
-    def tail(self, side: Tail = "lower") -> TailForecast:
-        """The width and shape of that tail, fitted on the last rows."""
-        return self.latest.tail(side)
-
-    def correlation(self) -> Array:
-        """Firms x firms, for the row after the last."""
-        return Correlation(self.z).matrix()
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +115,19 @@ class Window:
         """Whether some firm's price changed often enough in the training rows."""
         return bool((np.abs(self.training) > 0).sum(axis=0).max() >= FEWEST_MOVES)
 
+    @property
+    def has_past(self) -> Mask:
+        """Forecast rows x firms: whether the firm has had a return before."""
+        return np.logical_or.accumulate(~np.isnan(self.returns))[self.eves]
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit so far reached its optimum."""
+        return all(tail.converged for tail in self.fits.values())
+
     def tail(self, side: Tail = "lower") -> TailForecast:
         """That tail, fitted on the training rows. Its arrays end with the last of `eves`."""
         if side not in self.fits:
             training = slice(max(self.first - 1, 0), self.start - 1)
-            self.fits[side] = TailForecast(self.state.features.until(self.stop - 1), training, side)
+            self.fits[side] = TailForecast(self.state.features, training, self.stop - 1, side)
         return self.fits[side]

@@ -51,8 +51,7 @@ class StressModel:
     @property
     def converged(self) -> bool:
         """Whether the forecast's fits and this model's own are solved exactly."""
-        tails = self.window.fits.values()
-        return self.departures.converged and all(tail.model.converged for tail in tails)
+        return self.departures.converged and self.window.converged
 
     @property
     def firms(self) -> pd.Index:

@@ -81,7 +81,7 @@ def changes(
         now = outlook.percent(LEVEL, portfolio.table)["quantile"].iloc[0]
         returns = np.nan_to_num(ordinary(span.returns)) @ weights[0]
         held = PortfolioChange(portfolio, returns, bounds, (-bounds[0], -now))
-    cautions = [NOT_CONVERGED] * (not earlier.converged or bool(outlook.cautions))
+    cautions = [NOT_CONVERGED] * (not window.converged or bool(outlook.cautions))
     alerts, dates = firm_alerts(span, groups_of(panel)), panel.returns.index[then:]
     return Changes(panel, dates, span, alerts, _far_moves(panel, then), held, cautions)
 

@@ -59,7 +59,7 @@ def test_the_pooled_regression_finds_the_minimum_that_scipy_finds():
         loss = 0.1 * np.logaddexp(0, errors / 0.1) - pooled.SHARE * errors
         return loss.mean() + ridge / 2 * np.sum((coef - prior) ** 2)
 
-    sample = pooled.Sample.of(predictors, moves, np.ones(moves.shape))
+    sample = pooled.Sample(predictors, moves, np.ones(moves.shape))
     coef, settled = pooled.fit_pooled([sample], prior, ridge)
     assert settled
     assert coef == pytest.approx(optimize.minimize(objective, prior, tol=1e-9).x, abs=2e-3)
