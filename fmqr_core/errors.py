@@ -1,5 +1,7 @@
 """What can go wrong, as the user should hear it."""
 
+from collections.abc import Collection
+from numbers import Integral
 from typing import Self
 
 
@@ -43,3 +45,17 @@ class InputError(ValueError):
 
 class ConvergenceWarning(UserWarning):
     """A fit stopped before its duality gap reached the tolerance."""
+
+
+def check_whole(value: int, name: str, least: int = 1) -> int:
+    """`value`, if it is a whole number from `least` up."""
+    if not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} must be a whole number from {least} up; got {value}.")
+    return value
+
+
+def check_choice(name: str, choices: Collection[str], kind: str) -> str:
+    """`name`, if it is one of the `choices` of that `kind`, such as "model"."""
+    if name not in choices:
+        raise InputError(f"There is no {kind} {name!r}.", f"Choose one of: {', '.join(choices)}.")
+    return name

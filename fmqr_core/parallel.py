@@ -4,10 +4,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, suppress
-from numbers import Integral
 from typing import TypeVar
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, check_whole
 from fmqr_core.progress import Progress, silent
 
 T = TypeVar("T")
@@ -31,8 +30,8 @@ def parallel_map(
     address of a Dask `scheduler`, its cluster takes them instead. If `progress` raises, or the
     caller stops iterating, no further task is started.
     """
-    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
-        raise InputError(f"workers must be a whole number from 1 up; got {workers}.")
+    if workers is not None:
+        check_whole(workers, "workers")
     tasks = list(tasks)
     if scheduler is not None:
         results = _on_cluster(function, tasks, scheduler)

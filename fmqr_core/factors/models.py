@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import check_choice
 from fmqr_core.factors.common import common_design
 from fmqr_core.factors.design import Design, paper_design
 from fmqr_core.factors.standardised import forecast_design
@@ -98,6 +98,4 @@ MODELS: Mapping[str, Model] = MappingProxyType({model.name: model for model in _
 
 def model_named(name: str) -> Model:
     """The model of that name."""
-    if name not in MODELS:
-        raise InputError(f"There is no model {name!r}.", f"Choose one of: {', '.join(MODELS)}.")
-    return MODELS[name]
+    return MODELS[check_choice(name, MODELS, "model")]

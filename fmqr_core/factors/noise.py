@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fmqr_core.errors import InputError
-from fmqr_core.factors.pivotal import largest_eigenvalues, random_generator
+from fmqr_core.errors import InputError, check_whole
+from fmqr_core.factors.pivotal import largest_eigenvalues
 from fmqr_core.solver.arrays import Array, Indices
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.threads import single_threaded
@@ -66,7 +66,8 @@ def noise_lambda(
 
 def rotation_test(X: ArrayLike, Y: ArrayLike, tau: float, seed: int = 0) -> Noise:
     """The spectral norm of the score with no factor: as it is, and the largest rotated."""
-    problem, rng = Problem(X, Y, tau, intercept=True), random_generator(seed)
+    problem = Problem(X, Y, tau, intercept=True)
+    rng = np.random.default_rng(check_whole(seed, "The seed", 0))
     n, m = problem.Y.shape
     if n < _FEWEST_ROWS:
         raise InputError(f"Telling factors from noise needs {_FEWEST_ROWS} rows; there are {n}.")

@@ -1,13 +1,12 @@
 """The paper's simulated choice of lambda: twice the score that independent hits give."""
 
 from collections.abc import Callable
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, check_whole
 from fmqr_core.progress import Progress, silent
 from fmqr_core.solver.arrays import Array, check_positive, check_share
 from fmqr_core.solver.problem import Problem
@@ -68,13 +67,12 @@ def pivotal_lambda(
     """
     problem = Problem(X, Y, tau, intercept)
     eta, constant = check_share(eta, "eta"), check_positive(constant, "The constant")
-    if not isinstance(draws, Integral) or draws < 1:
-        raise InputError(f"draws must be a whole number from 1 up; got {draws}.")
+    check_whole(draws, "draws")
     unit = max(problem.X.max(), -problem.X.min())
     if unit == 0:
         raise InputError("The covariates never vary, so lambda* is 0.", "Use returns that move.")
 
-    rng = random_generator(seed)
+    rng = np.random.default_rng(check_whole(seed, "The seed", 0))
     chance = share_of(problem.tau)
     covariates = np.multiply(problem.X, 1 / unit, out=np.empty(problem.X.shape, np.float32))
     batch = max(1, int(_HITS_AT_ONCE / (chance * problem.Y.size + len(problem.Y))))
@@ -96,13 +94,6 @@ def pivotal_lambda(
         # The true quantile is positive, and these draws fell short of it by chance.
         norm_quantile = min(norm for norm in norms if norm > rounding)
     return float(constant * unit * norm_quantile / problem.Y.size)
-
-
-def random_generator(seed: int) -> np.random.Generator:
-    """NumPy's generator, for a seed that a user gave."""
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number from 0 up; got {seed}.")
-    return np.random.default_rng(seed)
 
 
 def _norms(

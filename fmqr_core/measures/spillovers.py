@@ -2,13 +2,12 @@
 
 import warnings
 from functools import reduce
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, check_whole
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.parallel import parallel_map
@@ -57,8 +56,8 @@ def spillovers(
     >>> fq.spillovers(np.log(returns.abs() + 0.25)).sum(axis="columns").round().tolist()
     [100.0, 100.0, 100.0]
     """
-    if isinstance(series, Panel) and isinstance(lags, Integral):
-        series = latest_volatilities(series, lags)
+    if isinstance(series, Panel):
+        series = latest_volatilities(series, check_whole(lags, "lags"))
     table = decomposed(series, lags, horizon)
     if table.attrs["note"]:
         warnings.warn(table.attrs["note"], stacklevel=2)
@@ -198,8 +197,7 @@ def log_volatilities(returns: pd.DataFrame) -> pd.DataFrame:
 
 def _checked(series: Panel | pd.DataFrame, lags: int, horizon: int, **more: int) -> pd.DataFrame:
     for name, value in ({"lags": lags, "horizon": horizon} | more).items():
-        if not isinstance(value, Integral) or value < 1:
-            raise InputError(f"{name} must be a whole number from 1 up; got {value}.")
+        check_whole(value, name)
     if isinstance(series, Panel):
         series = log_volatilities(series.returns[series.trading])
     if not isinstance(series, pd.DataFrame | np.ndarray):

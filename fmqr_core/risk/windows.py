@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
-from numbers import Integral
 from typing import TypeVar
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, check_whole
 from fmqr_core.parallel import parallel_map
 from fmqr_core.progress import Progress, silent
 from fmqr_core.risk.model import FEWEST_ROWS
@@ -32,14 +31,10 @@ class Schedule:
     step: int
 
     def __post_init__(self) -> None:
-        window = FEWEST_ROWS if self.window is None else self.window
-        for name, value, least in (
-            ("start", self.start, FEWEST_ROWS),
-            ("window", window, FEWEST_ROWS),
-            ("step", self.step, 1),
-        ):
-            if not isinstance(value, Integral) or value < least:
-                raise InputError(f"{name} must be a number of rows from {least} up; got {value}.")
+        check_whole(self.start, "start", FEWEST_ROWS)
+        if self.window is not None:
+            check_whole(self.window, "window", FEWEST_ROWS)
+        check_whole(self.step, "step")
 
     @classmethod
     def usual(cls, rows: int) -> "Schedule":

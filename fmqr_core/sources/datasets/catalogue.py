@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
 
-from fmqr_core.errors import InputError
+from fmqr_core.errors import InputError, check_choice
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.resources import ROOT, cache_dir
@@ -88,8 +88,8 @@ def load_dataset(name: str, progress: Progress = silent) -> Panel:
         if file.is_damaged(folder):
             raise InputError(
                 f"{folder / file.name} is damaged or was changed.",
-                "Delete it and load the data set "
-                "again, or download the data set on the dashboard's Data page.",
+                "Delete it and load the data set again, or download the data set on the "
+                "dashboard's Data page.",
             )
     download(name, part(progress, 0, 2))
     progress(0.5, "Reading the data")
@@ -99,11 +99,7 @@ def load_dataset(name: str, progress: Progress = silent) -> Panel:
 
 
 def _dataset(name: str) -> Dataset:
-    if name not in DATASETS:
-        raise InputError(
-            f"There is no data set {name!r}.", f"Choose one of: {', '.join(DATASETS)}."
-        )
-    return DATASETS[name]
+    return DATASETS[check_choice(name, DATASETS, "data set")]
 
 
 def _folder(name: str) -> Path:
