@@ -31,18 +31,15 @@ def historical(window: Window, taus: Sequence[float]) -> WindowForecast:
         [_mean_beyond(past, quantile, tau) for past, quantile in zip(pasts, level, strict=True)]
         for tau, level in zip(taus, quantiles, strict=True)
     ]
-    return WindowForecast(quantiles, shortfalls=np.array(shortfalls))
+    return WindowForecast(quantiles, np.array(shortfalls))
 
 
 def ewma(window: Window, taus: Sequence[float]) -> WindowForecast:
     """A normal tail, with RiskMetrics' exponentially weighted volatility."""
     scale, normal = _ewma_volatility(window.returns)[window.start :], NormalDist()
     levels = [normal.inv_cdf(tau) for tau in taus]
-    means = [
-        OUTWARD[tail_of(tau)] * normal.pdf(normal.inv_cdf(tau)) / share_of(tau) for tau in taus
-    ]
-    quantiles, shortfalls = np.multiply.outer([levels, means], scale)
-    return WindowForecast(quantiles, shortfalls=shortfalls)
+    means = [OUTWARD[tail_of(t)] * normal.pdf(normal.inv_cdf(t)) / share_of(t) for t in taus]
+    return WindowForecast(np.multiply.outer(levels, scale), np.multiply.outer(means, scale))
 
 
 def filtered(window: Window, taus: Sequence[float]) -> WindowForecast:
@@ -55,7 +52,7 @@ def filtered(window: Window, taus: Sequence[float]) -> WindowForecast:
     values = standardised.to_numpy()
     means = [_mean_beyond(values, level, tau) for level, tau in zip(levels, taus, strict=True)]
     quantiles, shortfalls = np.array([levels, means])[:, :, None] * scale[window.start :]
-    return WindowForecast(quantiles, shortfalls=shortfalls)
+    return WindowForecast(quantiles, shortfalls)
 
 
 def _mean_beyond(values: Array, quantiles: Array, tau: float) -> Array:
@@ -85,7 +82,7 @@ def garch(window: Window, taus: Sequence[float]) -> WindowForecast:
             troubles.append((firm, "could not be fitted"))
         else:
             tails[..., firm] = forecasts[..., np.cumsum(observed) - observed]
-    return WindowForecast(tails[0], tuple(troubles), tails[1])
+    return WindowForecast(tails[0], tails[1], tuple(troubles))
 
 
 def _garch_tails(training: Array, later: Array, taus: Sequence[float]) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
+from fmqr_core.factors.refitting import solve_each
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed
 from fmqr_core.progress import Progress, silent
@@ -102,9 +103,8 @@ def backtest_drivers(
     """
     panel, tau = with_moves(as_panel(data), drivers), check_share(tau, "tau")
     moves, rows = moves_of(panel), horizon_rows(panel, horizon)
-    sizes = np.abs(summed(moves.to_numpy(), rows))[1:] / volatility(moves.to_numpy())[:-1].clip(
-        1e-9
-    )
+    values = moves.to_numpy()
+    sizes = np.abs(summed(values, rows))[1:] / volatility(values)[:-1].clip(1e-9)
     if unknown := set(triggers or ()) - set(moves.columns):
         raise InputError(f"There is no driver {listed(unknown)}.", "Check the spelling.")
     sizes = np.nan_to_num(sizes) * moves.columns.isin(triggers or moves.columns) / rows**0.5
@@ -162,8 +162,8 @@ def _regressions(X: Array, Y: Array, tau: float, steps: int = 40) -> Array:
     squares, size = (X[:, :, None] * X[:, None]).reshape(len(X), -1), X.shape[1]
     weights = seen.astype(float)
     for _ in range(steps):
-        normal = (weights.T @ squares).reshape(-1, size, size) + 1e-9 * np.eye(size)
-        coef = np.linalg.solve(normal, ((weights * Y).T @ X)[..., None])[..., 0].T
+        normal = (weights.T @ squares).reshape(-1, size, size)
+        coef = solve_each(normal, (weights * Y).T @ X, ridge=1e-9).T
         left = Y - X @ coef
         weights = seen * np.where(left < 0, 1 - tau, tau) / np.abs(left).clip(1e-3)
     return coef

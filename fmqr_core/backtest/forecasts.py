@@ -9,8 +9,8 @@ import pandas as pd
 
 from fmqr_core.backtest import coverage
 from fmqr_core.backtest.scores import Score, score
-from fmqr_core.backtest.walk import FORECASTERS, Forecasts, forecaster_named, walk
-from fmqr_core.errors import InputError
+from fmqr_core.backtest.walk import FORECASTERS, Forecasts, walk
+from fmqr_core.errors import InputError, check_choice
 from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
@@ -156,11 +156,11 @@ def compare_forecasts(
     'forecast'
     """
     if expanding and window is not None:
-        raise InputError(
-            "An expanding window has no length.", "Give a start in place of the window."
-        )
+        remedy = "Give a start in place of the window."
+        raise InputError("An expanding window has no length.", remedy)
     names = dict.fromkeys([models] if isinstance(models, str) else models or FORECASTERS)
-    forecasters, panel = [forecaster_named(name) for name in names], as_panel(data)
+    forecasters = [FORECASTERS[check_choice(name, FORECASTERS, "model")] for name in names]
+    panel = as_panel(data)
     returns = panel.returns
     if weights is not None:
         weights = as_weights(weights, panel)
@@ -184,16 +184,19 @@ def backtest(
     """Score `forecasts`, all of one level and `schedule`, on the returns that each one covers."""
     tau, returns = forecasts[0].tau, returns.iloc[schedule.start :]
     usable = [one for one in forecasts if (one.quantiles + returns).count().any()]
-    actual = returns.where(
-        np.all([one.quantiles.notna() for one in usable], axis=0) & returns.notna()
-    )
+    covered = np.all([one.quantiles.notna() for one in usable], axis=0)
+    actual = returns.where(covered & returns.notna())
     if not usable or not actual.count().any():
         raise InputError(
             "No return could be forecast: the firms have too few earlier returns.",
             "Train on more rows, or widen the dates.",
         )
 
-    notes = [note for one in forecasts for note in one.notes]
+    notes = [
+        f"{one.forecaster.title} {what} {where}."
+        for one in forecasts
+        for what, where in one.troubles.items()
+    ]
     notes += [
         f"{one.forecaster.title} is left out: it could forecast no firm from so few returns."
         for one in forecasts

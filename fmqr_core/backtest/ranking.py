@@ -15,12 +15,7 @@ from fmqr_core.measures.standard import WINDOW
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel, as_panel
 from fmqr_core.panel.wording import counted
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.exposure import (
-    LEVEL,
-    checked_horizon,
-    exposure_history,
-    exposure_on,
-)
+from fmqr_core.risk.exposure import LEVEL, checked_horizon, exposure_history, exposure_on
 from fmqr_core.risk.state import RiskState, Window
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.solver.arrays import Array, Mask
@@ -66,18 +61,9 @@ def _loading(returns: Array, _: str) -> Array:
     return found.loadings[:, 0] if found.rank else np.zeros(returns.shape[1])
 
 
-RIVALS: Mapping[str, Rival] = {
-    "Beta": beta,
-    "MES": _mes,
-    "Own volatility": _volatility,
-    "First loading": _loading,
-}
-DAY_RIVALS: Mapping[str, Rival] = {
-    "Beta": beta,
-    "EWMA beta": _recent_beta,
-    "MES": _mes,
-    "Own volatility": _volatility,
-}
+_PLAIN: Mapping[str, Rival] = {"MES": _mes, "Own volatility": _volatility}
+RIVALS: Mapping[str, Rival] = {"Beta": beta, **_PLAIN, "First loading": _loading}
+DAY_RIVALS: Mapping[str, Rival] = {"Beta": beta, "EWMA beta": _recent_beta, **_PLAIN}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,12 +152,9 @@ def backtest_ranking(
             "Add firms, or clear a filter.",
         )
     scores, expected, realised = zip(*tests.values(), strict=True)
-    by_firm = (
-        pd.DataFrame(one, list(tests), panel.returns.columns) for one in (expected, realised)
-    )
-    return RankingBacktest(
-        pd.DataFrame(scores, list(tests)), next(by_firm), next(by_firm), rows, next_day
-    )
+    by_date = partial(pd.DataFrame, index=list(tests))
+    by_firm = partial(by_date, columns=panel.returns.columns)
+    return RankingBacktest(by_date(scores), by_firm(expected), by_firm(realised), rows, next_day)
 
 
 def worst_rows(returns: Array) -> Mask:
@@ -217,10 +200,8 @@ def _scores(
     if np.isfinite(loss + outcome).sum() < FEWEST_FIRMS:
         return None
     ranked = np.isfinite(loss)
-    table = {OURS: loss[ranked]} | {
-        name: one(past[:, ranked], period) for name, one in rivals.items()
-    }
-    places = pd.DataFrame(table).assign(outcome=outcome[ranked]).dropna()
+    theirs = {name: rival(past[:, ranked], period) for name, rival in rivals.items()}
+    places = pd.DataFrame({OURS: loss[ranked], **theirs, "outcome": outcome[ranked]}).dropna()
     # A method that ties all the firms foretells nothing.
     return places.corr("spearman")["outcome"].drop("outcome").fillna(0.0)
 

@@ -74,50 +74,33 @@ def score(returns: pd.DataFrame, forecasts: Forecasts, deep: np.ndarray, horizon
     losses = check_loss(quantiles - moves, level)
     basel = level == coverage.BASEL_LEVEL and horizon == 1 and period_of(returns.index) == "day"
 
-    firms = {}
-    for column, firm in enumerate(returns):
-        if (rows := scored[:, column]).any():
-            own, edges, depths = (one[:, column][rows] for one in (moves, quantiles, shortfalls))
-            out = own > edges
-            firms[firm] = (
-                {"forecasts": len(own), "breaches": out.sum(), "breach_rate": out.mean()}
-                | {"loss": losses[:, column][rows].mean()}
-                | _breach_tests(out, edges, level, horizon, basel)
-                | _shortfall_tests(own, edges, depths, level, horizon)
-            )
+    def tested(column: int) -> dict[str, object]:
+        """That firm's row of `Score.firms`."""
+        rows = scored[:, column]
+        own, edges, depths = (one[:, column][rows] for one in (moves, quantiles, shortfalls))
+        out, known = own > edges, ~np.isnan(depths)
+        row = {"forecasts": len(own), "breaches": out.sum(), "breach_rate": out.mean()}
+        row["loss"] = losses[:, column][rows].mean()
+        for test, outcome in coverage.breach_tests(out[::horizon], edges[::horizon], level).items():
+            row |= {test: outcome.statistic, f"{test}_p": outcome.p_value}
+        applies = basel and len(out) >= coverage.BASEL_DAYS
+        apart = out & known & (np.arange(len(own)) % horizon == 0)
+        outcome = coverage.mcneil_frey(own[apart], depths[apart])
+        joint = coverage.fissler_ziegel(own[known], edges[known], depths[known], level)
+        return row | {
+            "basel": coverage.basel_zone(out[-coverage.BASEL_DAYS :].sum()) if applies else None,
+            "shortfall_ratio": _ratio(own[out], depths[out]),
+            "mcneil_frey": outcome.statistic,
+            "mcneil_frey_p": outcome.p_value,
+            "fissler_ziegel": joint.mean() if known.any() else np.nan,
+        }
+
+    columns = np.flatnonzero(scored.any(axis=0))
+    firms = pd.DataFrame([tested(column) for column in columns], returns.columns[columns])
     totals = {"loss": np.nansum(losses, axis=1), "breach_rate": breaches.sum(axis=1)}
     daily = pd.DataFrame(totals, returns.index).div(scored.sum(axis=1), axis="index").dropna()
-    table = pd.DataFrame(list(firms.values()), returns.columns[scored.any(axis=0)])
     ratio = _ratio(moves[breaches], shortfalls[breaches])
-    return Score(forecasts.forecaster.title, table, daily, ratio)
-
-
-def _breach_tests(
-    breaches: coverage.Breaches, quantiles: Array, level: float, horizon: int, basel: bool
-) -> dict[str, object]:
-    row: dict[str, object] = {}
-    outcomes = coverage.breach_tests(breaches[::horizon], quantiles[::horizon], level)
-    for test, outcome in outcomes.items():
-        row |= {test: outcome.statistic, f"{test}_p": outcome.p_value}
-    last_year = breaches[-coverage.BASEL_DAYS :]
-    applies = basel and len(last_year) == coverage.BASEL_DAYS
-    return row | {"basel": coverage.basel_zone(int(last_year.sum())) if applies else None}
-
-
-def _shortfall_tests(
-    moves: Array, quantiles: Array, shortfalls: Array, level: float, horizon: int
-) -> dict[str, object]:
-    known = ~np.isnan(shortfalls)
-    breached = known & (moves > quantiles)
-    apart = breached & (np.arange(len(moves)) % horizon == 0)
-    outcome = coverage.mcneil_frey(moves[apart], shortfalls[apart])
-    joint = coverage.fissler_ziegel(moves[known], quantiles[known], shortfalls[known], level)
-    return {
-        "shortfall_ratio": _ratio(moves[breached], shortfalls[breached]),
-        "mcneil_frey": outcome.statistic,
-        "mcneil_frey_p": outcome.p_value,
-        "fissler_ziegel": joint.mean() if known.any() else np.nan,
-    }
+    return Score(forecasts.forecaster.title, firms, daily, ratio)
 
 
 def _ratio(moves: Array, shortfalls: Array) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
+from fmqr_core.factors.refitting import solve_each
 from fmqr_core.measures.market import quantile_slopes
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted
@@ -154,9 +155,7 @@ def filtered_covar(past: Array, sender: Array, shock: float, tau: float) -> Arra
     squares = np.einsum("ti,tj->tij", X, X).reshape(len(X), -1)
     for _ in range(100):
         gram, moments = weights @ squares, (weights * Y + (2 * tau - 1) * known) @ X
-        coef = np.linalg.solve(gram.reshape(-1, 3, 3) + 1e-9 * np.eye(3), moments[..., None])[
-            ..., 0
-        ]
+        coef = solve_each(gram.reshape(-1, 3, 3), moments, ridge=1e-9)
         weights = known / (np.abs(Y - coef @ X.T) + 1e-4)
     return coef @ at
 

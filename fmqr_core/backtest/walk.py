@@ -11,10 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fmqr_core.backtest.baselines import BASELINES
-from fmqr_core.backtest.forecaster import UNCONVERGED, Forecaster, WindowForecast, forecast_window
-from fmqr_core.backtest.refit import refit
-from fmqr_core.errors import ConvergenceWarning, InputError
-from fmqr_core.factors.models import MODELS, Model
+from fmqr_core.backtest.forecaster import OUR_MODELS, UNCONVERGED, Forecaster, WindowForecast
+from fmqr_core.errors import ConvergenceWarning, InputError, check_choice
 from fmqr_core.panel.checks import refuse_prices
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
@@ -24,23 +22,14 @@ from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.risk.windows import USUAL_STEP, Schedule
 from fmqr_core.solver.arrays import as_matrix, check_share
 
-
-def _forecaster(model: Model) -> Forecaster:
-    if model.name == "forecast":
-        return Forecaster(model.name, model.title, forecast_window, joint=True)
-    own = partial(refit, model)
-    return Forecaster(model.name, model.title, own, slow=not model.exact, gives_shortfall=False)
-
-
-_OURS = [_forecaster(model) for model in MODELS.values() if not model.named]
-FORECASTERS: Mapping[str, Forecaster] = {one.name: one for one in (*_OURS, *BASELINES)}
+FORECASTERS: Mapping[str, Forecaster] = {one.name: one for one in (*OUR_MODELS, *BASELINES)}
 
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
     """One forecaster's `quantiles` and `shortfalls` at `tau`: dates x firms, NaN where it has none.
 
-    `troubles` maps each thing that went wrong to where it did, in words.
+    `troubles` maps each thing that went wrong to where it did, in words that hold firms' names.
     """
 
     forecaster: Forecaster
@@ -48,20 +37,6 @@ class Forecasts:
     quantiles: pd.DataFrame
     troubles: Mapping[str, str]
     shortfalls: pd.DataFrame | None = None
-
-    @property
-    def notes(self) -> list[str]:
-        """The troubles as sentences. They hold firms' names."""
-        return [f"{self.forecaster.title} {what} {where}." for what, where in self.troubles.items()]
-
-
-def forecaster_named(name: str) -> Forecaster:
-    """The model or baseline of that name."""
-    if name not in FORECASTERS:
-        raise InputError(
-            f"There is no model {name!r}.", f"Choose one of: {', '.join(FORECASTERS)}."
-        )
-    return FORECASTERS[name]
 
 
 def walk_forward(
@@ -116,7 +91,7 @@ def walk_forward(
     >>> fq.walk_forward(returns, 0.025, start=500, measure="shortfall").shape
     (100, 4)
     """
-    forecaster = forecaster_named(model)
+    forecaster = FORECASTERS[check_choice(model, FORECASTERS, "model")]
     if measure not in ("quantile", "shortfall"):
         raise InputError(f'measure must be "quantile" or "shortfall"; got {measure!r}.')
     if measure == "shortfall" and not forecaster.gives_shortfall:
