@@ -24,8 +24,8 @@ def mean_firm(returns: Array) -> Array:
 def beta(returns: Array, market: Array, lags: np.ndarray) -> Array:
     """The slope on the market. Where `lags` is not 0, the slope on that other row is added."""
     known = ~np.isnan(returns + market[:, None])
-    own, now = _centred(returns, known), _centred(market[:, None], known)
-    other = _centred(_other_row(market, lags), known)
+    own, now = centred(returns, known), centred(market[:, None], known)
+    other = centred(_other_row(market, lags), known)
     # Dimson's regression on both rows, by taking the first out of the second.
     overlap = _slope(other, now)
     second = _slope(own, other - overlap * now)
@@ -99,7 +99,7 @@ def _shifted(values: Array, rows: int) -> Array:
     return moved
 
 
-def _centred(values: Array, known: np.ndarray) -> Array:
+def centred(values: Array, known: np.ndarray) -> Array:
     """Each column less its mean, where it is `known`, and 0 elsewhere."""
     known = known & ~np.isnan(values)
     values = np.where(known, values, 0.0)

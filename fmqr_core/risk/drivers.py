@@ -119,7 +119,7 @@ def driver_scenario(
     )
     over = {_over(target, rows): size for target, size in shocks.items()}
     said = {"rows": rows, "notes": (note,), "cautions": _cautions(model, list(shocks))}
-    return Scenario.of(panel, tau, over, table, residuals, found.converged, **said)
+    return Scenario.of(panel, tau, over, table, residuals, converged=found.converged, **said)
 
 
 def tendencies(scenario: Scenario) -> pd.Series:

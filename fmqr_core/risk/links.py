@@ -1,10 +1,9 @@
 """The risk model's correlations, with those that chance explains set to zero."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from scipy.special import ndtr
 
-from fmqr_core.measures.market import mean_firm
+from fmqr_core.measures.market import centred, mean_firm
 from fmqr_core.risk.correlation import Correlation
 from fmqr_core.solver.arrays import Array, Indices, Mask
 from fmqr_core.volatility import capped
@@ -15,33 +14,27 @@ FALSE_LINKS = 0.05
 _YOUNG = 100  # with fewer returns than this, a weak link is for want of evidence
 
 
-@dataclass(frozen=True, eq=False)
 class Links:
-    """Senders x receivers: correlations on the same row, and with the receiver's `following` row.
+    """Among the columns of `z` (T x m standardised returns), whose closing times are `lags`.
 
-    `following` is 0 unless the receiver's market closes before the sender's. `rows` is how many
-    rows of equal weight would measure a correlation as well.
+    Senders x receivers: correlations on the `same` row, and with the receiver's `following` row,
+    which is 0 unless its market closes before the sender's. `rows` is how many rows of equal
+    weight would measure a correlation as well.
     """
 
-    same: Array
-    following: Array
-    rows: float
-
-    @classmethod
-    def of(cls, z: Array, lags: Indices) -> "Links":
-        """Among rows x series of standardised returns, whose closing times are `lags`."""
+    def __init__(self, z: Array, lags: Indices) -> None:
         count, later = z.shape[1], lags > lags[:, None]
         correlation, linked = Correlation(z), beyond_chance(z, z)
         # A young firm is taken to be linked to whatever most firms are.
         young = np.isfinite(z).sum(axis=0) < _YOUNG
         assumed = np.outer(linked.mean(axis=1) > 0.5, young)
         linked |= assumed | assumed.T | np.eye(count, dtype=bool)
-        following = np.zeros((count, count))
+        self.same, self.rows = correlation.matrix() * linked, correlation.effective_rows
+        self.following = np.zeros((count, count))
         if later.any():
             before, after = z[:-1], z[1:]
             both = Correlation(np.hstack([before, after])).matrix()
-            following = both[:count, count:].clip(0) * later * beyond_chance(before, after)
-        return cls(correlation.matrix() * linked, following, correlation.effective_rows)
+            self.following = both[:count, count:].clip(0) * later * beyond_chance(before, after)
 
 
 def beyond_common_move(z: Array) -> Array:
@@ -56,16 +49,9 @@ def beyond_chance(a: Array, b: Array) -> Mask:
 
     The statistic is Σxy / √Σx²y², which a volatility that both share does not inflate.
     """
-    from scipy.special import ndtr
-
-    x, y = _centred(a), _centred(b)
+    x, y = (centred(capped(z), np.isfinite(z)) for z in (a, b))
     chances = 2 * ndtr(-np.abs(x.T @ y) / np.sqrt((x**2).T @ y**2 + 1e-30))
     tested = ~np.eye(len(chances), dtype=bool)
     ordered = np.sort(chances[tested])
     passing = ordered[ordered <= FALSE_LINKS * np.arange(1, len(ordered) + 1) / len(ordered)]
     return tested & (chances <= passing.max(initial=-1.0))
-
-
-def _centred(z: Array) -> Array:
-    seen, values = np.isfinite(z), capped(z)
-    return values - values.sum(axis=0) / np.maximum(seen.sum(axis=0), 1) * seen

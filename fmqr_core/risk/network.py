@@ -91,11 +91,7 @@ def tail_network(
     1
     """
     panel = as_panel(data)
-    return network_of(panel, fit_stress(panel, tau, multiple, progress))
-
-
-def network_of(panel: Panel, model: StressModel) -> Network:
-    """The network under the `model` of this panel."""
+    model = fit_stress(panel, tau, multiple, progress)
     firms, outward = model.firms, OUTWARD[tail_of(model.tau)]
     same, following = model.alone(model.links.same), model.alone(model.links.following)
     shocks = np.full((len(firms), 1), outward * SHOCK)

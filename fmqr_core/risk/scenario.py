@@ -34,7 +34,7 @@ class Scenario:
     shocks: Mapping[Target, float]
     others: pd.DataFrame
     draws: pd.DataFrame
-    converged: bool = True
+    converged: bool
     rows: int = 1
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
@@ -49,22 +49,18 @@ class Scenario:
         shocks: Mapping[Target, float],
         others: pd.DataFrame,
         residuals: Array,
-        converged: bool = True,
         **details: Any,
     ) -> "Scenario":
         """From each other firm's figures, joined as its `residuals` (past cases x others) were.
 
-        `others` has FIGURES, `linked`, and `opposite`: the quantile at 1 - `tau`, which a short
-        position fears. Without the columns `late` and `late_...`, no firm is late.
+        `others` also has `opposite`: the quantile at 1 - `tau`, which a short position fears.
         """
-        usual = {f"late_{name}": others[name] for name in FIGURES} | {"late": False}
-        others = others.assign(**{name: usual[name] for name in usual if name not in others})
         ends = np.sort(others[["late_quantile", "opposite"]], axis=1).T
         cases = _stretched(residuals, others["late_median"].to_numpy(), ends, min(tau, 1 - tau))
         draws = pd.DataFrame(cases, columns=others.index).reindex(columns=panel.trading)
         draws = draws.fillna(returns_set_by(shocks))
         table = others[[*FIGURES, *(f"late_{name}" for name in FIGURES), "linked", "late"]]
-        return cls(panel, tau, shocks, table, draws, converged, **details)
+        return cls(panel, tau, shocks, table, draws, **details)
 
     @property
     def shocked(self) -> pd.Series:

@@ -39,7 +39,7 @@ class Senders:
             added = np.median(scale / (model.past(state.volatility)[-1] * _size(self._z)))
             lags = [model.past(state.lags)[-1], closing_lags(z, mean_firm(self._z))[-1]]
             self._z, scale = np.hstack([self._z, z]), np.r_[scale, own[-1] * _size(z) * added]
-            links = Links.of(self._z, np.concatenate(lags))
+            links = Links(self._z, np.concatenate(lags))
         self._places = [
             count + groups.index(one) if one in groups else model.firms.get_loc(one.key)
             for one in shocks

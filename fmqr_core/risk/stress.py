@@ -18,7 +18,7 @@ from fmqr_core.risk.drivers import Followers, driver_scenario, needs_drivers, wi
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.senders import Senders
 from fmqr_core.risk.shocks import MARKET, driver_named, resolved, scenario_of, target_named
-from fmqr_core.risk.stress_model import FEWEST_ROWS, LEVEL, MULTIPLE, StressModel, fit_stress
+from fmqr_core.risk.stress_model import FEWEST_ROWS, LEVEL, MULTIPLE, fit_stress
 
 
 def stress_test(
@@ -103,11 +103,7 @@ def any_scenario(
     """`shocks`, by the model that suits them. `call(function, ...)` may keep what is slow."""
     if needs_drivers(panel, shocks, horizon):
         return call(driver_scenario, panel, resolved(panel, shocks), tau, horizon, multiple)
-    return stress(panel, call(fit_stress, panel, tau, multiple), shocks)
-
-
-def stress(panel: Panel, model: StressModel, shocks: Mapping[Any, float]) -> Scenario:
-    """The scenario `shocks`, under the `model` of this panel."""
+    model = call(fit_stress, panel, tau, multiple)
     senders = Senders(model, sizes := resolved(panel, shocks))
     others = senders.followers(model)
     others["opposite"] = senders.followers(model.opposite)["late_quantile"]
@@ -117,8 +113,8 @@ def stress(panel: Panel, model: StressModel, shocks: Mapping[Any, float]) -> Sce
         f"It rests on the {counted(len(model.scales), panel.period)} up to "
         f"{panel.returns.index.astype(str)[-1]}, and on each firm's forecast then."
     ) + f" Too young for links of their own, and given the usual: {young}." * bool(young)
-    converged = model.converged and model.opposite.converged
-    return Scenario.of(panel, model.tau, sizes, others, senders.residuals, converged, notes=(note,))
+    said = {"converged": model.converged and model.opposite.converged, "notes": (note,)}
+    return Scenario.of(panel, model.tau, sizes, others, senders.residuals, **said)
 
 
 def run_scenario(
@@ -127,15 +123,31 @@ def run_scenario(
     day: date | None = None,
     solve: Callable[[Panel, Mapping[Any, float]], Scenario] = any_scenario,
 ) -> Scenario:
-    """The scenario that people write as `texts`, such as "JPM=-30", or its `replay` on `day`."""
-    known = panel if day is None else eve_of(panel, day)
-    shocks = scenario_of(known, texts)
+    """The scenario that people write as `texts`, such as "JPM=-30".
+
+    On a past `day`, what they name moves as it did, and the model of the eve gives the rest.
+    """
     if day is None:
-        return solve(panel, shocks)
-    found = _replay(panel, known, solve, shocks)
+        return solve(panel, scenario_of(panel, texts))
+    eve = eve_of(panel, day)
+    row = len(eve.returns)
+    replayed = panel.returns.index[row]
+    whole, shocks = panel.as_of(replayed), {}
+    for target in (target_named(eve, name) for name in scenario_of(eve, texts)):
+        if target.firms.empty:
+            shocks[target.key] = target_named(whole, target.key).returns[replayed]
+        else:
+            shocks[target.key] = panel.returns[target.firms].mean(axis="columns")[replayed]
+        if np.isnan(shocks[target.key]):
+            cause = f"There is no return for {target.label} on {replayed:%Y-%m-%d}."
+            raise InputError(cause, "Replay another date.")
+    scenario = solve(eve, shocks)
+    firms = scenario.draws.columns
+    late = scenario.others["late"].reindex(firms, fill_value=False)
+    actual = panel.returns.iloc[row][firms] + panel.returns[row + 1 : row + 2][firms].sum() * late
     other = f"There are no returns for {day}, so this is the {panel.period} that ended before it."
-    cautions = (other,) * (found.day != pd.Timestamp(day))
-    return replace(found, cautions=(*cautions, *found.cautions))
+    cautions = (other,) * (replayed != pd.Timestamp(day)) + scenario.cautions
+    return replace(scenario, day=replayed, actual=actual, cautions=cautions)
 
 
 def eve_of(panel: Panel, day: date) -> Panel:
@@ -153,27 +165,6 @@ def eve_of(panel: Panel, day: date) -> Panel:
             "Choose a later date.",
         )
     return panel.as_of(dates[row - 1])
-
-
-def _replay(panel: Panel, eve: Panel, solve: Callable, names: Iterable[Hashable]) -> Scenario:
-    """The row after `eve`: `names` move as they did, and the model of the eve gives the rest."""
-    row = len(eve.returns)
-    day, whole = panel.returns.index[row], panel.as_of(panel.returns.index[row])
-    shocks = {}
-    for target in (target_named(eve, name) for name in names):
-        source = target_named(whole, target.key).returns if target.firms.empty else None
-        size = (panel.returns[target.firms].mean(axis="columns") if source is None else source)[day]
-        if np.isnan(size):
-            raise InputError(
-                f"There is no return for {target.label} on {day:%Y-%m-%d}.",
-                "Replay another date.",
-            )
-        shocks[target.key] = size
-    scenario = solve(eve, shocks)
-    firms = scenario.draws.columns
-    late = scenario.others["late"].reindex(firms, fill_value=False)
-    actual = panel.returns.iloc[row][firms] + panel.returns[row + 1 : row + 2][firms].sum() * late
-    return replace(scenario, day=day, actual=actual)
 
 
 def worst_day(panel: Panel, names: Iterable[Hashable]) -> pd.Timestamp:

@@ -67,7 +67,7 @@ class StressModel:
     def links(self) -> Links:
         """Among the firms."""
         state = self.window.state
-        return Links.of(self.past(state.z), self.past(state.lags)[-1])
+        return Links(self.past(state.z), self.past(state.lags)[-1])
 
     @cached_property
     def scales(self) -> Array:
