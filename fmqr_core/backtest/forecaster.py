@@ -8,12 +8,13 @@ import numpy as np
 
 from fmqr_core.factors.models import MODELS, Model
 from fmqr_core.factors.pivotal import pivotal_lambda
-from fmqr_core.risk.forecast import Forecast, as_log_return
+from fmqr_core.risk.forecast import Forecast
 from fmqr_core.risk.state import Window
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.fista import solve_fista
 from fmqr_core.solver.problem import Problem
+from fmqr_core.units import as_log_return
 from fmqr_core.volatility import enough_moves
 
 UNCONVERGED = "did not converge"

@@ -12,11 +12,11 @@ from fmqr_core.backtest.forecasts import Backtest, backtest
 from fmqr_core.backtest.walk import FORECASTERS, walk
 from fmqr_core.panel.panel import Panel
 from fmqr_core.progress import Progress, silent
-from fmqr_core.risk.forecast import as_log_return
 from fmqr_core.risk.outlook import Outlook
-from fmqr_core.risk.portfolio import RUIN, Portfolio, returns_of
+from fmqr_core.risk.portfolio import Portfolio, returns_of
 from fmqr_core.risk.shape import summed
 from fmqr_core.risk.windows import Schedule
+from fmqr_core.units import RUIN, as_log_return
 
 HORIZONS = (1, 10)
 

@@ -13,10 +13,9 @@ from fmqr_core.questions.forecast.question import what_ifs
 from fmqr_core.questions.request import Request
 from fmqr_core.risk.drivers import tendencies
 from fmqr_core.risk.losses import days_after, firm_losses
-from fmqr_core.risk.portfolio import RUIN
 from fmqr_core.risk.scenario import Scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
-from fmqr_core.units import logged
+from fmqr_core.units import RUIN, logged
 
 TauFlag = Annotated[float, typer.Option(help="The level of the tail: 0.05 is 1 case in 20.")]
 MultipleFlag = Annotated[float, typer.Option(help="λ, as a multiple of this model's own λ*.")]

@@ -1,16 +1,14 @@
 """A window's forecasts: each firm's tail, and those of portfolios, added up from their firms'."""
 
-from typing import Any
-
 import numpy as np
 
 from fmqr_core.risk.correlation import Correlation
 from fmqr_core.risk.pooled import SHARE
-from fmqr_core.risk.portfolio import RUIN, portfolio_returns
+from fmqr_core.risk.portfolio import portfolio_returns
 from fmqr_core.risk.state import Window
 from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import OUTWARD, Tail, share_of, tail_of
-from fmqr_core.units import logged, ordinary
+from fmqr_core.units import ordinary
 from fmqr_core.volatility import ewma
 
 _FEEDBACK_ROWS = 250
@@ -104,8 +102,3 @@ class Forecast:
 def _diversity(weights: Array) -> float:
     """One less the Herfindahl index: 0 for one holding, and 1 for many."""
     return 1 - np.sum(weights**2) / np.abs(weights).sum() ** 2
-
-
-def as_log_return(percent: Any) -> Any:
-    """A portfolio's ordinary `percent` as a log return, which ends where the whole is lost."""
-    return logged(np.maximum(percent, RUIN))

@@ -15,7 +15,7 @@ from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.risk.drivers import with_moves
 from fmqr_core.risk.model import Features
 from fmqr_core.risk.outlook import Outlook
-from fmqr_core.risk.portfolio import RUIN, Weights, as_weights
+from fmqr_core.risk.portfolio import Weights, as_weights
 from fmqr_core.risk.scenario import Scenario
 from fmqr_core.risk.shape import widths_ahead
 from fmqr_core.risk.state import USUAL_WINDOW
@@ -23,7 +23,7 @@ from fmqr_core.risk.stress import any_scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.solver.arrays import Array
 from fmqr_core.tails import share_of, tail_of
-from fmqr_core.units import logged, ordinary
+from fmqr_core.units import as_log_return, ordinary
 
 
 def scenario_losses(
@@ -68,7 +68,7 @@ def scenario_losses(
     if weights is None:
         return firm_losses(scenario, capital_ratio)
     held = as_weights(weights, panel).apply(scenario.held, axis="columns")
-    return logged(held[["median", "quantile"]].clip(lower=RUIN))
+    return as_log_return(held[["median", "quantile"]])
 
 
 def firm_losses(

@@ -9,11 +9,12 @@ import pandas as pd
 from fmqr_core.errors import ConvergenceWarning, InputError
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed
-from fmqr_core.risk.forecast import Forecast, as_log_return
-from fmqr_core.risk.portfolio import RUIN, Weights, as_weights, lined_up, refuse_gone
+from fmqr_core.risk.forecast import Forecast
+from fmqr_core.risk.portfolio import Weights, as_weights, lined_up, refuse_gone
 from fmqr_core.risk.state import RiskState, Window
 from fmqr_core.solver.arrays import Array, check_share
 from fmqr_core.tails import OUTWARD, Tail, level_of, share_of, tail_of
+from fmqr_core.units import RUIN, as_log_return
 from fmqr_core.volatility import FEWEST_MOVES, WARM_UP
 
 MEASURES = ("quantile", "shortfall")

@@ -23,15 +23,12 @@ from fmqr_core.panel.holdings import (
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed
 from fmqr_core.solver.arrays import Array, as_matrix
-from fmqr_core.units import logged, ordinary
+from fmqr_core.units import as_log_return, ordinary
 
 TITLES = {"equal": "Equal weights", "value": "Market-value weights", "own": "Your holdings"}
 
 NOMINAL = 1_000_000
 """What a portfolio of unknown value is taken to be worth, wherever money is shown."""
-
-RUIN = -99.99
-"""In ordinary percent. Shorts and borrowing can lose more than all, which has no log return."""
 
 _MOST_SHARES = 10  # ten times the whole is percent or money, mistaken for shares
 _NOTHING = 1e-9
@@ -246,7 +243,7 @@ def portfolio_returns(returns: Array, weights: Array) -> Array:
     """
     known = ~np.isnan(returns) @ np.abs(weights).T > _LEAST_KNOWN * np.abs(weights).sum(axis=1)
     total = np.nan_to_num(ordinary(returns)) @ weights.T
-    return np.where(known, logged(np.maximum(total, RUIN)), np.nan)
+    return np.where(known, as_log_return(total), np.nan)
 
 
 def returns_of(returns: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:

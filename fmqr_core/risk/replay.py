@@ -11,10 +11,10 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.crises import Crisis, crises, known_crises
 from fmqr_core.panel.panel import ROWS_A_YEAR, ROWS_UNTIL_GONE, Panel, as_panel
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.risk.portfolio import RUIN, Weights, as_portfolio, as_weights, weights_for
+from fmqr_core.risk.portfolio import Weights, as_portfolio, as_weights, weights_for
 from fmqr_core.risk.state import USUAL_WINDOW
 from fmqr_core.solver.arrays import Array
-from fmqr_core.units import logged, ordinary
+from fmqr_core.units import as_log_return, ordinary
 
 _RIDGE = 0.3  # times one peer's sum of squares: less gains little, and trusts a short history
 
@@ -33,7 +33,7 @@ class Replay:
     @property
     def path(self) -> pd.DataFrame:
         """`firms`, or with weights the same by portfolio. A loss of all or more counts as RUIN."""
-        return self.firms if self.weights is None else logged(self.percent.clip(lower=RUIN))
+        return self.firms if self.weights is None else as_log_return(self.percent)
 
     @property
     def percent(self) -> pd.DataFrame:
@@ -55,7 +55,7 @@ class Replay:
         if self.weights is not None:
             gross = self.weights.abs()
             share = gross @ share[gross.columns] / gross.sum(axis="columns")
-        table = logged(pd.DataFrame(figures).clip(lower=RUIN))
+        table = as_log_return(pd.DataFrame(figures))
         return table.assign(worst_date=daily.idxmin(), estimated=share)
 
 

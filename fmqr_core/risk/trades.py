@@ -9,11 +9,11 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import quoted
-from fmqr_core.risk.forecast import as_log_return
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import NOMINAL, Portfolio, Weights, as_portfolio, refuse_gone
 from fmqr_core.risk.reverse import slopes
 from fmqr_core.solver.arrays import check_share
+from fmqr_core.units import as_log_return
 
 STEP = 0.05
 """The size of a suggested trade, as a share of the gross positions: one that a desk would make."""

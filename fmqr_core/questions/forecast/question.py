@@ -18,12 +18,11 @@ from fmqr_core.questions.forecast.outlook import firms_section, portfolio_sectio
 from fmqr_core.questions.forecast.record import record_section
 from fmqr_core.questions.registry import Question
 from fmqr_core.questions.request import Request
-from fmqr_core.risk.forecast import as_log_return
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.reverse import Reverse, reverse
 from fmqr_core.risk.trades import compared, suggested, traded, typed_trades
 from fmqr_core.tails import Tail
-from fmqr_core.units import logged, ordinary
+from fmqr_core.units import as_log_return, logged, ordinary
 from fmqr_core.views import formats, methods
 from fmqr_core.views.section import Section, Table
 
