@@ -155,13 +155,13 @@ def _read(
     return tables
 
 
-def _regressions(X: Array, Y: Array, tau: float, steps: int = 40) -> Array:
+def _regressions(X: Array, Y: Array, tau: float) -> Array:
     """(1 + k) x m: each column's own quantile regression on X, by reweighted least squares."""
     seen = np.isfinite(Y) & np.isfinite(X).all(axis=1, keepdims=True)
     X, Y = np.nan_to_num(np.column_stack([np.ones(len(X)), X])), np.nan_to_num(Y)
     squares, size = (X[:, :, None] * X[:, None]).reshape(len(X), -1), X.shape[1]
     weights = seen.astype(float)
-    for _ in range(steps):
+    for _ in range(40):
         normal = (weights.T @ squares).reshape(-1, size, size)
         coef = solve_each(normal, (weights * Y).T @ X, ridge=1e-9).T
         left = Y - X @ coef

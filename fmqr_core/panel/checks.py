@@ -1,5 +1,7 @@
 """What a table must be before it is taken for returns."""
 
+from contextlib import suppress
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +79,14 @@ def checked_dates(index: pd.Index) -> pd.Index:
     if index.hasnans:
         raise InputError("A row of returns has no date.", "Give it one, or drop it.")
     return index.tz_localize(None) if getattr(index, "tz", None) else index
+
+
+def checked_day(given: date | str) -> pd.Timestamp:
+    """A caller's date, without its hour and its time zone."""
+    with suppress(ValueError):
+        if isinstance(given, date | str | np.datetime64) and pd.notna(day := pd.Timestamp(given)):
+            return day.tz_localize(None).normalize()
+    raise InputError(f"{quoted(given)} is no date.", "Write it as 2008-09-15.")
 
 
 def _numbers(returns: pd.DataFrame) -> pd.DataFrame:

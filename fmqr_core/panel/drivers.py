@@ -79,11 +79,6 @@ class Driver:
         return replace(self, levels=self.levels.loc[:day])
 
 
-def names_a_driver(name: object) -> bool:
-    """Whether the name is that of a yield, spread, volatility index, currency or commodity."""
-    return bool(_PRICE.search(_words(name)) or _RATE.search(_words(name)))
-
-
 def unit_by_name(name: object) -> str:
     """ "bp" or "%": the unit that moves are likely to be in, when only their name is known."""
     return "bp" if _RATE.search(_words(name)) and not _PRICE.search(_words(name)) else "%"

@@ -80,10 +80,8 @@ class Panel:
             object.__setattr__(self, "drivers", moves if len(moves.columns) else None)
 
     def __repr__(self) -> str:
-        (rows, firms), dates = (
-            self.returns.shape,
-            self.returns.index[:: max(len(self.returns) - 1, 1)],
-        )
+        rows, firms = self.returns.shape
+        dates = self.returns.index[:: max(rows - 1, 1)]
         known = self.firms.dropna(axis="columns", how="all").columns
         return (
             f"Panel {self.name!r}{' (simulated)' * self.simulated}: {counted(firms, 'firm')}, "

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.checks import checked_day
 from fmqr_core.panel.crises import Crisis, crises, known_crises
 from fmqr_core.panel.panel import ROWS_A_YEAR, ROWS_UNTIL_GONE, Panel, as_panel
 from fmqr_core.panel.wording import listed, quoted
@@ -143,7 +144,7 @@ def period_named(panel: Panel, text: str) -> Crisis:
     A crisis that the data hold in part is cut to them.
     """
     if both := re.fullmatch(r"\s*(\d{4}-\d\d-\d\d)\s*(?:/|\.\.|to)\s*(\d{4}-\d\d-\d\d)\s*", text):
-        return Crisis("", *map(_day, both.groups()))
+        return Crisis("", *map(checked_day, both.groups()))
     known, words = known_crises(simulated=panel.simulated), text.strip().casefold()
     meant = [
         one
@@ -160,15 +161,6 @@ def period_named(panel: Panel, text: str) -> Crisis:
     return next((one for one in crises(panel) if one.name == meant[0].name), meant[0])
 
 
-def _day(given: date | str) -> pd.Timestamp:
-    try:
-        if isinstance(given, date | str | np.datetime64) and pd.notna(day := pd.Timestamp(given)):
-            return day.tz_localize(None).normalize()
-    except ValueError:
-        pass
-    raise InputError(f"{quoted(given)} is no date.", "Write it as 2008-09-15.")
-
-
 def _dates(panel: Panel) -> pd.DatetimeIndex:
     if not isinstance(panel.returns.index, pd.DatetimeIndex):
         raise InputError("A replay needs returns that have dates.", "Label the rows by date.")
@@ -177,7 +169,7 @@ def _dates(panel: Panel) -> pd.DatetimeIndex:
 
 def _rows(panel: Panel, start: date | str, end: date | str) -> slice:
     """Those from `start` to `end`. No other period is ever put in the place of the one asked."""
-    dates, first, last = _dates(panel), _day(start), _day(end)
+    dates, first, last = _dates(panel), checked_day(start), checked_day(end)
     if first > last:
         raise InputError(f"The period begins on {first:%Y-%m-%d}, after its end.", "Swap the two.")
     if np.busday_count(dates[-1].date(), last.date() + pd.Timedelta(days=1)) > 1:

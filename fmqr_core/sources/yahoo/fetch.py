@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.checks import checked_day
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.quality import screened
@@ -80,7 +81,8 @@ def fetch_yahoo(
     quotes = {ticker: quote for ticker in firms if (quote := driver_quote(ticker))}
     quotes = quotes if len(quotes) < len(firms) else {}  # alone, they are what is to be studied
     yesterday = today() - timedelta(days=1)  # today's price is not yet a close
-    start, end = _day(start), yesterday if end is None else min(_day(end), yesterday)
+    start = checked_day(start).date()
+    end = yesterday if end is None else min(checked_day(end).date(), yesterday)
     _check_request(len(firms), start, end)
 
     # Prices come first, since a rate limit may cut the round short. Facts take more requests.
@@ -132,15 +134,6 @@ def fetch_yahoo(
         market=None if index_returns is None else index_returns.reindex(returns.index),
     ).with_drivers(levels, quotes)
     return screened(panel)
-
-
-def _day(given: date | str) -> date:
-    try:
-        if isinstance(given, date | str | np.datetime64) and pd.notna(day := pd.Timestamp(given)):
-            return day.date()
-    except ValueError:
-        pass
-    raise InputError(f"{quoted(given)} is no date.", "Write it as 2015-01-31.")
 
 
 def _check_request(firms: int, start: date, end: date) -> None:
