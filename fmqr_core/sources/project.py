@@ -18,7 +18,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.holdings import TAKEN_FOR, Holdings, Line
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, quoted
-from fmqr_core.resources import replacing
+from fmqr_core.resources import write_whole
 from fmqr_core.sources.files.upload import Source, Upload
 from fmqr_core.sources.stored import Json, chosen_only, label, pack_panel, unpack_panel
 
@@ -101,16 +101,7 @@ def save_project(
     """
     shocks = {name: tuple(words) for name, words in _words(scenarios).items()}
     panel = _beside(chosen_only(as_panel(panel)), Path(path).resolve().parent)
-    content = project_bytes(Project(panel, _words(settings), holdings, shocks))
-    try:
-        if Path(path).exists() and not Path(path).is_file():
-            raise OSError(0, "It is not a plain file")
-        with replacing(Path(os.path.realpath(path))) as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(
-            f"{quoted(path, 200)} cannot be written: {error.strerror}.", "Choose another place."
-        ) from None
+    write_whole(Path(path), project_bytes(Project(panel, _words(settings), holdings, shocks)))
     return Path(path)
 
 

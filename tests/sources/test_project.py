@@ -262,3 +262,14 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(tmp_path, monkey
         save_project(replace(panel, name="Other"), path)
     assert path.read_bytes() == before
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_read_only_project_is_not_replaced(panel, tmp_path, monkeypatch):
+    path = save_project(panel, tmp_path / "a.fmqr")
+    before = path.read_bytes()
+    # Permission bits would not stop an administrator, as whom tests often run.
+    monkeypatch.setattr(os, "access", Mock(return_value=False))
+    monkeypatch.setattr(Path, "write_bytes", Mock(side_effect=OSError(13, "Permission denied")))
+    with pytest.raises(InputError, match="Permission denied"):
+        save_project(replace(panel, name="Other"), path)
+    assert path.read_bytes() == before
