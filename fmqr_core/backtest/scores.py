@@ -95,7 +95,7 @@ def score(returns: pd.DataFrame, forecasts: Forecasts, deep: np.ndarray, horizon
             "fissler_ziegel": joint.mean() if known.any() else np.nan,
         }
 
-    columns = np.flatnonzero(scored.any(axis=0))
+    columns = np.flatnonzero(scored.any(axis=0)).tolist()
     firms = pd.DataFrame([tested(column) for column in columns], returns.columns[columns])
     totals = {"loss": np.nansum(losses, axis=1), "breach_rate": breaches.sum(axis=1)}
     daily = pd.DataFrame(totals, returns.index).div(scored.sum(axis=1), axis="index").dropna()

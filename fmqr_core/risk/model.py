@@ -1,4 +1,4 @@
-"""The forecast model: how wide each firm's tail is in the next row. docs/forecasts.md has it all.
+"""The forecast model: how wide each firm's tail is in the next row.
 
 The width is the firm's volatility, times the multitask estimator's view of its standardised
 returns, times a pooled regression's correction. No part depends on the level that is asked for.

@@ -81,9 +81,9 @@ def fetch_yahoo(
     quotes = {ticker: quote for ticker in firms if (quote := driver_quote(ticker))}
     quotes = quotes if len(quotes) < len(firms) else {}  # alone, they are what is to be studied
     yesterday = today() - timedelta(days=1)  # today's price is not yet a close
-    start = checked_day(start).date()
-    end = yesterday if end is None else min(checked_day(end).date(), yesterday)
-    _check_request(len(firms), start, end)
+    first = checked_day(start).date()
+    last = yesterday if end is None else min(checked_day(end).date(), yesterday)
+    _check_request(len(firms), first, last)
 
     # Prices come first, since a rate limit may cut the round short. Facts take more requests.
     client, prices_share = Client(progress), 0.3 if with_facts else 1.0
@@ -91,15 +91,15 @@ def fetch_yahoo(
     for index, ticker in enumerate(wanted):
         client.announce(prices_share * index / len(wanted), f"Prices of {ticker[:24]}")
         # Past market values are derived from today's, so they need today's price.
-        until = yesterday if with_facts and ticker not in (market, *quotes) else end
+        until = yesterday if with_facts and ticker not in (market, *quotes) else last
         if not is_ticker(ticker):
             client.problems.append(Problem(quoted(ticker), "Left out", _MISSPELLED))
-        elif record := client.prices(ticker, start, end, until):
+        elif record := client.prices(ticker, first, last, until):
             records[ticker] = record
 
     quotes = {ticker: quote for ticker, quote in quotes.items() if ticker in records}
-    levels = [by_date(records.pop(t)["closes"])[str(start) : str(end)].rename(t) for t in quotes]
-    returns, notes = _returns(records, start, end)
+    levels = [by_date(records.pop(t)["closes"])[str(first) : str(last)].rename(t) for t in quotes]
+    returns, notes = _returns(records, first, last)
     for ticker in (ticker for ticker in records if ticker not in returns):
         client.problems.append(Problem(ticker, "Left out", NO_PRICES))
     index_returns = returns.pop(market) if market in returns else None
