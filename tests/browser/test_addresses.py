@@ -31,7 +31,7 @@ RELEASED = {
     "portfolio?view=Back-test": ("Portfolio", "GARCH"),
     "portfolio?view=Every+firm": ("Portfolio", "Value at risk"),
     "present?": ("Brief", "Who is most at risk"),
-    "backtest?view=Ranking": ("Evidence", "beta"),
+    "backtest?view=Ranking": ("Evidence", "Which order came true?"),
     "backtest?view=Stress": ("Evidence", "CoVaR"),
     "method?view=The+published+algorithm": ("Evidence", "Steps at each κ"),
     "simulation?": ("Evidence", "made-up firms"),

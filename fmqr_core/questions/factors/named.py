@@ -54,8 +54,8 @@ def strength(factors: Sequence[Factor], known: bool = False) -> str:
         return f"{on} {'it' if known else name} is {'not ' * (not first.strong)}strong: {tails}."
     if not first.strong:
         return f"{on} no factor is strong. The widest, {name}, has {tails}."
-    also = [f"“{one.name}”" for one in others if one.strong]
-    more = f" So {'is' if len(also) == 1 else 'are'} {listed(also, 3)}." if also else ""
+    also = [f"“{one.name}” ({one.now:.1f}×)" for one in others if one.strong]
+    more = f" Also strong: {listed(also, 3)}." if also else ""
     return f"{on} {name} is strong, with {tails}.{more}"
 
 

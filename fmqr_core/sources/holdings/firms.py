@@ -106,7 +106,7 @@ class Firms:
     def _by_ticker(self, text: str, symbol: str, market: str) -> Hashable:
         if (firm := self.exact.get(text.upper())) is not None or not text:
             return firm
-        plain = symbol.isalnum()
+        plain = symbol.isalnum() and symbol.isascii()
         for spelling in (
             [symbol.lower()] if plain else map(key, (symbol, _SHARE_CLASS.sub("", symbol)))
         ):

@@ -24,7 +24,7 @@ SIZES = ("value", "amount", "weight", "quantity", "position")
 _NAMING = ("ticker", "name")
 # Digits, with at most a currency before them and a unit after.
 _FIGURE = (
-    r"^[^\pL\d]*(\pL{1,3}[^\pL\d]+|[A-Z]{3})?[.,]?\d[^\pL]*"
+    r"^[^\pL\d]*(\pL{1,3}[^\pL\d]+|[A-Z]{3})?[.,]?[\d０-９][^\pL]*"
     r"([eE][-+]?\d+|\pL{0,3}|[mb]illion)\PL{0,2}$"
 )
 _THOUSANDS = r"^\W*(x ?\W?1,?000|000s?)\W*$"

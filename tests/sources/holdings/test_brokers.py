@@ -175,3 +175,9 @@ def test_a_count_without_any_price_leaves_the_covered_share_unknown():
 def test_what_cannot_be_told_is_refused(text, message):
     with pytest.raises(fq.InputError, match=message):
         read(text)
+
+
+def test_full_width_letters_and_digits_are_read_as_plain_ones():
+    text = "Ticker,Market value,Shares\nＡＬＤＲ,６００００,1000\nDOGW,４００００,800\n"
+    holdings = read_holdings(Upload("wide.csv", text.encode()), PANEL)
+    assert holdings.positions == {"ALDR": 60_000, "DOGW": 40_000}
