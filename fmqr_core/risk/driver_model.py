@@ -72,6 +72,7 @@ class DriverModel:
                 f"The firms and what is shocked have moves on {known.sum()} common dates, and a "
                 f"scenario needs {FEWEST_ROWS}.",
                 "Load a longer history of them, or choose a later date.",
+                key="too short",
             )
         self._solvers: dict[float, Solver] = {}
 

@@ -52,7 +52,13 @@ def update_project(
 
     Examples
     --------
-    >>> fq.update_project("banks.fmqr").panel.notes[0]  # doctest: +SKIP
+    >>> import tempfile
+    >>> returns = fq.load_dataset("demo").returns.iloc[-300:, :3]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = fq.save_project(returns.iloc[:-5], f"{folder}/banks.fmqr")
+    ...     (100 * np.exp(returns.cumsum() / 100)).to_csv(f"{folder}/prices.csv")
+    ...     len(fq.update_project(file, f"{folder}/prices.csv").panel.returns)
+    300
     """
     project = open_project(path)
     panel = updated(project.panel, files, Path(path).resolve().parent, progress)

@@ -35,7 +35,8 @@ def _arguments(origin: Origin) -> list[str]:
     """Its files and overrides, as the command line spells them."""
     names = [file.name for file in origin.files.get("values", ())]
     words = [f"./{name}" if name.startswith("-") else name for name in names]
-    words += [f"--firms={file.name}" for file in origin.files.get("facts", ())]
+    for flag, kind in (("--firms", "facts"), ("--drivers", "drivers")):
+        words += [f"{flag}={file.name}" for file in origin.files.get(kind, ())]
     for name, choice in origin.choices.items():
         flag = f"--{name.replace('_', '-')}"
         if isinstance(choice, dict):

@@ -201,7 +201,7 @@ def scenario_view(panel: Panel, usual: Usual = shocks.usual_shock) -> None:
     try:
         scenario = ask(question.scenario, level(), multiple(), shocks.written(sizes, panel))
     except InputError as failure:
-        parts.error(failure)
+        (parts.explain if failure.message.key == "too short" else parts.error)(str(failure))
         return
     parts.show(ask(question.SCENARIO.view, scenario), sentence)
     penalty_choice()

@@ -101,8 +101,9 @@ def test_a_link_to_uploaded_data_asks_for_the_file(tab):
 
 
 def test_a_click_on_a_firm_leads_to_its_page(tab):
-    ranked = fq.rank_exposure(fq.load_dataset("demo"), intervals=False)["loss"].dropna()
-    tab.open("?data=demo")
+    demo = fq.load_dataset("demo")
+    ranked = fq.rank_exposure(demo, intervals=False, horizon="day")["loss"].dropna()
+    tab.open("?data=demo&horizon=day")
     tab.charts.first.locator(".trace.bars").last.locator(".point").nth(3).click(
         force=True, delay=100
     )

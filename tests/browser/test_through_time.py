@@ -22,11 +22,11 @@ def points(tab):
     )
 
 
-def test_playing_a_crisis_runs_from_the_first_window_of_the_table_to_the_last(tab):
+def test_playing_a_crisis_runs_from_the_calm_before_it_to_its_last_window(tab):
     wait_for_all_stops(tab.open(f"{ADDRESS}&period=Simulated+bank+crisis").page)
     table = pd.read_csv(BytesIO(tab.download("CSV")), index_col=0)
     first, last = (table.iloc[:, at].nlargest(10) for at in (0, -1))
-    assert first.name < "2017-03-01" < "2018-02-28" < last.name
+    assert "2017-03-01" < first.name < "2018-02-28" < last.name  # no factor before the crisis
     assert list(first.index) != list(last.index)
 
     def shows(top):
@@ -40,6 +40,11 @@ def test_playing_a_crisis_runs_from_the_first_window_of_the_table_to_the_last(ta
     tab.page.clock.pause_at(3600)
     tab.page.get_by_role("button", name="Play").dispatch_event("click")
     tab.page.clock.run_for(100)
+    expect(caption(tab)).to_contain_text("no factor")
+    assert not texts(tab, ":last-child .tick")
+    for _ in range(20):
+        if "no factor" in caption(tab).inner_text():
+            tab.page.clock.run_for(450)
     shows(first)
     tab.page.clock.run_for(450 * 20)
     shows(last)

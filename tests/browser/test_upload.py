@@ -63,7 +63,7 @@ def test_upload_prices_and_facts_correct_a_guess_and_reach_the_map(tab, returns)
     assert table.loc["Alder", "Market value (EUR million)"] == 4
     assert not any(name.startswith("=") for name in table.index)
 
-    tab.go_to("Factors", "Loadings")
+    tab.go_to("Factors")
     charts = tab.page.locator(".fmqr-live figure")
     assert charts.filter(has_text="Market value and leverage").locator(".point").count() == 5
     ticks = charts.locator(".tick").all_text_contents()
@@ -92,7 +92,7 @@ def test_a_question_is_answered_with_one_click(tab):
 
 def test_a_data_set_takes_facts_and_a_market_index_and_gives_them_back(tab):
     firms = load_dataset("demo").returns.columns
-    tab.open("data?data=demo").page.get_by_text("Add facts, or mark").click()
+    tab.open("data?data=demo").page.get_by_text("Add facts or drivers").click()
     text = f"Firm,Leverage\n{firms[0]},77\n"
     upload(tab, "Facts for these firms", "more.csv", text, "The facts do not name")
     tab.choose("Market index", firms[1])

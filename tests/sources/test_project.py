@@ -264,7 +264,8 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(tmp_path, monkey
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_a_read_only_project_is_not_replaced(panel, tmp_path, monkeypatch):
+def test_a_read_only_project_is_not_replaced(tmp_path, monkeypatch):
+    panel = filled().panel
     path = save_project(panel, tmp_path / "a.fmqr")
     before = path.read_bytes()
     # Permission bits would not stop an administrator, as whom tests often run.

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import fmqr_core as fq
 from fmqr_core.ui import downloads
 from tests.samples import Book, Page, made_up, same_figures
 from tests.ui.visit import Visit
@@ -23,7 +24,7 @@ def test_the_command_for_a_data_set_holds_every_setting_and_added_facts(tmp_path
     visit = Visit("data", data="demo", exclude="Demo Finance 01", **address)
     facts = b"Firm,Country\nDemo Finance 02,Midland\nDemo Finance 04,Midland\n"
     (tmp_path / "more facts.csv").write_bytes(facts)
-    visit.app.file_uploader[-1].upload("more facts.csv", facts)
+    visit.app.file_uploader[-2].upload("more facts.csv", facts)
     # The first report leaves the cache with a warm-started fit at the second one's lambda.
     visit.run().full_report()
     visit.app.query_params["multiple"] = "0.25"
@@ -32,6 +33,18 @@ def test_the_command_for_a_data_set_holds_every_setting_and_added_facts(tmp_path
     assert "--firms=more facts.csv" in report.arguments
     assert "would lack" in report.text
     assert "fell by 30%" in report.text
+    same_figures(report, tmp_path)
+
+
+def test_the_command_names_a_file_of_drivers_that_was_added(tmp_path):
+    levels = fq.load_dataset("demo").market.cumsum().rename("Added spread") / 100 + 3
+    levels.to_csv(tmp_path / "rates.csv")
+    visit = Visit("data", data="demo", country="Midland", **{"from": "2023-01-01"})
+    visit.app.file_uploader[-1].upload("rates.csv", (tmp_path / "rates.csv").read_bytes())
+    visit.run().app.query_params["shock"] = "Added spread=-5bp"
+    report = Page(visit.run().full_report())
+    assert "--drivers=rates.csv" in report.arguments
+    assert "Added spread" in report.text
     same_figures(report, tmp_path)
 
 

@@ -41,14 +41,17 @@ EDGES = {
         part(firms=1),
         {},
         dict.fromkeys(("overview", "ranking", "firm", "compare"), TWO_FIRMS)
-        | dict.fromkeys(("what-if", "what-if/Who spreads damage"), "at least two must trade")
+        | dict.fromkeys(("what-if", "what-if/Who spreads damage", "drivers"), "two must trade")
         | {"ranking/Standard measures": "need a market index or at least two firms"},
     ),
     "two firms": (part(firms=2), {}, {}),
     "sixty days": (
         part(days=60),
         {},
-        {"compare": "A (31 Oct 2016) cannot be ranked. A ranking needs at least 60 days"},
+        {
+            "compare": "A (31 Oct 2016) cannot be ranked. A ranking needs at least 60 days",
+            "drivers": "a scenario needs 60",
+        },
     ),
     "holes": (part(change=with_holes), {"model": "forecast"}, {SURE: NO_ORDER}),
     "monthly": (part(1900, 4, lambda returns: returns.resample("ME").sum()), {"tau": "0.2"}, {}),
