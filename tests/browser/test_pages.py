@@ -109,7 +109,7 @@ def test_a_click_on_a_firm_leads_to_its_page(tab):
     )
     tab.page.wait_for_url("**/firm?**")
     assert f"{ranked.nlargest(4).index[-1]} stands to lose" in tab.settle().text
-    assert tab.metric("Rank") == f"4 of {len(ranked)}"
+    assert f"rank 4 of {len(ranked)}" in tab.text
     assert "Who stands to lose most" in tab.go_to("Overview").text
 
 

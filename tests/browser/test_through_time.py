@@ -22,16 +22,20 @@ def points(tab):
     )
 
 
-def test_playing_a_crisis_runs_from_the_calm_before_it_to_its_last_window(tab):
+def test_playing_a_crisis_runs_from_the_calm_before_it_to_the_calm_after(tab):
     wait_for_all_stops(tab.open(f"{ADDRESS}&period=Simulated+bank+crisis").page)
     table = pd.read_csv(BytesIO(tab.download("CSV")), index_col=0)
     first, last = (table.iloc[:, at].nlargest(10) for at in (0, -1))
-    assert "2017-03-01" < first.name < "2018-02-28" < last.name  # no factor before the crisis
+    assert "2017-03-01" < first.name < last.name < "2018-02-28"  # a factor in the crisis alone
     assert list(first.index) != list(last.index)
 
-    def shows(top):
+    def plays_on_to(top):
         end = pd.Timestamp(top.name)
-        expect(caption(tab)).to_contain_text(f"to {end.day} {end:%b %Y}:")
+        window = f"to {end.day} {end:%b %Y}:"
+        for _ in range(20):
+            if window not in caption(tab).inner_text():
+                tab.page.clock.run_for(450)
+        expect(caption(tab)).to_contain_text(window)
         assert texts(tab, ":last-child .tick") == list(top.index)
         labels = set(texts(tab, ":nth-child(1) .name"))
         assert {top.index[0], "Simulated data"} <= labels <= {*top.index[:5], "Simulated data"}
@@ -42,12 +46,10 @@ def test_playing_a_crisis_runs_from_the_calm_before_it_to_its_last_window(tab):
     tab.page.clock.run_for(100)
     expect(caption(tab)).to_contain_text("no factor")
     assert not texts(tab, ":last-child .tick")
-    for _ in range(20):
-        if "no factor" in caption(tab).inner_text():
-            tab.page.clock.run_for(450)
-    shows(first)
+    plays_on_to(first)
+    plays_on_to(last)
     tab.page.clock.run_for(450 * 20)
-    shows(last)
+    expect(caption(tab)).to_contain_text("2018: no factor")
 
 
 def test_the_handle_moves_the_map_and_a_link_keeps_the_choices(tab, new_tab):
