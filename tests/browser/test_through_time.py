@@ -22,7 +22,7 @@ def points(tab):
     )
 
 
-def test_playing_a_crisis_runs_from_the_calm_before_it_to_the_calm_after(tab):
+def test_playing_a_crisis_goes_once_round_its_windows_and_rests_on_the_last_factor(tab):
     wait_for_all_stops(tab.open(f"{ADDRESS}&period=Simulated+bank+crisis").page)
     table = pd.read_csv(BytesIO(tab.download("CSV")), index_col=0)
     first, last = (table.iloc[:, at].nlargest(10) for at in (0, -1))
@@ -48,8 +48,7 @@ def test_playing_a_crisis_runs_from_the_calm_before_it_to_the_calm_after(tab):
     assert not texts(tab, ":last-child .tick")
     plays_on_to(first)
     plays_on_to(last)
-    tab.page.clock.run_for(450 * 20)
-    expect(caption(tab)).to_contain_text("2018: no factor")
+    expect(tab.page.get_by_role("button", name="Play")).to_be_visible()
 
 
 def test_the_handle_moves_the_map_and_a_link_keeps_the_choices(tab, new_tab):
