@@ -127,11 +127,13 @@ def _code_page(data: bytes) -> str:
 
 
 def _separator(text: str) -> str:
-    """The most trusted separator that splits most of the text, by length."""
+    """The most trusted separator that splits most of the text, by length. Spaces must also
+    split most of its lines, since a long title has them too."""
     lines = text[:20_000].split("\n")[:60] + text[-8_000:].split("\n")[-40:]
     for separator in _SEPARATORS:
-        parts = (line for line in lines if separator in line and _splits(line, separator))
-        if sum(map(len, parts)) > sum(map(len, lines)) / 2:
+        parts = [line for line in lines if separator in line and _splits(line, separator)]
+        titles = separator == " " and 2 * len(parts) < sum(bool(line.strip()) for line in lines)
+        if sum(map(len, parts)) > sum(map(len, lines)) / 2 and not titles:
             return separator
     return next((mark for mark in "\t;" if mark in lines[0]), ",")
 
