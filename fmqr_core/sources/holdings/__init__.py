@@ -1,7 +1,8 @@
 """Holdings from a file, as brokers, fund houses and people save it. Every guess is noted.
 
 `tables` finds a sheet's tables, `lines` says what each line is, `firms` which firm it names,
-`sizes` how large it is, and `money` in which currency. Their words are in words.toml.
+`sizes` how large it is, `money` in which currency, and `stated` what stands outside the table.
+Their words are in words.toml.
 """
 
 import html
@@ -16,14 +17,15 @@ from fmqr_core.errors import InputError
 from fmqr_core.panel.holdings import Holdings, Line, refuse_uncovered
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import listed, quoted
-from fmqr_core.sources.files.cells import Grid, number, read_cells
+from fmqr_core.sources.files.cells import Grid, read_cells
 from fmqr_core.sources.files.cells.archives import opened
 from fmqr_core.sources.files.log import ReadLog, naming
 from fmqr_core.sources.files.upload import Source, Upload, as_list
 from fmqr_core.sources.holdings.firms import Firms
-from fmqr_core.sources.holdings.lines import AGAIN, LOT, NO_SIZE, lines_of, sized
+from fmqr_core.sources.holdings.lines import AGAIN, GROUP, LOT, NO_SIZE, lines_of, sized
 from fmqr_core.sources.holdings.money import in_one_currency, several_currencies
 from fmqr_core.sources.holdings.sizes import sizes_of
+from fmqr_core.sources.holdings.stated import stated_cash, stated_rates
 from fmqr_core.sources.holdings.tables import SIZES, Table, tables_of
 
 _MOST_CELLS = 1_000_000
@@ -109,7 +111,7 @@ def _held(lines: list[Line]) -> set:
 
 def _read(found: Found, firms: Firms) -> Holdings:
     main, notes = _main(found, firms), list[str]()
-    (rates, cash), lines = _statement(main), list[Line]()
+    rates, lines = stated_rates(main), list[Line]()
     kinds, currencies = set(), set()
     for table in (main, *(table for table in found if table is not main)):
         if table is main or _goes_with(main, table, _held(found[table]) & _held(lines)):
@@ -133,8 +135,11 @@ def _read(found: Found, firms: Firms) -> Holdings:
         raise several_currencies(currencies)
     if len(kinds) > 1:
         raise InputError("One table gives money and another weights.", "Keep one kind.")
+    currency = min(currencies, default="")
+    if kinds == {"amounts"} and (main.section or all(one.taken_for != "cash" for one in lines)):
+        lines += stated_cash(main, currency, notes)
     told = tuple(dict.fromkeys([*notes, *_remarks(lines, firms.panel)]))
-    return Holdings.of(lines + cash, kinds.pop(), currency=min(currencies, default=""), notes=told)
+    return Holdings.of(lines, kinds.pop(), currency=currency, notes=told)
 
 
 def _main(found: Found, firms: Firms) -> Table:
@@ -174,6 +179,7 @@ def _remarks(lines: list[Line], panel: Panel) -> list[str]:
             f"{quoted(line.text)} as {panel.label(line.firm)}" for line in shares if line.why
         ],
         "Skipped, as lots of a line that is counted": [one.text for one in lines if one.why == LOT],
+        "Skipped, as sums of the lines below them": [one.text for one in lines if one.why == GROUP],
         "Skipped, as their table repeats the first": [
             one.text for one in lines if one.why == AGAIN
         ],
@@ -182,24 +188,6 @@ def _remarks(lines: list[Line], panel: Panel) -> list[str]:
     return [
         f"{words}: {listed(dict.fromkeys(items), 4)}." for words, items in remarks.items() if items
     ]
-
-
-def _statement(table: Table) -> tuple[dict[str, float], list[Line]]:
-    """The exchange rates and the cash that a statement in sections gives apart from its shares."""
-    if (grid := table.grid).width < 4 or not table.section:
-        return {}, []
-    rates, cash = dict[str, float](), {}
-    for section, _, name, first, second in (
-        [*line, ""][:5] for line in grid.texts(range(grid.height), range(min(grid.width, 5)))
-    ):
-        if name == "Base Currency":
-            rates = {first: 1.0} | rates
-        elif section.lower() == "base currency exchange rate" and number(first, ".") > 0:
-            rates[name] = number(first, ".")
-        elif name == "Ending Cash" and abs(size := number(second, ".")) < 1e100:
-            cash[first] = Line(f"Ending Cash · {first}", size, "cash")
-    # The first is in the base currency, and holds any others.
-    return rates, list(cash.values())[:1]
 
 
 def _refuse_dates(table: Table, lines: list[Line]) -> None:

@@ -26,7 +26,8 @@ _MARKED = [
 _SHARE_CLASS = re.compile(r"[ ./-][A-C]$")
 _PREFERRED = re.compile(r"([ ./-]PR?|PR|\^)[ .-]?[A-Z]?")
 # The stops of initials, apostrophes, remarks in brackets, and a class of shares.
-_NO_NAME = re.compile(r"(?i)(?<=\b\w)\.| '[a-z]'$|'|\([^()]*\)|american deposit[ao]ry.*")
+_NO_NAME = re.compile(r"(?i)(?<=\b\w)\.| '[a-z]'$|'|\([^()]*\)|^adr on|american deposit[ao]ry.*")
+BY_NAME = "By its name."
 _HOME = 0.8  # with this share of its firms in one country, a panel is of that country's market
 
 
@@ -146,11 +147,12 @@ class Firms:
         (firm,) = fits
         if line.name and _PREFERRED.fullmatch(line.ticker.upper().removeprefix(str(firm))):
             return None, f"Its ticker is that of a preferred share of {self.panel.label(firm)}."
-        return firm, "By its name."
+        return firm, BY_NAME
 
     def _doubt(self, line: Named, firm: Hashable, market: str, home: str) -> str:
         """Why this is not the firm whose ticker it has; empty if it is."""
-        name, known = _name(line.name), self.names.get(firm, [])
+        name = _name(line.name or (line.ticker if line.ticker.endswith(")") else ""))
+        known = self.names.get(firm, [])
         label, own = self.panel.label(firm), self.markets.get(firm, home)
         # Without names to compare, a foreign currency or legal form tells a line from a US firm.
         if not market and self.markets.get(firm) == "US" and not (name.words and known):
@@ -198,8 +200,8 @@ def _name(text: str) -> Name:
         kind = _kind_of_word(word)
         if own and kind in ("legal", "foreign_legal"):
             end, foreign = end or len(own), foreign or word * (kind != "legal")
-        # After the legal form, a letter or two is a class of shares or a state.
-        elif kind != "filler" and not (end and (len(word) < 3 or word.isdigit())):
+        # After the legal form, a letter or two is a class of shares or a state; 25p is a par value.
+        elif kind != "filler" and not (end and (len(word) < 3 or word.rstrip("p").isdigit())):
             own.append(word)
     return Name(tuple(own), tuple(own[:end]), foreign)
 

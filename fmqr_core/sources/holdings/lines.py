@@ -11,17 +11,20 @@ from fmqr_core.panel.holdings import Line
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files.cells import is_missing
 from fmqr_core.sources.files.vocabulary import CURRENCIES, key, words
-from fmqr_core.sources.holdings.firms import Firms, Named
+from fmqr_core.sources.holdings.firms import BY_NAME, Firms, Named
 from fmqr_core.sources.holdings.tables import SIZES, Table
 from fmqr_core.sources.holdings.words import MARKETS, NAMES, WORDS, class_of, market_of
 
 LOT, TOTAL, NO_SIZE = "A lot of a line that is counted.", "A total.", "It has no size."
+GROUP = "The sum of lines below it."
 AGAIN = "Its table repeats the first, in part or in other terms."
 
 _ISIN = re.compile(r"([A-Z]{2})[A-Z\d]{9}\d")
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX\**")  # as American money funds' tickers end
-_CURRENCY = re.compile(CURRENCIES.lower())
+_CURRENCY = re.compile(CURRENCIES, re.IGNORECASE)
 _TOTAL = re.compile(r"(?i)^\W*(sub|grand )?total\b|\b(sub)?totals?\W*$")
+_BOTH = re.compile(r"([A-Z.]{1,6}) - (.+)")  # a ticker and a name in one cell
+_LISTED = re.compile(r"\((\w+): ?\S+\)$")  # Alder (NYSE:ALDR)
 _LETTER = re.compile(r"[^\W\d]")
 _FILED = {"", "put", "call", "sh", "prn"}
 _LOOKED_AT = 40  # columns, where no heading says which one names the firms
@@ -30,7 +33,7 @@ _ROUNDING = 0.005
 
 def lines_of(table: Table, firms: Firms) -> list[Line]:
     """One for each row, as yet without a size."""
-    _find_names(table, firms)
+    _find_roles(table, firms)
     named = list(_named(table))
     classes, lots = _classes(table), [text.lower() for text in table.cells("level")]
     summed = "summary" in lots or "position" in lots
@@ -58,6 +61,11 @@ def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> li
     """`lines` with their `sizes`, which come from `column`. Sums of other lines are ignored."""
     counts = np.asarray(table.figures_in(*SIZES).any(axis=1))
     lots, again, found = _lots(table, lines, sizes), _repeats(table, lines, sizes), []
+    groups = _groups(table, lines, sizes)
+    # A broker's list of counts also quotes firms that are only watched, or held through options.
+    watched = np.asarray(
+        table.figures_in("other").any(axis=1) & (table.roles[column] == "quantity")
+    )
     whole = part = 0.0
     for at, (line, size) in enumerate(zip(lines, sizes.tolist(), strict=True)):
         text, _, kind, firm, why = line
@@ -65,9 +73,11 @@ def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> li
             kind, why = "ignored", LOT
         elif at in again:
             kind, why = "ignored", AGAIN
+        elif at in groups:
+            kind, why = "ignored", GROUP
         elif size != size and kind != "ignored":
             cell = table.texts(column)[at]
-            if kind == "share" and not counts[at]:
+            if kind == "share" and not counts[at] and (cell or not watched[at]):
                 raise InputError(
                     f"Cell {table.grid.address(table.rows[at], column)}, for {quoted(text)}, "
                     f"{f'holds {quoted(cell)}' if cell else 'is empty'}.",
@@ -91,11 +101,15 @@ def sized(table: Table, lines: list[Line], sizes: np.ndarray, column: int) -> li
     return found
 
 
-def _find_names(table: Table, firms: Firms) -> None:
-    """Where no heading says so, the column that names most firms is that of their tickers."""
+def _find_roles(table: Table, firms: Firms) -> None:
+    """Where no heading says so, the cells show which columns hold currencies and tickers."""
     for column in table.columns("name") if len(table.columns("ticker", "name")) > 1 else ():
         if table.figures[table.rows, column].mean() > 0.5:  # Holdings, as a count
             table.roles[column] = "quantity"
+    for column in () if table.columns("currency") else table.columns(None)[:_LOOKED_AT]:
+        codes = {*table.texts(column)} - {""}
+        if table.headings[column] and codes and all(map(_CURRENCY.fullmatch, codes)):
+            table.roles[column] = "local_currency"
     if table.columns("ticker"):
         return
     counts = {}
@@ -124,7 +138,11 @@ def _named(table: Table) -> Iterator[Named]:
             ticker = ""
         if not both and not code:
             ticker, name = name, ""
+        if not name and (two := _BOTH.fullmatch(ticker)):
+            ticker, name = two.groups()
         code = code or (isin and _ISIN.fullmatch(isin))
+        if not exchange and (marked := _LISTED.search(name)):
+            exchange = marked[1]
         # The first that is a known market; one that is not is no market of the panel's either.
         places = [text for text in (exchange, country, code[1] if code else "") if text]
         listed = next((text for text in places if market_of(text) in MARKETS), "".join(places[:1]))
@@ -149,13 +167,17 @@ def _classes(table: Table) -> list[str | None]:
             old if new is None or (new == "share" and old) else new
             for old, new in zip(told, classes, strict=True)
         ]
+    for role, kind in (("coupon", "bond"), ("strike", "derivative")):
+        for column in table.columns(role):
+            given = table.numbers(column, []) > 0
+            told = [kind if has and not old else old for old, has in zip(told, given, strict=True)]
     options = [text[:1].lower() in ("p", "c") for text in table.cells("put_call")]
     return ["derivative" if option else one for option, one in zip(options, told, strict=True)]
 
 
 def _kind(line: Named, firm: Hashable, told: str | None, firms: Firms) -> str:
     if told in ("bond", "derivative"):
-        return told
+        return "cash" if _MONEY_FUND.fullmatch(line.ticker) else told
     if line.bare:
         cash = (
             told == "cash"
@@ -204,8 +226,10 @@ def _is_total(line: Named) -> bool:
 
 
 def _marked_totals(table: Table) -> list[str]:
-    """By row, the word for a total that stands in one of its first cells, outside the names."""
-    marks = [""] * len(table.rows)
+    """By row, the word for a total that stands in one of its first cells, or above no name."""
+    above = {title for title in set(table.row_titles) if WORDS["total"].fullmatch(key(title))}
+    names = zip(table.row_titles, table.cells("ticker"), table.cells("name"), strict=True)
+    marks = [title if title in above and not any(named) else "" for title, *named in names]
     for column in {0, 1} & {*table.columns(None, "other", "as_of", "class", "type", "level")}:
         texts = table.texts(column)
         totals = {text for text in set(texts) if WORDS["total"].fullmatch(key(text))}
@@ -225,7 +249,28 @@ def _lots(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
             dated = dates[[first, *rest]]
             if (dated[1:] > dated[0]).all(axis=0).any() or lines[rest[0]].text != owners[first]:
                 lots.update(rest)
+    # In a tree of positions, a ticker's shares stand once more below it, under the firm's name.
+    tree = table.columns("price") and not table.columns("ticker", "name")[1:]
+    for at in np.flatnonzero(sizes[1:] == sizes[:-1]).tolist() if tree else ():
+        above, line = lines[at : at + 2]
+        if line.why == BY_NAME and line.firm == above.firm and not above.why:
+            lots.add(at + 1)
     return lots
+
+
+def _groups(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
+    """The lines without a count, such as sectors, that are the sum of lines below them."""
+    counted = np.asarray(table.figures_in("quantity", "position").any(axis=1))
+    heads = [at for at in np.flatnonzero(~counted).tolist() if lines[at].taken_for != "share"]
+    sums = np.nancumsum(np.where(counted, sizes, 0))
+    ends = sums[[*heads, -1]]
+    found = {
+        at
+        for place, at in enumerate(heads if counted.any() else ())
+        if (abs(ends[place + 1 :] - sums[at] - sizes[at]) < abs(sizes[at]) / 10_000).any()
+    }
+    # One alone may be chance, and so may sums of single lines.
+    return found if len(found) > 1 and any(counted[at:][1:3].sum() > 1 for at in found) else set()
 
 
 def _repeats(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:

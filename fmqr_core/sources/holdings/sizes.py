@@ -84,6 +84,8 @@ def _size_column(table: Table, held: np.ndarray) -> int:
             columns = [at for at in columns[:_SAMPLE] if shares[at] >= 0.5 and _is_size(table, at)]
         if columns:
             best = [at for at in columns if rank(at) == min(map(rank, columns))]
+            if best[1:]:  # a column of noughts is no rival
+                best = [at for at in best if np.nan_to_num(table.numbers(at, [])).any()] or best
             # The same sizes twice, even in two currencies, leave nothing to ask.
             values = [np.nan_to_num(table.numbers(at, [])) for at in best] if best[1:] else []
             parts = [one / (np.abs(one).sum() or 1) for one in values]

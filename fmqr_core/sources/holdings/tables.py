@@ -135,7 +135,7 @@ def tables_of(grid: Grid) -> Iterator[Table]:
             if span := _heading_rows(lines, row, apart=row == 0 or not filled[row - 1]):
                 starts.pop(row - 1, None)
                 starts[row], heads[span] = _joined(*(lines[one] for one in span)), True
-            elif len(alone := [text for text in lines[row] if is_word(text)]) == 1:
+            elif len(alone := [text for text in lines[row] if _is_title(text)]) == 1:
                 title = alone[0]
         titles.append(title)
     if not starts:  # unknown headings are the last line of several words above the first figure
@@ -180,6 +180,10 @@ def _joined(*lines: list[str]) -> tuple[str, ...]:
 
 def _known(line: list[str] | tuple[str, ...]) -> int:
     return len({role_of(text) for text in line} - {None})
+
+
+def _is_title(text: str) -> bool:
+    return is_word(text) and not text.lower().startswith("as of ")
 
 
 def _is_unit(text: str) -> bool:

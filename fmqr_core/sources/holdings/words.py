@@ -34,7 +34,7 @@ def role_of(heading: str) -> str | None:
     role = next((name for name, fits in HEADINGS.items() if fits.fullmatch(word)), None)
     if re.search(r"\bP ?[/&] ?L\b|\+/-", heading, re.IGNORECASE):
         return "other"
-    return "weight" if "%" in heading and role != "other" else role
+    return "weight" if "%" in heading and role not in ("other", "coupon") else role
 
 
 @lru_cache(2**12)
