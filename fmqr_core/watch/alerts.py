@@ -11,6 +11,7 @@ import pandas as pd
 
 from fmqr_core.panel.panel import Panel
 from fmqr_core.solver.arrays import Array, Mask
+from fmqr_core.units import ordinary
 
 LEVEL = 0.01
 """That of every value at risk here: the next row's loss that is passed once in a hundred."""
@@ -18,6 +19,10 @@ LEVEL = 0.01
 FAR = 2.0
 """One firm's fall, or its new value at risk, over the old. Student's t with 4 degrees of freedom
 falls so far on one day in a thousand."""
+
+GRAVE = 0.2
+"""A loss of this share of a firm's value needs only to pass its value at risk. In a crisis that has
+grown so far that nothing doubles it, and the second day of a bank run would read as calm."""
 
 JUMP = 1.5
 """The same for the value at risk of many firms, a portfolio, or a firm that climbs the ranking."""
@@ -84,7 +89,8 @@ def firm_alerts(span: Span, groups: Mapping[str, Mask]) -> list[Alert]:
         surprises, growth = span.returns / span.forecasts, span.risk[1] / span.risk[0]
     falls: dict[object, Alert] = {}
     for row, surprise in enumerate(surprises):
-        for alert in _events(surprise, 1.0, groups, ("sell-off", "fall"), row):
+        bar = np.where(ordinary(span.returns[row]) <= -100 * GRAVE, 1, FAR)
+        for alert in _events(surprise, 1.0, bar, groups, ("sell-off", "fall"), row):
             earlier = falls.get(key := alert.firms if alert.group is None else alert.group)
             worst = max(alert, earlier or alert, key=lambda one: one.gravity)
             falls[key] = replace(worst, days=earlier.days + 1 if earlier else 1)
@@ -94,7 +100,8 @@ def firm_alerts(span: Span, groups: Mapping[str, Mask]) -> list[Alert]:
     explained = np.zeros(len(growth), bool)
     for alert in alerts:
         explained[list(alert.firms) if alert.group is None else groups[alert.group]] = True
-    for alert in _events(np.where(explained, np.nan, growth), JUMP, groups, ("wide risk", "risk")):
+    sizes, bar = np.where(explained, np.nan, growth), np.full(len(growth), FAR)
+    for alert in _events(sizes, JUMP, bar, groups, ("wide risk", "risk")):
         alerts.append(alert)
         explained[list(alert.firms)] = True
     then, now = span.rank
@@ -109,16 +116,16 @@ def firm_alerts(span: Span, groups: Mapping[str, Mask]) -> list[Alert]:
 def _events(
     sizes: Array,
     counted: float,
+    bar: Array,
     groups: Mapping[str, Mask],
     kinds: tuple[str, str],
     row: int = -1,
 ) -> Iterator[Alert]:
-    """The groups in which many `sizes` pass `counted`, and the firms that pass FAR alone.
+    """The groups in which many `sizes` pass `counted`, and the firms that pass their `bar` alone.
 
     Inside such a group, a firm stands out only at FAR times its median, and only the worst few do.
     """
-    known, bar = np.isfinite(sizes), np.full(len(sizes), FAR)
-    unexplained = sizes > counted
+    known, unexplained = np.isfinite(sizes), sizes > counted
     for name, members in groups.items():
         if unexplained.sum() < _FEWEST:
             break
@@ -127,7 +134,7 @@ def _events(
             worst = tuple(struck[np.argsort(-sizes[struck])].tolist())
             yield Alert(kinds[0], _MANY * float(np.median(sizes[struck])), worst, row, name)
             least = max(FAR * np.median(sizes[members & known]), sizes[worst[_APART - 1]])
-            bar[members] = np.maximum(bar[members], least)
+            bar = np.where(members, np.maximum(bar, least), bar)
             unexplained &= ~members
     for firm in np.flatnonzero(sizes >= bar):
         yield Alert(kinds[1], float(sizes[firm]), (int(firm),), row)

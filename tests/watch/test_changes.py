@@ -40,7 +40,17 @@ def test_a_fall_is_one_alert_with_the_figures_of_the_forecast(calm):
     assert (alert.firm, alert.kind, alert.date) == ("F07", "fall", returns.index[-1])
     assert (alert.move, alert.risk_then, alert.risk_now) == pytest.approx((-30, then, now))
     assert alert.gravity == pytest.approx(30 / then)
-    assert "F07 fell 25.9%" in alert.message
+    assert f"F07 fell 25.9%, {np.expm1(-0.3) / np.expm1(-then / 100):.1f} times" in alert.message
+
+
+def test_the_second_day_of_a_run_is_an_alert_though_the_forecast_has_grown(calm):
+    returns = planted(calm, ["F07"], -45.0, row=-2)
+    returns.iloc[-6:-2, 7] = -15.0
+    risk = -fq.forecast_tails(returns[:-1])["quantile"]["F07"]
+    assert 1.3 * risk > 22.4  # the loss of a fifth
+    beyond, within = (fq.what_changed(planted(returns, ["F07"], -x * risk)) for x in (1.3, 0.9))
+    assert beyond[["firm", "kind"]].to_numpy().tolist() == [["F07", "fall"]]
+    assert "fall" not in within["kind"].tolist()
 
 
 def test_a_sell_off_is_one_alert_and_only_a_far_worse_firm_stands_apart(calm):
@@ -112,4 +122,5 @@ def test_the_back_test_s_alerts_do_not_depend_on_later_days(calm):
 def test_the_run_on_silicon_valley_bank_leads_that_evening(real_data):
     panel = fq.read_panel(real_data("banks2023") / "prices.csv.gz")
     assert fq.what_changed(panel.as_of("2023-03-09"))["firm"][0] == "SIVB"
+    assert "PACW" in fq.what_changed(panel.as_of("2023-03-10"))["firm"].tolist()
     assert fq.what_changed(panel.as_of("2017-06-14")).empty

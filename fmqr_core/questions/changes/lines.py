@@ -110,10 +110,10 @@ def _of_firms(found: Changes, alert: Alert) -> Line:
     was, rank = span.rank[:, places[0]]
     climb = f" It now ranks {rank:.0f} by risk, up from {was:.0f}." * bool(rank < min(was, 11))
     after = f" Its value at risk went {risk}.{climb}" if np.isfinite(then + now) else ""
-    broke = span.returns[alert.row, places[0]] < span.forecasts[alert.row, places[0]]
-    cause = f", after a fall of {fall}{when}" * bool(broke)
+    times = ordinary(move) / ordinary(span.forecasts[alert.row, places[0]])  # as a reader divides
+    cause = f", after a fall of {fall}{when}" * bool(times > 1)
     words = {
-        "fall": f"{name} fell {fall}{when}, {alert.gravity:.1f} times its value at risk.{after}",
+        "fall": f"{name} fell {fall}{when}, {times:.1f} times its value at risk.{after}",
         "sell-off": f"A sell-off{when}: {many} fell through their value at risk, by a median "
         f"{fall}. Hardest hit for their risk: {leaders}. Their median value at risk went {risk}.",
         "risk": f"{name}: its value at risk jumped {risk}{cause}.{climb}",
