@@ -40,7 +40,7 @@ def test_it_holds_those_that_were_chosen_and_one_total_shortfall(chosen):
     assert "If Firm 6 falls 8%" in page.text
     assert "Your holdings" in page.text
     assert f"would lack ${total:,.0f}m" in page.text
-    assert "Shortfall after" not in page.text
+    assert "shortfall after" not in page.text.lower()
     assert not chosen.detail
 
 

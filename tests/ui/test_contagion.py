@@ -31,7 +31,7 @@ def test_on_arrival_the_largest_firm_falls_and_nothing_warns():
     assert not visit.said("warning")
     assert "no proof of cause" in visit.said("caption")
     labels = [metric.label for metric in visit.app.main.metric]
-    assert {"Market value lost", "Shortfall after it", "Portfolio"} <= set(labels)
+    assert {"Market value lost", "Capital shortfall after", "Portfolio"} <= set(labels)
 
 
 @pytest.mark.parametrize(("tail", "tau"), [("lower", 0.05), ("upper", 0.95)])

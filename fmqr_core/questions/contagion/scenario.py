@@ -75,8 +75,8 @@ def _typical(scenario: Scenario) -> Headline:
         return Headline("Firms that surprised", f"{breached} of {actual.count()}", detail)
     tail, calm = map(wording.signed, others[["late_quantile", "late_calm"]].median())
     meaning = f"The median firm's return in a {case}. Calm: what is shocked stands still."
-    detail = f"{calm} if calm"
-    return Headline("Typical firm's tail", tail, detail, meaning)
+    label = f"Typical firm, {wording.case(scenario.tau, odds=False)}"
+    return Headline(label, tail, f"{calm} if calm", meaning)
 
 
 def _alike(scenario: Scenario) -> Headline:
@@ -92,9 +92,9 @@ def _joint(
 ) -> tuple[str, str, str]:
     """The value, detail and help of a headline, from `Scenario.held`."""
     typical, tail, actual = map(written, whole)
-    case = wording.case(scenario.tau)
+    case, short = wording.case(scenario.tau), wording.case(scenario.tau, odds=False)
     if scenario.actual is None:
-        return typical, f"{tail} in the tail", f"The typical outcome. The tail is a {case}."
+        return typical, f"{tail} in a {short}", f"The typical outcome, and a {case}."
     return actual, f"predicted: {typical}", f"What happened. The predicted {case} was {tail}."
 
 
@@ -120,7 +120,9 @@ def _money(scenario: Scenario, losses: pd.DataFrame, ratio: float) -> list[Headl
             "SRISK asks the same of a market crash instead."
         )
         now, was = formats.money(after, unit), f"{formats.money(before, unit)} before"
-        figures.append(Headline("Shortfall after it", now, was, meaning, key="shortfall after"))
+        figures.append(
+            Headline("Capital shortfall after", now, was, meaning, key="shortfall after")
+        )
     return figures
 
 

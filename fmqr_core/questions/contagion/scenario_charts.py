@@ -30,15 +30,17 @@ def hardest_hit(scenario: Scenario) -> Chart:
             charts.bar(panel, top["late_median"], "Typical", faded(colour, 0.9), _PERCENT),
             charts.marks(panel, top["late_calm"], "Calm tail", "circle", _PERCENT),
         ]
+        caption = f"The calm tail is a firm's {case} if what is shocked stands still."
     else:
         traces = [
             charts.bar(panel, top["actual"], "What happened", faded(NEUTRAL, 0.6), _PERCENT),
             charts.marks(panel, top["late_median"], "Predicted", "diamond", _PERCENT, colour),
             charts.marks(panel, top["late_quantile"], f"Predicted {case}", "x", _PERCENT, colour),
         ]
+        caption = "The predictions know only the shock, and the days before it."
     figure = charts.by_firm(panel, traces, top.index, "Return (%)")
     title = f"The firms that {'move' if scenario.actual is None else 'moved'} most"
-    return Chart(figure, title, wording.NO_CAUSE, firms=True)
+    return Chart(figure, title, caption, firms=True)
 
 
 def days_after(scenario: Scenario, aftermath: Aftermath) -> Chart:

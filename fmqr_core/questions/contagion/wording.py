@@ -11,9 +11,10 @@ NO_CAUSE = "This is what has tended to happen together, and no proof of cause."
 UNSOLVED = "The fit behind these figures stopped short of its optimum, so they may be off."
 
 
-def case(tau: float) -> str:
-    """ "1-in-20 bad case"."""
-    return f"1-in-{1 / share_of(tau):.3g} {'bad' if tail_of(tau) == 'lower' else 'good'} case"
+def case(tau: float, odds: bool = True) -> str:
+    """ "1-in-20 bad case", or without the `odds`."""
+    words = "bad case" if tail_of(tau) == "lower" else "good case"
+    return f"1-in-{1 / share_of(tau):.3g} {words}" if odds else words
 
 
 def span(scenario: Scenario) -> str:
