@@ -151,7 +151,8 @@ def _read(
             "quantile": model.respond(fit, shocks, tested - 1).own.ravel(),
             "rival": (rival[0] + shocks @ rival[1:]).ravel(),
         }
-        tables.append(pd.DataFrame(figures).assign(given=given, solved=fit.converged))
+        solved = fit.converged and window.converged
+        tables.append(pd.DataFrame(figures).assign(given=given, solved=solved))
     return tables
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.design import Design, magnitude_terms, magnitudes
-from fmqr_core.solver.arrays import as_matrix
+from fmqr_core.solver.arrays import Array, as_matrix
 from fmqr_core.volatility import FEWEST_MOVES, WARM_UP, is_stale, standardised, volatility
 
 CAP = 8.0
@@ -19,17 +19,18 @@ _ORDINARY = 0.8  # the mean size of a standardised return
 _MEMORY = 0.7
 
 
-def forecast_design(returns: ArrayLike) -> Design:
+def forecast_design(returns: ArrayLike, scale: Array | None = None) -> Design:
     """Standardised returns as targets, and their recent sizes as covariates.
 
     `returns` is T x m. A missing or stale return is no target, and an ordinary move as a covariate.
+    `scale` is their `volatility`, if that is known already.
     """
     values = as_matrix(returns, "returns", missing_allowed=True)
     if len(values) <= WARM_UP + 1:
         raise InputError(f"The forecast model needs at least {WARM_UP + 2} rows of returns.")
     stale = is_stale(values)
     values = np.where(stale, np.nan, values)
-    scale = volatility(values)
+    scale = volatility(values) if scale is None else scale
 
     z = standardised(values, scale)
     ordinary = np.repeat([_ORDINARY, _ORDINARY / 2], values.shape[1])

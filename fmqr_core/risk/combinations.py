@@ -56,7 +56,7 @@ def combination_path(
         fit = model.fit(tau, stop)
         pushes = -(X * spread) @ fit.directions
         strongest = pushes[np.abs(pushes).argmax(axis=0), np.arange(fit.rank)]
-        lowered = model.exposures(fit) * strongest * state.volatility[-1, firms, None]
+        lowered = model.exposures(fit) * strongest * model.widths[-1, :, None]
         path[stop] = Combinations(
             fit,
             pd.DataFrame(pushes / strongest, pd.MultiIndex.from_tuples(moves)),

@@ -1,6 +1,6 @@
 """The firms' quantiles, given how some drivers move at the same time. docs/drivers.md derives it.
 
-With z a firm's return and x the drivers' moves, each over its own volatility,
+With z a firm's return over the forecast's width, and x the drivers' moves over their volatility,
 
     quantile of z / s  =  intercept + (x+, x-, 2 g) B / s,
 
@@ -88,12 +88,12 @@ class DriverModel:
         """The quantiles of `fit` for `shocks` (cases x k, in their own units) after `eves`."""
         X, spread = self.covariates(shocks / (self.scale[eves] * self.rows**0.5), eves)
         fitted, count = fit.predict(X) * spread, self._seasoned.sum()
-        # A firm that is too young takes the others' median, on its own volatility.
+        # A firm that is too young takes the others' median, on its own width.
         own = np.median(fitted[:, :count], axis=1, keepdims=True) * np.ones(len(self.firms))
         own[:, self._seasoned] = fitted[:, :count]
         late = own.copy()
         late[:, self.late] = fitted[:, count:]
-        scale = self.window.state.volatility[eves][:, self.firms] * self.rows**0.5
+        scale = self.widths[eves] * self.rows**0.5
         return Response(own * scale, late * scale)
 
     def covariates(self, x: Array, eves: Indices) -> tuple[Array, Array]:
@@ -117,6 +117,13 @@ class DriverModel:
         table = np.full((len(self.firms), fit.rank), np.nan)
         table[self._seasoned] = (fit.loadings * fit.singular_values)[: self._seasoned.sum()]
         return table
+
+    @cached_property
+    def widths(self) -> Array:
+        """Rows x firms: the forecast's width for the next rows, at the size of a volatility."""
+        widths = self.window.tail().total(min(self.rows, _SPAN))[:, self.firms]
+        volatilities = self.window.state.volatility[self._eves][:, self.firms]
+        return widths * np.nanmean(volatilities / widths[self._eves])
 
     @cached_property
     def used(self) -> Mask:
@@ -171,7 +178,7 @@ class DriverModel:
         """X, and Y: the seasoned firms' z / s, then that of the late ones over two rows."""
         X, spread = self.covariates(self._cases, self._eves)
         state, late = self.window.state, self.firms[self.late]
-        scale = state.volatility[self._eves][:, self.firms]
+        scale = self.widths[self._eves]
         both = summed(state.returns[: self.window.start, late], 2)[self._eves + 1]
         Y = np.hstack([(self._returns / scale)[:, self._seasoned], both / scale[:, self.late]])
         return X, Y / spread

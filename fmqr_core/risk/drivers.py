@@ -19,6 +19,7 @@ from fmqr_core.risk.driver_model import (
     average_firm,
     inverse_of,
 )
+from fmqr_core.risk.forecast import Forecast
 from fmqr_core.risk.scenario import Scenario, returns_set_by
 from fmqr_core.risk.shape import summed
 from fmqr_core.risk.shocks import (
@@ -97,11 +98,15 @@ class Followers:
 
     def table(self, tau: float) -> pd.DataFrame:
         """That of `stress_test`. A fit that stops short of its optimum clears `converged`."""
-        fit = self.model.fit(check_share(tau, "tau"), self._multiple)
-        self.converged &= fit.converged
-        median, outer = (self.model.respond(one, *self._cases) for one in (self.median, fit))
-        own, late = (_figures(m, q, np.sign(tau - 0.5)) for m, q in zip(median, outer, strict=True))
-        flags = {"linked": self.model.linked, "late": self.model.late}
+        model, outward = self.model, np.sign(check_share(tau, "tau") - 0.5)
+        fit = model.fit(tau, self._multiple)
+        median, outer = (model.respond(one, *self._cases) for one in (self.median, fit))
+        # To know that the drivers stand still can only narrow the forecast's tail.
+        usual = Forecast(model.window).firms(tau, model.rows)[0, 0, model.firms]
+        excess = outward * np.maximum(outward * (outer.own[1] - usual), 0)
+        own, late = (_figures(m, q - excess, outward) for m, q in zip(median, outer, strict=True))
+        self.converged &= fit.converged and model.window.converged
+        flags = {"linked": model.linked, "late": model.late}
         return pd.DataFrame(own | flags | {f"late_{n}": late[n] for n in late}, self.firms)
 
 

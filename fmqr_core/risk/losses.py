@@ -13,12 +13,11 @@ import pandas as pd
 from fmqr_core.measures.standard import CAPITAL_RATIO, has_accounts, srisk, standard_measures
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.risk.drivers import with_moves
-from fmqr_core.risk.model import Features
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import Weights, as_weights
 from fmqr_core.risk.scenario import Scenario
 from fmqr_core.risk.shape import widths_ahead
-from fmqr_core.risk.state import USUAL_WINDOW
+from fmqr_core.risk.state import USUAL_WINDOW, RiskState
 from fmqr_core.risk.stress import any_scenario
 from fmqr_core.risk.stress_model import LEVEL, MULTIPLE
 from fmqr_core.solver.arrays import Array
@@ -108,14 +107,14 @@ def days_after(scenario: Scenario, rows: int = 10) -> Aftermath:
     """
     panel, side = scenario.panel, tail_of(scenario.tau)
     tail, firms = Outlook.of(panel, side).forecast.window.tail(side), panel.returns.columns
-    dates = (past := panel.returns.tail(USUAL_WINDOW)).index
-    if isinstance(dates, pd.DatetimeIndex):
-        dates = dates.append(dates[-1:] + dates.diff().median())
+    past, dates = panel.returns.tail(USUAL_WINDOW), None
+    if isinstance(past.index, pd.DatetimeIndex):
+        dates = past.index.append(past.index[-1:] + past.index.diff().median())
     size = past.abs().ewm(halflife=20).mean().iloc[-1].where(firms.isin(panel.trading))
 
     def after(row: pd.Series) -> Array:
         """Rows ahead x firms: the widths, had the row after the last been `row`."""
-        features = Features(np.vstack([past, row[firms]]), dates, panel.period)
+        features = RiskState(pd.DataFrame(np.vstack([past, row[firms]]), dates)).features
         return np.array([one[-1] for one in widths_ahead(*tail.widths(features), rows)])
 
     def widths(centre: pd.Series, spread: pd.Series) -> pd.DataFrame:

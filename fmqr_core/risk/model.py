@@ -9,11 +9,10 @@ import pandas as pd
 
 from fmqr_core.factors.noise import noise_lambda
 from fmqr_core.factors.standardised import forecast_design
-from fmqr_core.panel.panel import still_trading
 from fmqr_core.risk.pooled import Sample, fit_pooled
 from fmqr_core.risk.predictors import PRIOR, predictors
 from fmqr_core.risk.shape import summed, tail_multiples, widths_ahead
-from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.arrays import Array, Mask
 from fmqr_core.solver.exact import Solver
 from fmqr_core.solver.problem import Problem
 from fmqr_core.solver.result import Fit
@@ -36,13 +35,12 @@ RIDGE = np.where(np.array(NAMES) == "constant", 0.1, 0.02)
 class Features:
     """What is known after each row of `observed`: T x m returns, NaN where missing.
 
-    `predictors` is NAMES x T x m. `following` (T x m) holds the next row's returns, NaN where they
-    say nothing of the tail.
+    `live` marks who still trades. `predictors` is NAMES x T x m. `following` (T x m) holds the
+    next row's returns, NaN where they say nothing of the tail.
     """
 
-    def __init__(self, observed: Array, dates: pd.Index, period: str) -> None:
-        returns, live = fresh(observed), still_trading(observed, period)
-        self.design = forecast_design(observed)
+    def __init__(self, observed: Array, volatility: Array, live: Mask, dates: pd.Index) -> None:
+        returns, self.design = fresh(observed), forecast_design(observed, volatility)
         self.predictors = np.ones((len(NAMES), *returns.shape), np.float32)
         for name, values in predictors(returns, self.design.next_scale, live, dates):
             self.predictors[NAMES.index(name)] = values

@@ -72,7 +72,7 @@ class RiskState:
     @cached_property
     def features(self) -> Features:
         """What the tails are fitted on."""
-        return Features(self.observed, self.table.index, self.period)
+        return Features(self.observed, self.volatility, self.trading, self.table.index)
 
     @property
     def latest(self) -> "Window":

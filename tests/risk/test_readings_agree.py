@@ -67,6 +67,15 @@ def test_a_scenarios_calm_tail_lies_within_the_forecasts(simulate, seed):
     assert calm.between(fq.forecast_tails(returns, 0.05)["quantile"][calm.index], 0).all()
 
 
+@settings(max_examples=5)
+@given(SEEDS, st.sampled_from([0.05, 0.95]))
+def test_a_driver_that_stands_still_leaves_most_of_the_forecasts_tail(simulate, seed, tau):
+    returns = simulate(seed=seed)
+    oil = pd.DataFrame({"Oil": np.random.default_rng(seed + 1).normal(size=len(returns))})
+    calm = fq.stress_test(returns, {"Oil": 3.0}, tau, drivers=oil.set_axis(returns.index))["calm"]
+    assert (calm / fq.forecast_tails(returns, tau)["quantile"]).between(0.6, 1 + 1e-9).all()
+
+
 def test_a_short_can_lose_more_than_its_size_and_more_than_the_whole_value(returns):
     wild = fq.Panel(returns.assign(Wild=15 * returns["Firm 5"]))
     risk = portfolio_risk(Outlook.of(wild), Portfolio("Short", pd.Series({"Wild": -1.0})))
