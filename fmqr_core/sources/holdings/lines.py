@@ -28,6 +28,7 @@ _LISTED = re.compile(r"\((\w+): ?\S+\)$")  # Alder (NYSE:ALDR)
 _LETTER = re.compile(r"[^\W\d]")
 _FILED = {"", "put", "call", "sh", "prn"}
 _LOOKED_AT = 40  # columns, where no heading says which one names the firms
+_MOST_GROUPS = 2000
 _ROUNDING = 0.005
 
 
@@ -266,7 +267,7 @@ def _groups(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
     ends = sums[[*heads, -1]]
     found = {
         at
-        for place, at in enumerate(heads if counted.any() else ())
+        for place, at in enumerate(heads if counted.any() and len(heads) <= _MOST_GROUPS else ())
         if (abs(ends[place + 1 :] - sums[at] - sizes[at]) < abs(sizes[at]) / 10_000).any()
     }
     # One alone may be chance, and so may sums of single lines.

@@ -33,7 +33,7 @@ def in_one_currency(
         # Any other heading leaves open whether to multiply or to divide.
         if re.search("base|to[a-z]{3}$", key(table.headings[column])):
             factors = table.numbers(column, notes)
-    if (factors[given] > 0).all():
+    if ((factors > 0) & (factors < 1e100))[given].all():
         if (factors[given] != 1).any():
             notes.append("The currencies were converted at the file's own rates.")
         pairs = zip(lines, np.where(given, factors, 1).tolist(), strict=True)

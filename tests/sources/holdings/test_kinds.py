@@ -114,6 +114,11 @@ def test_shares_under_their_ticker_and_again_under_their_name_count_once():
     assert read(text).positions == BOTH
 
 
+def test_an_absurd_rate_converts_nothing():
+    with pytest.raises(fq.InputError, match="several currencies"):
+        read(RIGHT["rates from totals"][0].replace("EUR,,80", "EUR,,1e-300"))
+
+
 @pytest.mark.parametrize("heading", ["Market Value Currency", "Currency held in", "Moeda"])
 def test_currencies_are_not_added_whatever_their_heading(heading):
     with pytest.raises(fq.InputError, match="several currencies: CAD, USD"):
