@@ -9,7 +9,7 @@ from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import OWN_DATA
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, quoted
-from fmqr_core.questions.factors import findings
+from fmqr_core.report.wording import scope
 from fmqr_core.sources.datasets.catalogue import DATASETS
 from fmqr_core.sources.project import open_project
 from fmqr_core.sources.yahoo.client import Problem, today
@@ -171,7 +171,7 @@ def kept_data() -> None:
 
 panel = results.source_panel()
 if panel is not None:
-    parts.lead(f"The data hold {findings.scope(panel)}.")
+    parts.lead(f"The data hold {scope(panel)}.")
     parts.note(". ".join(filter(None, (panel.name, panel.credit))))
 
 # The tab to open on is settled on entering, so that loading data does not move the user off theirs.

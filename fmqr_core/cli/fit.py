@@ -15,8 +15,9 @@ from fmqr_core.factors.settings import MODEL
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.progress import part
-from fmqr_core.questions.factors import cautions, findings
+from fmqr_core.questions.factors import cautions
 from fmqr_core.questions.request import Request
+from fmqr_core.report.wording import scope
 from fmqr_core.solver.arrays import check_positive
 from fmqr_core.solver.result import Fit
 from fmqr_core.tails import tail_of
@@ -97,7 +98,7 @@ def _lines(result: Fit, panel: Panel, about: dict[str, Any]) -> list[str]:
     is_named = "named_factors" in about
     chance = "" if is_named else f"; chance gives factors below {noise}"
     lines = [
-        f"{panel.name}: {findings.scope(panel)}",
+        f"{panel.name}: {scope(panel)}",
         f"Penalty    {lam}",
         f"Factors    {result.rank}" + (f" (singular values {strengths})" if result.rank else ""),
         f"Found      {about['factors_found']} beyond noise{chance}",

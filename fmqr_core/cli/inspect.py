@@ -11,7 +11,7 @@ from fmqr_core.panel import quality
 from fmqr_core.panel.facts import Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted
-from fmqr_core.questions.factors import findings
+from fmqr_core.report.wording import scope
 from fmqr_core.sources.files.log import ReadLog
 from fmqr_core.sources.files.panel import OnlyFacts
 from fmqr_core.views.data import tables
@@ -31,7 +31,7 @@ def inspect(as_json: bool, **flags: Any) -> None:
             headline += f"; the latest of {summary['first']} to {summary['last']} are shown"
     else:
         table, summary, notes = tables.firms(panel).named(panel), _panel_summary(panel), panel.notes
-        headline = f"{panel.name}: {findings.scope(panel)}"
+        headline = f"{panel.name}: {scope(panel)}"
 
     if as_json:
         files = [{"file": one.file, "sheet": one.name, "read": one.how} for one in log.sheets]

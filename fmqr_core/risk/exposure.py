@@ -125,7 +125,7 @@ def exposure_history(
     ----------
     data, tau, horizon
         As for `rank_exposure`. For "day" it has every date that can be ranked. The tails are then
-        refitted as in a back-test, so a past figure may lie a few percent off that date's own.
+        refitted as in a back-test, so a past figure is near that date's own, but lower in a crash.
 
     Returns
     -------

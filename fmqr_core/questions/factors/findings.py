@@ -11,13 +11,6 @@ from fmqr_core.tails import TAILS, Tail
 from fmqr_core.views import formats
 
 
-def scope(panel: Panel) -> str:
-    """How many firms, and over which dates."""
-    rows, firms = panel.returns.shape
-    first, last = (formats.day(when) for when in panel.returns.index[[0, -1]])
-    return f"{counted(firms, 'firm')} over {counted(rows, panel.period)}, {first} to {last}"
-
-
 def factor_count(analysis: Analysis, tail: Tail = "lower") -> str:
     """How many factors beyond chance move that tail at this lambda, and which joined last."""
     whose = f"the {tail} tails of {counted(analysis.returns.shape[1], 'firm')}"

@@ -93,13 +93,16 @@ def comparable(measures: pd.DataFrame, ranking: pd.DataFrame) -> pd.Series:
 
 
 def shortfall_headline(panel: Panel, measures: pd.DataFrame, crash: float = CRASH) -> Headline:
-    """SRISK, summed over the firms that fall short."""
+    """SRISK, summed over the firms that fall short. It says so if some could not be counted."""
+    known, firms = measures["srisk"].count(), len(panel.trading)
+    covered = f"; {known:,} of {firms:,} firms counted" * bool(known < firms)
     return Headline(
         "Capital shortfall",
         formats.money(measures["srisk"].clip(lower=0).sum(), panel.facts.unit),
-        f"in a {formats.level(crash)} crash",
-        f"SRISK, summed over those of the {counted(measures['srisk'].count(), 'firm')} with "
-        "accounts that would lack capital.",
+        f"in a {formats.level(crash)} crash{covered}",
+        f"SRISK, summed over those of the {counted(known, 'firm')} with accounts that would lack "
+        f"capital{'' if panel.facts.unit else ', in the unit of your files'}.",
+        key="shortfall",
     )
 
 
@@ -113,7 +116,9 @@ def shortfall_chart(
         charts.bars(panel, *for_axis(panel, largest), words),
         "Who would lack capital",
         f"What each would need, after a {formats.level(crash)} fall of the market, to hold "
-        f"{formats.level(ratio)} of its assets as capital. A surplus is negative.",
+        f"{formats.level(ratio)} of its assets as capital."
+        + " A surplus is negative."
+        * bool(largest.min() < 0),
         firms=True,
     )
 

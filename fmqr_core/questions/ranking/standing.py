@@ -84,8 +84,7 @@ def _over_time(panel: Panel, typical: pd.Series) -> Chart:
         charts.lines(panel, typical.to_frame("Median firm"), "Loss (%)", colours=(LOWER,)),
         "Risk over time",
         f"What the median firm stood to lose, each evening, if the next {panel.period} was a bad "
-        f"one. It was highest on {formats.day(typical.idxmax())}, at "
-        f"{formats.percent(typical.max())}.",
+        f"one. It was highest in {typical.idxmax():%B %Y}.",
         key="over time",
     )
 
