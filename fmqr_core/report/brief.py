@@ -51,7 +51,9 @@ def second_page(points: Sequence[Part]) -> list[tuple[Part, Chart]]:
     """A brief's charts: the second of the opening, which comes first, and one of each point."""
     opening, *rest = points
     charts = [(opening, one) for one in opening.section.charts[1:2]]
-    charts += [(part, one) for part in rest for one in part.section.charts[:1]]
+    for part in rest:  # they stand apart from their sentences, so each says whose it is
+        first = part.section.charts[:1]
+        charts += [(part, replace(one, title=f"{part.title} · {one.title}")) for one in first]
     return charts[-_MOST_CHARTS:]  # those of the user's own scenario and portfolio come last
 
 
