@@ -9,7 +9,7 @@ import html
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 
 import pandas as pd
 
@@ -25,12 +25,15 @@ from fmqr_core.sources.holdings.firms import Firms
 from fmqr_core.sources.holdings.lines import AGAIN, GROUP, LOT, NO_SIZE, lines_of, sized
 from fmqr_core.sources.holdings.money import in_one_currency, several_currencies
 from fmqr_core.sources.holdings.sizes import sizes_of
-from fmqr_core.sources.holdings.stated import stated_cash, stated_rates
+from fmqr_core.sources.holdings.stated import cash_balances, stated_cash, stated_rates
 from fmqr_core.sources.holdings.tables import SIZES, Table, tables_of
 
 _MOST_CELLS = 1_000_000
 _MOST_TABLES = 200
-_FILED = ["nameOfIssuer", "titleOfClass", "value", "sshPrnamt", "sshPrnamtType", "putCall"]
+_FILED = {  # by a filing's tag for one position, those within it
+    b"infoTable": "nameOfIssuer titleOfClass value sshPrnamt sshPrnamtType putCall",
+    b"invstOrSec": "name valUSD payoffProfile assetCat",
+}
 
 Found = dict[Table, list[Line]]
 
@@ -78,16 +81,15 @@ def read_holdings(path: Source, data: Panel | pd.DataFrame, skip_unknown: bool =
 
 
 def _tabled(source: Source) -> Source:
-    """A 13F filing's information table, which is filed as XML, as a CSV. Any other as it is."""
-    for _, file, _ in islice(opened(as_list(source), ReadLog()), 1):
-        if len(entries := re.split(rb"<(?:\w+:)?infoTable\b", file.data)[1:]):
+    """The positions of a 13F or N-PORT filing, which are XML, as a CSV. Any other as it is."""
+    first = islice(opened(as_list(source), ReadLog()), 1)
+    for (_, file, _), (tag, tags) in product(first, _FILED.items()):
+        if len(entries := re.split(rb"<(?:\w+:)?%b\b" % tag, file.data)[1:]):
             cells = (
                 re.findall(r"<(?:\w+:)?(\w+)>([^<]+)</", one.decode(errors="replace"))
                 for one in entries
             )
-            table = pd.DataFrame(
-                [[dict(one).get(name, "") for name in _FILED] for one in cells], None, _FILED
-            )
+            table = pd.DataFrame(map(dict, cells), columns=tags.split(), dtype=str).fillna("")
             return Upload(file.name, table.map(html.unescape).to_csv(index=False).encode())
     return source
 
@@ -99,7 +101,7 @@ def _positions(sheets: list[Grid], firms: Firms) -> Found:
         raise InputError(f"This holds {len(tables):,} tables.", "Keep those of the positions.")
     held = [one for one in tables if not one.of_trades]
     if any(one.section for one in tables):
-        held = [one for one in held if "open positions" in one.section]
+        held = [one for one in held if "open position" in one.section]
     if not held and any(_held(lines_of(table, firms)) for table in tables):
         raise InputError("This lists trades, not what is held.", "Save the positions instead.")
     return {table: lines_of(table, firms) for table in held}
@@ -111,7 +113,8 @@ def _held(lines: list[Line]) -> set:
 
 def _read(found: Found, firms: Firms) -> Holdings:
     main, notes = _main(found, firms), list[str]()
-    rates, lines = stated_rates(main), list[Line]()
+    balances = [one for one in found if one.grid is main.grid and not _held(found[one])]
+    rates, lines = stated_rates(main, balances), list[Line]()
     kinds, currencies = set(), set()
     for table in (main, *(table for table in found if table is not main)):
         if table is main or _goes_with(main, table, _held(found[table]) & _held(lines)):
@@ -137,7 +140,9 @@ def _read(found: Found, firms: Firms) -> Holdings:
         raise InputError("One table gives money and another weights.", "Keep one kind.")
     currency = min(currencies, default="")
     if kinds == {"amounts"} and (main.section or all(one.taken_for != "cash" for one in lines)):
-        lines += stated_cash(main, currency, notes)
+        cash = stated_cash(main, currency) or cash_balances(balances, {currency: 1.0} | rates)
+        notes += ["The cash was taken from outside the table."] if cash else []
+        lines += cash
     told = tuple(dict.fromkeys([*notes, *_remarks(lines, firms.panel)]))
     return Holdings.of(lines, kinds.pop(), currency=currency, notes=told)
 

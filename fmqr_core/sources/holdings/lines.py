@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -107,6 +107,10 @@ def _find_roles(table: Table, firms: Firms) -> None:
     for column in table.columns("name") if len(table.columns("ticker", "name")) > 1 else ():
         if table.figures[table.rows, column].mean() > 0.5:  # Holdings, as a count
             table.roles[column] = "quantity"
+    for column in table.columns("name")[:-1]:  # Product, for Stocks and Options
+        classes = [class_of(text.split()[0]) for text in table.texts(column) if text]
+        if 2 * classes.count(None) < len(classes):
+            table.roles[column] = "class"
     for column in () if table.columns("currency") else table.columns(None)[:_LOOKED_AT]:
         codes = {*table.texts(column)} - {""}
         if table.headings[column] and codes and all(map(_CURRENCY.fullmatch, codes)):
@@ -114,7 +118,7 @@ def _find_roles(table: Table, firms: Firms) -> None:
     if table.columns("ticker"):
         return
     counts = {}
-    for column in table.columns(None)[:_LOOKED_AT]:
+    for column in table.columns(None, "identifier")[:_LOOKED_AT]:
         texts = [Named(text) for text in dict.fromkeys(table.texts(column))]
         # Codes, such as Tokyo's, name firms in the first column only; elsewhere they are sizes.
         if column == 0 or not table.figures[table.rows, column].all():
@@ -133,6 +137,8 @@ def _named(table: Table) -> Iterator[Named]:
         texts = table.cells(role)
         blank = {one for one in {*texts} if len(one) < 5 and not one.isalpha() and is_missing(one)}
         columns.append(["" if text in blank else text for text in texts])
+    if not table.columns("country"):  # a region may be a continent, or a country's code
+        columns[3] = [text if text in MARKETS else "" for text in table.cells("region")]
     both = bool(table.columns("ticker"))
     for ticker, name, exchange, country, isin, currency in zip(*columns, paid, strict=True):
         if code := _ISIN.fullmatch(ticker):
@@ -153,9 +159,12 @@ def _named(table: Table) -> Iterator[Named]:
 def _classes(table: Table) -> list[str | None]:
     """What the file itself calls each line."""
     titles = table.row_titles
-    short = {title: class_of(title) if title.count(" ") < 4 else None for title in set(titles)}
-    # Under the title Cash, only what is named as cash is taken for it.
-    told = [None if short[title] == "cash" else short[title] for title in titles]
+    short = {
+        one for one in {*titles} if one.count(" ") < 4 and not WORDS["fund"].fullmatch(key(one))
+    }
+    # Under the title Cash or Equity, each line's own name still says what it is.
+    kinds = {one: class_of(one) for one in short if class_of(one) not in ("cash", "share")}
+    told = [kinds.get(title) for title in titles]
     # A filing's headings spread over several rows, but its words for these are fixed.
     unheaded = table.columns(None)[:_LOOKED_AT]
     fixed = [at for at in unheaded if {*map(str.lower, table.texts(at))} <= _FILED]
@@ -231,7 +240,8 @@ def _marked_totals(table: Table) -> list[str]:
     above = {title for title in set(table.row_titles) if WORDS["total"].fullmatch(key(title))}
     names = zip(table.row_titles, table.cells("ticker"), table.cells("name"), strict=True)
     marks = [title if title in above and not any(named) else "" for title, *named in names]
-    for column in {0, 1} & {*table.columns(None, "other", "as_of", "class", "type", "level")}:
+    plain = table.columns(None, "other", "identifier", "as_of", "class", "type", "level")
+    for column in {0, 1, 2} & {*plain}:
         texts = table.texts(column)
         totals = {text for text in set(texts) if WORDS["total"].fullmatch(key(text))}
         marks = [text if text in totals else mark for text, mark in zip(texts, marks, strict=True)]
@@ -240,12 +250,13 @@ def _marked_totals(table: Table) -> list[str]:
 
 def _lots(table: Table, lines: list[Line], sizes: np.ndarray) -> set[int]:
     """The lines that add up to the one above them, and are nameless, or dated where it is not."""
-    owners, owner = [], ""
-    for line in lines:
-        owners.append(owner := line.text if _LETTER.search(line.text) else owner)
+    named = [at if _LETTER.search(line.text) else 0 for at, line in enumerate(lines)]
+    heads = np.maximum.accumulate(named).tolist()
+    owners = [lines[at].text for at in heads]
     lots, dates = set[int](), table.figures_in("dated")
-    for _, run in groupby(range(len(lines)), owners.__getitem__):
-        first, *rest = run
+    # A firm may stand twice in a row, each time with its own lots.
+    runs = (groupby(range(len(lines)), by.__getitem__) for by in (owners, heads))
+    for _, (first, *rest) in chain(*runs):
         if rest and abs(np.nansum(sizes[rest]) - sizes[first]) <= _ROUNDING * abs(sizes[first]):
             dated = dates[[first, *rest]]
             if (dated[1:] > dated[0]).all(axis=0).any() or lines[rest[0]].text != owners[first]:

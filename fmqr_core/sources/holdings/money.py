@@ -30,9 +30,7 @@ def in_one_currency(
         return lines, min(found, default="")
     factors = np.array([rates.get(currency, np.nan) for currency in currencies])
     for column in table.columns("rate"):
-        # Any other heading leaves open whether to multiply or to divide.
-        if re.search("base|to[a-z]{3}$", key(table.headings[column])):
-            factors = table.numbers(column, notes)
+        factors = table.numbers(column, notes)
     if ((factors > 0) & (factors < 1e100))[given].all():
         if (factors[given] != 1).any():
             notes.append("The currencies were converted at the file's own rates.")
@@ -76,7 +74,9 @@ def amounts(
         return values, [common if isinstance(common, str) else ""] * len(values)
     # A column without a heading beside the amounts may name their currency.
     beside = [at for at in table.columns(None) if abs(at - column) == 1 and not table.headings[at]]
-    told = marks_of(table.cells("currency", "local_currency"), whole=True)
+    own = column + 1 in table.columns("currency")  # each figure may be followed by its currency
+    cells = table.texts(column + 1) if own else table.cells("currency", "local_currency")
+    told = marks_of(cells, whole=True)
     told = marks_of(table.texts(beside[0])) if beside and not any(told) else told
     # "$" is many a country's dollar, so a column's word goes before it.
     currencies = [

@@ -12,7 +12,7 @@ from fmqr_core.sources.files.vocabulary import key
 from fmqr_core.sources.holdings.firms import Firms
 from fmqr_core.sources.holdings.money import amounts, marks_of, valued
 from fmqr_core.sources.holdings.tables import Table
-from fmqr_core.sources.holdings.words import WORDS, currency_in
+from fmqr_core.sources.holdings.words import HEADINGS, WORDS, currency_in
 
 _MOST_AS_FRACTIONS = 4.0  # few books are geared more than four times, so more is percent
 _SAMPLE = 100  # columns, where none has a known heading
@@ -80,6 +80,9 @@ def _size_column(table: Table, held: np.ndarray) -> int:
 
     for roles in (("value", "amount"), ("weight",), ("quantity",), ("position",), (None,)):
         columns = [at for at in table.columns(*roles) if shares[at] > 0]
+        if roles == ("weight",) and table.columns("quantity") and table.columns("price"):
+            # A percent sign alone may head a day's move.
+            columns = [at for at in columns if HEADINGS["weight"].match(key(table.headings[at]))]
         if roles == (None,):
             columns = [at for at in columns[:_SAMPLE] if shares[at] >= 0.5 and _is_size(table, at)]
         if columns:

@@ -1,17 +1,17 @@
 """The exchange rates and the cash that a statement gives apart from its positions."""
 
 from itertools import pairwise
+from math import isnan, nan
 
 from fmqr_core.panel.holdings import Line
 from fmqr_core.sources.files.cells import is_number, number
-from fmqr_core.sources.files.vocabulary import key
 from fmqr_core.sources.holdings.tables import Table
-from fmqr_core.sources.holdings.words import WORDS, currency_in, role_of, scale_in
+from fmqr_core.sources.holdings.words import currency_in, role_of, scale_in
 
 
-def stated_rates(table: Table) -> dict[str, float]:
-    """By currency, from a section of rates, or from totals that come again in the base currency."""
-    rates = dict[str, float]()
+def stated_rates(table: Table, balances: list[Table]) -> dict[str, float]:
+    """By currency: as listed, or from totals that come again in the base currency."""
+    rates = dict(_by_currency(balances, "rate"))
     for column in table.columns("value", "amount")[:1] if table.section else ():
         rows = zip(table.texts(1), table.cells("currency"), table.numbers(column, []), strict=True)
         for (first, own, total), (second, base, converted) in pairwise(rows):
@@ -25,7 +25,7 @@ def stated_rates(table: Table) -> dict[str, float]:
     return rates
 
 
-def stated_cash(table: Table, currency: str, notes: list[str]) -> list[Line]:
+def stated_cash(table: Table, currency: str) -> list[Line]:
     """From a section on cash, or else from a line above the table."""
     ending = [line[3:] for line in _sections(table) if line[2] == "Ending Cash"]
     # The first is in the base currency, and holds any others. Each account has its own.
@@ -33,15 +33,29 @@ def stated_cash(table: Table, currency: str, notes: list[str]) -> list[Line]:
     above = table.grid.texts(range(table.rows[0]), range(table.grid.width)[:2])
     # Among percents, or under a scale, a figure need not be plain money.
     if not found and all(role_of(row[-1]) != "weight" and scale_in(row[0]) == 1 for row in above):
-        found = [(a, b) for a, *b in above if WORDS["stated_cash"].fullmatch(key(a))][:1]
-    cash = [
+        found = [(a, b) for a, *b in above if role_of(a) == "cash"][:1]
+    return [
         Line(text, size, "cash")
         for text, cells in found
         for cell in [*filter(is_number, cells)][:1]
         if abs(size := number(cell, ".")) < 1e100 and currency_in(cell) in ("", currency)
     ]
-    notes += ["The cash was taken from outside the table."] if cash else []
-    return cash
+
+
+def cash_balances(balances: list[Table], rates: dict[str, float]) -> list[Line]:
+    """From tables of cash by currency. Without a rate, a balance is of unknown value."""
+    found = [(code, size * rates.get(code, nan)) for code, size in _by_currency(balances, "cash")]
+    return [Line(f"Cash · {c}", size, "unknown" if isnan(size) else "cash") for c, size in found]
+
+
+def _by_currency(tables: list[Table], role: str) -> list[tuple[str, float]]:
+    return [
+        (code, figure)
+        for table in tables
+        for column in table.columns(role)[:1]
+        for code, figure in zip(table.cells("currency"), table.numbers(column, []), strict=True)
+        if currency_in(code) and 0 < abs(figure) < 1e50
+    ]
 
 
 def _sections(table: Table) -> list[list[str]]:

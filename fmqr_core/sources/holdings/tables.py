@@ -163,7 +163,8 @@ def _heading_rows(lines: dict[int, list[str]], row: int, apart: bool) -> list[in
         span = [row - 1, row]
     roles = set(map(role_of, _joined(*(lines[one] for one in span))))
     sized = roles & {*SIZES, "trade"} and sum(map(bool, line)) > 1
-    if not ((sized and (apart or roles & {*_NAMING})) or _is_section(line)):
+    balances = roles >= {"cash", "currency"}
+    if not ((sized and (apart or roles & {*_NAMING})) or balances or _is_section(line)):
         return []
     units = below and all(_is_unit(text) for text in below if text) and not below[0]
     return span + [row + 1] * bool(units)

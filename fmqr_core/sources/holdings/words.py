@@ -66,4 +66,5 @@ def currency_in(text: str) -> str:
 
 def scale_in(text: str) -> float:
     """1,000 for "Value (x$1000)"."""
-    return next((float(size) for size, fits in SCALES.items() if fits.search(text.lower())), 1.0)
+    spaced = text.lower().replace("_", " ")
+    return next((float(size) for size, fits in SCALES.items() if fits.search(spaced)), 1.0)

@@ -79,6 +79,76 @@ RIGHT = {
         BOTH,
         50,
     ),
+    "a firm twice, each time with lots": (
+        "Symbol,Value\nALDR,400\n01/02/2020,300\n01/03/2020,100\nALDR,200\n--,200\nB,300",
+        BOTH,
+        0,
+    ),
+    "tickers as identifiers": (
+        "Security Name,Identifier,Value\nAlder Financial,ALDR,600\nBank of Birch,B,300",
+        BOTH,
+        0,
+    ),
+    "a class before the name": (
+        "Product,Symbol,Name,Value\nCommon Shares,ALDR,Alder Financial,600\n"
+        "Common Shares,B,Bank of Birch,300\nOptions,B,Bank of Birch,50",
+        BOTH,
+        50,
+    ),
+    "a summary of open positions": (
+        "Open Position Summary,Header,Date,Currency,Symbol,Value,FXRateToBase\n"
+        + "\n".join(
+            f"Open Position Summary,Data,{line}"
+            for line in (",EUR,OAK,40,1.25", "Total,EUR,,40,", ",USD,ALDR,600,1", ",USD,B,300,1")
+        ),
+        BOTH,
+        50,
+    ),
+    "cash and rates by currency": (
+        "Currency,Cash,Total,Exchange Rate to USD\nUSD,75,975,1\nEUR,20,60,1.25\n\n"
+        "Symbol,Currency,Value\nALDR,USD,600\nB,USD,300\nOAK,EUR,40",
+        WITH_CASH,
+        50,
+    ),
+    "cash in a table below": (
+        "Symbol,CurrencyPrimary,PositionValue\nALDR,USD,600\nB,USD,300\n"
+        "CurrencyPrimary,EndingCash\nBASE_SUMMARY,100\nUSD,100\nEUR,0",
+        WITH_CASH,
+        0,
+    ),
+    "a country as the region": (
+        "Ticker,Region,Value\nALDR,US,600\nB,NA,300\nDOGW,AU,50",
+        BOTH,
+        50,
+    ),
+    "a fund named after options": (f"Oak Covered Call ETF\n{PLAIN}", BOTH, 0),
+    "money funds under a title": (
+        f"Shares Outstanding:5000\n{PLAIN}\nOAK GOVT CASH MAN,50\nELM TREASURY TRUST INSTL,30\n"
+        "MEXICAN PESO,20",
+        WITH_CASH,
+        0,
+    ),
+    "a day's move in percent": ("Symbol,Qty,Last,Today %\nALDR,15,40,1%\nB,10,30,2%", BOTH, 0),
+    "a value named after its price": ("Symbol,Value At Market Price\nALDR,600\nB,300", BOTH, 0),
+    "a level of fair value": (
+        "TICKER,CURRENCY_VALUE,FAIR_VALUE_LEVEL\nALDR,600,1\nB,300,1",
+        BOTH,
+        0,
+    ),
+    "a lot held for a short term": ("Symbol,Term,Value\nALDR,Long,600\nB,Short,300", BOTH, 0),
+    "money accounts": (f"{PLAIN}\nCash & Money Accounts,100", WITH_CASH, 0),
+    "a scale after an underscore": ("ticker,value_k\nALDR,6", {"ALDR": 6000}, 0),
+    "Danish": (
+        "Navn;Belåningsværdi DKK;Værdi;Værdi DKK;Afkast DKK\nALDR;420;90;600;7\nB;150;45;300;9",
+        BOTH,
+        0,
+    ),
+    "German, with a currency after each figure": (
+        "Wertpapiername;Kurs;Währung;Kurswert;Währung\nALDR;44;USD;600;EUR\nB;33;USD;300;EUR\n"
+        "OAK;5;EUR;50;EUR",
+        BOTH,
+        50,
+    ),
 }
 
 
@@ -123,3 +193,32 @@ def test_an_absurd_rate_converts_nothing():
 def test_currencies_are_not_added_whatever_their_heading(heading):
     with pytest.raises(fq.InputError, match="several currencies: CAD, USD"):
         read(f"Symbol,{heading},Market Value\nALDR,USD,600\nOAK,CAD,300")
+
+
+def test_cash_without_a_rate_is_listed_and_not_added():
+    holdings = read("Currency,Cash\nUSD,100\nEUR,20\n\nSymbol,Value (USD)\nALDR,600\nB,300")
+    assert holdings.positions == WITH_CASH
+    assert [line.text for line in holdings.lines if line.uncovered] == ["Cash · EUR"]
+
+
+def test_a_funds_filing_is_read_as_it_was_filed():
+    entry = (
+        "<invstOrSec><name>{}</name><balance>7</balance><valUSD>{}</valUSD>"
+        "<payoffProfile>{}</payoffProfile><assetCat>{}</assetCat></invstOrSec>"
+    )
+    rows = [
+        ("Alder Financial Corp", 600, "Long", "EC"),
+        ("Bank of Birch", -300, "Short", "EC"),
+        ("Bank of Birch", 50, "Long", "DBT"),
+        ("Oak Central Portfolio", 100, "Long", "STIV"),
+    ]
+    entries = "".join(entry.format(*row) for row in rows)
+    holdings = read(f'<?xml version="1.0"?><invstOrSecs>{entries}</invstOrSecs>')
+    assert holdings.positions == {"ALDR": 600, "B": -300, "Cash": 100}
+    assert holdings.lines[2][1:3] == (50, "bond")
+
+
+@pytest.mark.parametrize("heading", ["period", "filing_date", "Quarter End"])
+def test_the_filings_of_several_quarters_are_not_added(heading):
+    with pytest.raises(fq.InputError, match="several dates"):
+        read(f"{heading},ticker,value\n2025-03-31,ALDR,600\n2025-06-30,ALDR,620")
