@@ -13,7 +13,7 @@ from fmqr_core.volatility import ewma
 
 _FEEDBACK_ROWS = 250
 _THINNING = 0.25  # the wildest moves are one firm's alone, so less lies beyond a spread quantile
-_HERDING = 0.08  # a power of the rows: over several, firms fall together more than they correlate
+_HERDING = 0.06  # a power of the rows: over several, firms fall together more than they correlate
 
 
 class Forecast:
