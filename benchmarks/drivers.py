@@ -29,13 +29,15 @@ def with_macro(returns: pd.DataFrame) -> fq.Panel:
 
 
 def measure() -> Iterator[Figure]:
-    """Each on a new copy of the panel, so that its risk state is worked out afresh."""
+    """A new copy of the panel has its risk model fitted afresh. Otherwise all pages share one."""
     panel = with_macro(fq.load_dataset("paper").returns)
     X, Y, lam = problem(panel.returns)
+    one = {"UST10Y": 25.0}
     six = dict(zip(panel.driver_units, (-3.0, 20.0, -10.0, -10.0, 10.0, -4.0), strict=True))
     for name, work, target in (
-        ("A shock to one driver", lambda: fq.stress_test(replace(panel), {"UST10Y": 25.0}), 3),
-        ("A shock to six drivers", lambda: fq.stress_test(replace(panel), six), 3),
+        ("A shock to one driver", lambda: fq.stress_test(panel, one), 3),
+        ("A shock to six drivers", lambda: fq.stress_test(panel, six), 3),
+        ("One driver, with the risk model's fit", lambda: fq.stress_test(replace(panel), one), 3),
         ("A replay of all crises", lambda: fq.replay_crises(replace(panel)), 1),
     ):
         # In turns, so that a busy spell slows both.
