@@ -17,7 +17,7 @@ _MARKED = [
     for pattern in (
         r"(?P<symbol>\S+(?: [A-C])?) (?P<at>[A-Z]{2})(?: EQUITY)?",
         r"(?P<symbol>\S+) EQUITY(?P<at>)",
-        r"(?P<symbol>\S+)(?:\.(?![A-C]$)|-(?=US$))(?P<at>[A-Z]{1,2})",
+        rf"(?P<symbol>\S+)(?:\.(?![A-C]$)|-(?={'|'.join(MARKETS)}))(?P<at>[A-Z]{{1,2}})",
         r"(?P<symbol>\S+):(?P<at>[A-Z]{2}|X[A-Z]{3})",
         r"(?P<at>\w+): ?(?P<symbol>\S+)",
         r".*\((?:(?P<at>\w+): ?)?(?P<symbol>\S+)\)",
@@ -242,4 +242,5 @@ def _abbreviates(short: str, long: str) -> bool:
 def _alike(name: Name, known: Name) -> bool:
     """Enough beside the same ticker: one name shortens the other, or holds all its words."""
     short, long = sorted((name.stem, known.stem), key=lambda stem: len("".join(stem)))
-    return _shortens("".join(short), "".join(long)) or {*short} <= {*long}
+    roots = [{word[:6] for word in stem} for stem in (short, long)]  # Finance, for Financial
+    return _shortens("".join(short), "".join(long)) or roots[0] <= roots[1]

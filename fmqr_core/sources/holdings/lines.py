@@ -195,6 +195,8 @@ def _kind(line: Named, firm: Hashable, told: str | None, firms: Firms) -> str:
             or _MONEY_FUND.fullmatch(line.ticker)
         )
         return "share" if firm is not None else "cash" if cash else "unknown"
+    if told == "cash" and not (line.ticker and line.name):  # a deposit bears its bank's name
+        return "cash"
     name = line.name or line.ticker
     spelled = name.upper() in firms.exact and (line.ticker or name).upper() in firms.exact
     if firm is not None and spelled and not _is_cash(name):

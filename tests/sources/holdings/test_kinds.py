@@ -138,6 +138,13 @@ RIGHT = {
     "a lot held for a short term": ("Symbol,Term,Value\nALDR,Long,600\nB,Short,300", BOTH, 0),
     "money accounts": (f"{PLAIN}\nCash & Money Accounts,100", WITH_CASH, 0),
     "a scale after an underscore": ("ticker,value_k\nALDR,6", {"ALDR": 6000}, 0),
+    "a deposit at one of the firms": (
+        "Asset Class,Name,Value\nEquity,ALDR,600\nEquity,B,300\nCash,Bank of Birch,100",
+        WITH_CASH,
+        0,
+    ),
+    "cash with its fund or a footnote": (f"{PLAIN}\nCash (OAKXX),60\nCash 1,40", WITH_CASH, 0),
+    "a name with another ending": ("Ticker,Name,Value\nALDR,ALDER FINANCE,600\nB,,300", BOTH, 0),
     "Danish": (
         "Navn;Belåningsværdi DKK;Værdi;Værdi DKK;Afkast DKK\nALDR;420;90;600;7\nB;150;45;300;9",
         BOTH,
@@ -222,3 +229,8 @@ def test_a_funds_filing_is_read_as_it_was_filed():
 def test_the_filings_of_several_quarters_are_not_added(heading):
     with pytest.raises(fq.InputError, match="several dates"):
         read(f"{heading},ticker,value\n2025-03-31,ALDR,600\n2025-06-30,ALDR,620")
+
+
+def test_a_country_after_a_hyphen_is_the_market():
+    assert read("Ticker,Value\nALDR-AU,600\nB-AU,300", fq.Panel(RETURNS)).positions == BOTH
+    assert read("Ticker,Value\nALDR-AU,600\nB-US,300").positions == {"B": 300}
