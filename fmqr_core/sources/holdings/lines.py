@@ -159,11 +159,12 @@ def _named(table: Table) -> Iterator[Named]:
 def _classes(table: Table) -> list[str | None]:
     """What the file itself calls each line."""
     titles = table.row_titles
-    short = {
-        one for one in {*titles} if one.count(" ") < 4 and not WORDS["fund"].fullmatch(key(one))
-    }
+    short = {t for t in {*titles} if t.count(" ") < 4 and not WORDS["fund"].fullmatch(key(t))}
     # Under the title Cash or Equity, each line's own name still says what it is.
     kinds = {one: class_of(one) for one in short if class_of(one) not in ("cash", "share")}
+    top = table.titles[table.rows[0] - 1]
+    if key(top) == "cash" and not table.columns("ticker", "quantity"):  # deposits, by their banks
+        kinds[top] = "cash"
     told = [kinds.get(title) for title in titles]
     # A filing's headings spread over several rows, but its words for these are fixed.
     unheaded = table.columns(None)[:_LOOKED_AT]

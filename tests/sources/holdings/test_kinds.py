@@ -145,6 +145,19 @@ RIGHT = {
     ),
     "cash with its fund or a footnote": (f"{PLAIN}\nCash (OAKXX),60\nCash 1,40", WITH_CASH, 0),
     "a name with another ending": ("Ticker,Name,Value\nALDR,ALDER FINANCE,600\nB,,300", BOTH, 0),
+    "a table of deposits": (
+        "Cash\nName of institution,Value\nBank of Birch,100\n"
+        "Listed equity\nName/kind of investment item,Units,Value\nALDR,15,600\nB,10,300",
+        WITH_CASH,
+        0,
+    ),
+    "Italian": (
+        "Ticker dell'emittente;Asset Class;Valore di mercato;Valore nozionale;Area Geografica\n"
+        "ALDR;Azionario;600;600;Stati Uniti\nB;Azionario;300;300;Stati Uniti\n"
+        "DOGW;Azionario;50;50;Regno unito\nXYZ;Contanti;100;100;-\nESZ6;Futures;0;900;-",
+        WITH_CASH,
+        50,
+    ),
     "Danish": (
         "Navn;Belåningsværdi DKK;Værdi;Værdi DKK;Afkast DKK\nALDR;420;90;600;7\nB;150;45;300;9",
         BOTH,
