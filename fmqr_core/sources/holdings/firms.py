@@ -17,7 +17,7 @@ _MARKED = [
     for pattern in (
         r"(?P<symbol>\S+(?: [A-C])?) (?P<at>[A-Z]{2})(?: EQUITY)?",
         r"(?P<symbol>\S+) EQUITY(?P<at>)",
-        rf"(?P<symbol>\S+)(?:\.(?![A-C]$)|-(?={'|'.join(MARKETS)}))(?P<at>[A-Z]{{1,2}})",
+        rf"(?P<symbol>\S+)(?:\.(?![A-C]$)|-(?=EQ|{'|'.join(MARKETS)}))(?P<at>[A-Z]{{1,2}})",
         r"(?P<symbol>\S+):(?P<at>[A-Z]{2}|X[A-Z]{3})",
         r"(?P<at>\w+): ?(?P<symbol>\S+)",
         r".*\((?:(?P<at>\w+): ?)?(?P<symbol>\S+)\)",

@@ -158,6 +158,7 @@ RIGHT = {
         WITH_CASH,
         50,
     ),
+    "an investment in figures": ("Scrip,Investment,Current Value\nALDR,45,600\nB,20,300", BOTH, 0),
     "Danish": (
         "Navn;Belåningsværdi DKK;Værdi;Værdi DKK;Afkast DKK\nALDR;420;90;600;7\nB;150;45;300;9",
         BOTH,
@@ -244,6 +245,7 @@ def test_the_filings_of_several_quarters_are_not_added(heading):
         read(f"{heading},ticker,value\n2025-03-31,ALDR,600\n2025-06-30,ALDR,620")
 
 
-def test_a_country_after_a_hyphen_is_the_market():
-    assert read("Ticker,Value\nALDR-AU,600\nB-AU,300", fq.Panel(RETURNS)).positions == BOTH
-    assert read("Ticker,Value\nALDR-AU,600\nB-US,300").positions == {"B": 300}
+@pytest.mark.parametrize("at", ["AU", "EQ"])
+def test_a_code_after_a_hyphen_is_the_market(at):
+    assert read(f"Ticker,Value\nALDR-{at},600\nB-{at},300", fq.Panel(RETURNS)).positions == BOTH
+    assert read(f"Ticker,Value\nALDR-{at},600\nB-US,300").positions == {"B": 300}
