@@ -1,6 +1,7 @@
 """Yields, spreads, volatility indexes, currencies and commodities: from levels to moves."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,16 +21,29 @@ QUOTES = {
 
 _BASIS_POINTS = {"percent": 100.0, "bp": 1.0, "fraction": 10_000.0}
 
-# Words, FRED's codes and Yahoo's tickers. A price's win, since an exchange rate is no rate.
-_PRICE = re.compile(
-    r"vix|vstoxx|volatil|exchange|\bfx\b|dollar|\bdxy?\b|\boil\b|brent|\bwti\b|crude|=[xf]$"
-    r"|^(dcoil|dex[a-z]{4}$|dtwex)|\b(usd|eur|gbp) ?(usd|eur|gbp|jpy|chf|cny)\b"
+ABOUT = "about"
+"""In the `attrs` of a series of levels: what its file says of it, as texts, nearest first."""
+
+_MONEY = (
+    r"(usd|eur|gbp|jpy|chf|cny|cad|aud|nzd|inr|brl|mxn|krw|hkd|sgd|sek|nok|pln|zar|rub|try"
+    r"|dollar|euro|yen|sterling|franc)"
 )
-_RATE = re.compile(
-    r"yield|spread|\brates?\b|treasur|t ?bill|libor|euribor|sofr|sonia|\bbps?\b|\d ?(y|yr|year)\b"
-    r"|\b(cds|cdx|itraxx|oas|ois|ted|e?ffr|dff|bund|gilt|jgb|swap|tnx|irx|fvx|tyx)\b"
-    r"|^(dgs|dtb|dfii|ust)\d|^(t\d+y|d?baa|d?aaa|baml|tedrate|fedfunds)"
-)
+_SPREAD = r"spread|\b(bps?|basis points?|cds|cdx|itraxx|oas|ois|ted|embi)\b"
+_YEARS = r"\d ?(y|yr|years?)\b"
+# Words, and the codes of FRED, Yahoo, the Fed, the ECB and the Bank of England. The first that
+# fits decides: an exchange rate is no rate, dollar LIBOR no currency, a Treasury's price no yield.
+_SIGNS = {
+    r"vix|vstoxx|volatil|exchange|\b(fx|dxy?|etf|oil|wti)\b|brent|crude|=[xf]$"
+    rf"|^(dcoil|dex[a-z]{{4}}$|dtwex|fx[a-z]{{6}}$|xudl|exr )|\b{_MONEY} ?{_MONEY}\b": "%",
+    rf"{_SPREAD}|yield|interest|[a-z]ibor|sofr|sonia|eonia|fed(eral)? ?funds|break ?even"
+    r"|\b(e?ffr|obfr|dff|estr|yld|ytm|swap|tnx|irx|fvx|tyx|dprime|iorb|ioer|pcpa)\b"
+    r"|^(dgs|dtb|dfii|ust|gs|dswp|mortgage|sven[a-z]{1,2}|threefy[a-z]*|dcp[nf])\d"
+    r"|^(t\d+y|d?baa|d?aaa|baml(?!.*triv)|tedrate|dfedtar|rrpontsyaward|rifl|iu[dm][a-z]{4}$|yc )"
+    r"|\d(yr index|[ym]t=rr|[a-z]? govt)$": "bp",
+    r"dollar|\b(prices?|currency|futures?|gold|silver|copper|gas)\b": "%",
+    rf"{_YEARS}|\d ?(m|mo|months?|w|wk|weeks?)\b|treasur|t ?bill|%"
+    r"|\b(rates?|bund|gilt|jgb|percent|per cent|prozent)\b|^\d+[a-z]{2}y b$": "bp",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +66,16 @@ class Driver:
 
     @classmethod
     def of(cls, levels: pd.Series, quote: str | None = None) -> "Driver":
-        """From a named series of levels. Without `quote`, its name and values suggest one."""
+        """From a named series of levels. Without `quote`, its name and values suggest one.
+
+        Where the name says nothing, the texts under ABOUT in its `attrs` may.
+        """
         known = checked_table(levels.to_frame()).iloc[:, 0].dropna().rename(levels.name)
         if not isinstance(known.index, pd.DatetimeIndex):
             raise InputError(f"The driver {quoted(levels.name)} has no dates.", "Give it some.")
-        return cls(known, quote or _guessed_quote(known), guessed=quote is None)
+        known.attrs = {}
+        guess = quote or _guessed_quote(known, levels.attrs.get(ABOUT, ()))
+        return cls(known, guess, guessed=quote is None)
 
     @property
     def unit(self) -> str:
@@ -81,7 +100,8 @@ class Driver:
 
 def unit_by_name(name: object) -> str:
     """ "bp" or "%": the unit that moves are likely to be in, when only their name is known."""
-    return "bp" if _RATE.search(_words(name)) and not _PRICE.search(_words(name)) else "%"
+    # Levels in percent are a rate's, but moves in percent are not.
+    return _unit_in(re.sub("%|per ?cent|prozent", "", _words(name))) or "%"
 
 
 def checked_table(table: pd.DataFrame) -> pd.DataFrame:
@@ -117,15 +137,31 @@ def _step(dates: pd.Index) -> pd.Timedelta:
 
 
 def _words(name: object) -> str:
-    return re.sub(r"[^a-z0-9=]+", " ", str(name).casefold()).strip()
+    return re.sub(r"[^a-z0-9=%]+", " ", str(name).casefold()).strip()
 
 
-def _guessed_quote(levels: pd.Series) -> str:
+def _unit_in(words: str) -> str:
+    return next((unit for sign, unit in _SIGNS.items() if re.search(sign, words)), "")
+
+
+def _guessed_quote(levels: pd.Series, about: Sequence[str]) -> str:
+    name, *others = texts = [_words(text) for text in (levels.name, *about)]
+    unit = next(filter(None, map(_unit_in, texts)), "%")
     # Oil has been below zero for a day, but no price stays there.
-    if unit_by_name(levels.name) == "%" and (levels <= 0).sum() <= 2:
+    signed = (levels <= 0).sum() > 2
+    if unit == "%" and not signed:
         return "price"
-    if levels.abs().median() > 25 or re.search(r"\bbps?\b", _words(levels.name)):
+    size = levels.abs().median()
+    if any(re.search(r"\b(bps?|basis points?)\b", text) for text in (name, *others[:2])):
         return "bp"
+    if size > 25:
+        if signed or any(re.search(_SPREAD, text) for text in texts):
+            return "bp"
+        if size < 100 and re.search(r"yield|interest|\brates?\b|%", name):
+            return "percent"  # as where inflation is high
+        return "bp" if re.search(rf"yield|[a-z]ibor|swap|{_YEARS}", name) else "price"
+    if levels.abs().max() < 1 and any(re.search(r"\d%( .*)? \d+%", text) for text in others):
+        return "fraction"  # cells with percent signs are read as such
     # A rate near zero in percent has two or three decimals, and a fraction needs more.
     in_percent = levels.abs().max() > 0.25 or np.allclose(levels, levels.round(3), 0, 1e-7)
     return "percent" if in_percent else "fraction"
