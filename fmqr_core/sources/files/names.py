@@ -6,13 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from fmqr_core.panel.facts import LABELS
 from fmqr_core.sources.files import vocabulary
 
-_SUFFIXES = re.compile(
-    r"(?i)(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz|dta|jsonl?))+$"
-)
-_STAMPS = re.compile(
-    r" ?\(\d+\)$|(?<=[_ -])((19|20)\d\d(-?\d\d-?\d\d)?|\d{9,14})(?=$|[_ -])|_[dwm]$"
-    r"|, 1?[DWM](_\w+)?$|^[a-z_]{2,}=(?=.)"  # TradingView's interval; a partition's key
-)
+_SUFFIXES = re.compile(rf"(?i)(\.({'|'.join(vocabulary.WORDS['suffixes'])}))+$")
+_STAMPS = vocabulary.any_of(vocabulary.DATA["name_stamps"])
 _TICKER = re.compile(r"\^?[A-Z][A-Z0-9.=-]*|\d{4,6}(\.[A-Z]+)?")
 _BLOOMBERG = re.compile(r"([^\sa-z]+)(?i:( [A-Z]{2})? Equity)")
 _VENDOR_MARKS = re.compile(r"(?i)( [A-Z]{2})? Equity$|[._]US$|\.[NOK]$|^[A-Z]+:|^@|^0+(?=\d)")

@@ -29,6 +29,7 @@ RULES = {
     "open dates": Rule(ASK, "date_order", "Two orders space them as well"),
     "no known heading": Rule(ASK, "value_column", "No heading says prices or returns"),
     "daily bars": Rule(ASK, "value_column", "Four columns lie as open, high, low, close do"),
+    "unheaded bars": Rule(ACT, "value_column", "A symbol, a date, then four such columns"),
     "filler": Rule(ASK, "value_column", "The only values are 0 throughout"),
     "unnamed fact": Rule(ASK, "facts_as", "Neither heading nor file name says the fact"),
     "second series": Rule(ACT, "sheet", "Two tables give one firm different returns"),
@@ -45,7 +46,7 @@ RULES = {
     "name and values": Rule(ACT, "keep", "A doubtful heading unlike the rest; and odd values"),
     "doubtful name": Rule(ASK, "exclude", "A doubtful heading like the rest"),
     "odd values": Rule(ASK, "exclude", "It moves alone, mirrors another, or is their average"),
-    "driver's unit": Rule(ACT, "driver_units", "The driver's name, and the size of its levels"),
+    "driver's unit": Rule(ACT, "driver_units", "Its name, or else its file's words; its levels"),
 }
 _REMEDIES = {
     "keep": "If one is a firm, set it to be kept.",

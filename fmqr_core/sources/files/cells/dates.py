@@ -1,7 +1,6 @@
 """One cell as a date, in any common spelling. A month, quarter or year stands for its last day."""
 
 import re
-import unicodedata
 from calendar import monthrange
 from datetime import date, timedelta
 from functools import lru_cache
@@ -18,13 +17,9 @@ _MONTH_OF = {
 del _MONTH_OF["jui"]  # juin or juillet
 
 _FILLERS = {name[:length] for name in WORDS["weekdays"] for length in range(2, len(name) + 1)}
-_FILLERS |= {"st", "nd", "rd", "th", "er", "de", "of", "m", "fy", "г", "r", *"年月日"}
-_FILLERS |= {unicodedata.normalize("NFKD", word) for word in "년월일"}
+_FILLERS |= set(map(unaccented, WORDS["date_fillers"]))
 
-_TIME = re.compile(
-    r"(?:[t,:]|\s)\s*(?P<hour>\d{1,2}):\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*"
-    r"(?P<zone>(?:[a-z]{1,5})?\s*(?:[-+]\d\d:?(?:\d\d)?)?(?:\s*[a-z]+/[a-z_]+)?)"
-)
+_TIME = re.compile(DATA["time"])
 _BARE = re.compile(r"[-+]?(\d+)(?:[.,](\d+))?")
 _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 
@@ -107,6 +102,8 @@ def _from_words(digits: list[str], words: list[str], text: str) -> DateParts | N
         return _period_end(year, other, words[0])
     if {*words} - _MONTH_OF.keys() - _FILLERS:
         return None
+    if re.fullmatch(r"1[0-2]\d[/年]\d\d[/月]\d\d日?", text):  # Taiwan counts its years from 1912
+        return DateParts((values[0] + 1911, values[1], values[2]))
     if {*map(len, digits)} - {1, 2, 4}:
         return _from_number(digits[0], "", None) if [*map(len, digits)] == [8] else None
     if len(digits) == 3:

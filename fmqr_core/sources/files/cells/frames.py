@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from fmqr_core.errors import InputError
 from fmqr_core.sources.files import Sheet, limits
 from fmqr_core.sources.files.cells.grid import TEXT, Grid, trimmed
+from fmqr_core.sources.files.vocabulary import DATA
 
 
 def parquet(data: bytes) -> Grid:
@@ -40,24 +41,30 @@ def records(data: bytes) -> Grid:
         found = json.loads(data)
     except json.JSONDecodeError:
         found = [json.loads(line) for line in data.splitlines() if line.strip()]
-    table = _table_in(found)
-    if table.empty:
+    if (table := _table_in(found)).empty:
         raise InputError("The JSON holds no records.", "Save the file again with its data.")
-    return _of_frame(table, "JSON")
+    return _of_frame(table.rename(columns=DATA["bar"] if {*"ohlc"} <= {*table} else {}), "JSON")
 
 
 def _table_in(node: Any) -> pd.DataFrame:
-    if isinstance(node, list):
-        return pd.json_normalize(node) if _keys(node) else pd.DataFrame(node)
-    if {"columns", "data"} <= set(node):
-        return pd.DataFrame(node["data"], node.get("index"), node["columns"]).reset_index(names="")
     parts = _containers(node)
+    if isinstance(node, list):
+        inner = _containers(parts[0]).values() if isinstance(parts.get(0), dict) else ()
+        if any(isinstance(one, list) and len(one) > min(len(node), 9) for one in inner):
+            return pd.concat(map(_table_in, node), join="inner", ignore_index=True)  # wrappers
+        return pd.json_normalize(node) if _keys(node) else pd.DataFrame(node)
+    if "data" in parts and (heads := parts.keys() & {"columns", "column_names", "fields"}):
+        names = [one["name"] if isinstance(one, dict) else one for one in node[min(heads)]]
+        return pd.DataFrame(node["data"], node.get("index"), names).reset_index(names="")
     if tables := {name: _table_in(part) for name, part in parts.items() if _containers(part)}:
         largest = max(tables.values(), key=len)
         alike = {name: one for name, one in tables.items() if one.columns.equals(largest.columns)}
         if len(alike) > 1:  # one list of records for each firm
             return pd.concat(alike, names=["symbol"]).reset_index(0, allow_duplicates=True)
-        return largest.assign(**{key: node[key] for key in node.keys() & {"symbol", "ticker"}})
+        lists = (tables.get(name, pd.DataFrame({name: [*part]})) for name, part in parts.items())
+        beside = (one for one in lists if one.index.equals(largest.index))  # its further columns
+        firm = {key: node[key] for key in node.keys() & {"symbol", "ticker"}}
+        return pd.concat(beside, axis="columns").assign(**firm)
     keyed = _keys([*parts.values()])
     return pd.DataFrame(parts).reset_index(names="") if keyed else pd.DataFrame(parts or [node])
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fmqr_core.sources.files.cells.grid import tidy
-from fmqr_core.sources.files.vocabulary import CURRENCIES
+from fmqr_core.sources.files.vocabulary import CURRENCIES, DATA
 
 _MONEY = rf"(?:[A-Z]{{0,3}}[$€£¥₹₩₽₺₪฿¢円元]|{CURRENCIES}|GBp|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?)"
 _POWERS = {"k": 3, "m": 6, "mn": 6, "mm": 6, "mio": 6, "million": 6, "b": 9, "bn": 9, "mrd": 9}
@@ -25,11 +25,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"\d{1,3}(?:[.,]\d{2,3})*[.,]\d{3}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MISSING = re.compile(
-    r"|[-–—.?*_ ]+|#.*|\$\$ER.*|\.?[A-Z]|<?n[./]? ?[admsc]\.?>?|-?nan%?|nat|null|none|nil|missing"
-    r"|k\. ?a\.|\\N|@NA|[$€£] ?-+",
-    re.IGNORECASE,
-)
+_MISSING = re.compile(DATA["missing"])
 _PLAIN = {".": r"^[-+]?\d+(\.\d+)?$", ",": r"^[-+]?\d+(,\d+)?$"}
 
 

@@ -22,22 +22,15 @@ _KNOWN = " ".join([*DATA["fields"].values(), DATA["dates"], DATA["names"], DATA[
 _TELLING = re.compile("|".join(re.findall("[一-鿿가-힣]{2,}", _KNOWN)))
 # In order of trust: commas and spaces also occur inside numbers and dates.
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-_OTHER_FORMATS = {
-    r"%PDF": "a PDF document",
-    r"<(!doctype|html|table|\?xml|head|meta)": "a web page or XML",
-    r"version https://git-lfs": "a Git LFS pointer",
-}
 
 
 def text_grid(data: bytes, options: Options) -> Grid:
     """The cells of a CSV, TSV or similar file."""
     text, encoding, notes = _decoded(data, options.encoding)
-    for pattern, what in _OTHER_FORMATS.items():
+    for what, pattern in DATA["other_formats"].items():
         if re.match(pattern, text[:200].lstrip(), re.IGNORECASE):
             raise InputError(f"This is {what}, not a table.", "Save the data as CSV or Excel.")
-    grid = split(text, options)
-    if grid.width == 1:  # every line in one pair of quotes, as a spreadsheet saves unsplit lines
-        grid = split_again(grid, options)
+    grid = split_again(split(text, options), options)
     form = f"{_SEPARATORS[grid.separator]}-separated text, {encoding}"
     return replace(grid, sheet=Sheet(how={"format": form}), notes=notes)
 
@@ -67,8 +60,9 @@ def split(text: str, options: Options) -> Grid:
 
 
 def split_again(grid: Grid, options: Options) -> Grid:
-    """A grid of one column, whose cells are really whole lines."""
-    return split("\n".join(cell or "" for cell in grid.cells.to_pylist()), options)
+    """The grid; but the cells of a lone column are whole lines, which a spreadsheet left so."""
+    lines = (cell or "" for cell in grid.cells.to_pylist()) if grid.width == 1 else None
+    return split("\n".join(lines), options) if lines else grid
 
 
 def _decoded(data: bytes, told: str | None) -> tuple[str, str, tuple[str, ...]]:

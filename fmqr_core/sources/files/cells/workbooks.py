@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from dataclasses import replace
-from functools import reduce
 
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import quoted
@@ -56,8 +55,7 @@ def _workbook(data: bytes, options: Options) -> list[Grid]:
         limits.check_cells(cells := cells + (sheet.end[0] + 1) * (sheet.end[1] + 1))
         rows = sheet.to_python(skip_empty_area=False)
         grid = Grid.from_rows([_spelled(cell) for cell in row] for row in rows)
-        if grid.width == 1:
-            grid = split_again(grid, options)
+        grid = split_again(grid, options)
         found.append(replace(grid, sheet=Sheet("", about.name, {"format": "workbook"})))
     if not found:
         raise InputError("The workbook is empty.", "Save it again with its data.")
@@ -82,7 +80,7 @@ def _check_extent(data: bytes) -> None:
 
 
 def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)
+    return sum(26**at * (letter - ord("A") + 1) for at, letter in enumerate(reversed(letters)))
 
 
 def _spelled(cell: object) -> str:

@@ -11,7 +11,7 @@ from fmqr_core.errors import InputError, Message
 from fmqr_core.panel.facts import ACCOUNTS, AMOUNTS, LABELS, Facts
 from fmqr_core.panel.panel import Panel
 from fmqr_core.panel.wording import counted, listed, quoted
-from fmqr_core.sources.files import ReadLog, Sheet, names
+from fmqr_core.sources.files import ReadLog, names
 from fmqr_core.sources.files.options import FACTS
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import CHOSEN, DATA, TEXTS, key, money_unit, scale_of
@@ -41,7 +41,8 @@ def merged(
     unit = common_unit(firsts, known.unit if kept else None, currencies, log)
 
     for name, group in by_fact.items():
-        fixed, dated = _values(name, _best(group), unit, log)
+        best = {one.sheet: one.heading for one in reversed(group)}  # each sheet's best heading
+        fixed, dated = _values(name, [t for t in group if t.heading == best[t.sheet]], unit, log)
         if dated:
             history[name] = pd.concat(dated, sort=False).groupby(level=0).first()
         if fixed:
@@ -133,12 +134,6 @@ def _telling_first(sectors: list[Table], log: ReadLog) -> list[Table]:
     same, other = quoted(first.heading), quoted(varied[0].heading)
     log.note(f"All firms have the same {same}, so {other} serves as the sector.")
     return varied
-
-
-def _best(group: list[Table]) -> list[Table]:
-    """Those under each sheet's best heading."""
-    best: dict[Sheet, str] = {}
-    return [one for one in group if best.setdefault(one.sheet, one.heading) == one.heading]
 
 
 def with_facts(panel: Panel, tables: list[Table], log: ReadLog, required: bool) -> Panel:

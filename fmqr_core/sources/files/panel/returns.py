@@ -90,8 +90,6 @@ def _without_closed_days(returns: pd.DataFrame, log: ReadLog) -> pd.DataFrame:
     """Daily returns less the weekends on which nothing moves."""
     values = returns.to_numpy()
     resting = ~((values > 0) | (values < 0)).any(axis=1)
-    if not resting.any():
-        return returns
     weekday = returns.index.day_of_week
     closed = np.zeros_like(resting)
     for day, fewest in ((4, 8), (5, 1), (6, 1)):  # some markets rest on Fridays

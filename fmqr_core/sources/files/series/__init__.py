@@ -7,13 +7,13 @@ import pandas as pd
 
 from fmqr_core.errors import InputError
 from fmqr_core.sources.files import Options, ReadLog
-from fmqr_core.sources.files.series.choice import offered, selected
+from fmqr_core.sources.files.series.choice import as_quotes, offered, selected
 from fmqr_core.sources.files.series.facts import facts_among
 from fmqr_core.sources.files.series.frequency import aligned, common_period, without_live_row
 from fmqr_core.sources.files.series.groups import by_meaning, joined, last_prices
 from fmqr_core.sources.files.series.meaning import Meaning
 from fmqr_core.sources.files.series.naming import named
-from fmqr_core.sources.files.series.roles import Roles, levels_in
+from fmqr_core.sources.files.series.roles import Roles, described, levels_in
 from fmqr_core.sources.files.tables import Table
 from fmqr_core.sources.files.vocabulary import QUOTES
 
@@ -42,11 +42,13 @@ def identify(given: Sequence[list[Table]], options: Options, log: ReadLog) -> Se
     """From the tables that were given as prices or returns, as facts, and as drivers."""
     tables, of_facts, of_drivers = map(named, given)
     quotes = offered(tables, options, log)
-    levels = levels_in(offered(of_drivers, Options(kind="prices"), log), log)
+    levels = levels_in(offered([*map(as_quotes, of_drivers)], Options(kind="prices"), log), log)
     if of_drivers and not levels:
         raise InputError("The files of drivers hold no levels by date.", "Give their levels.")
     series = Series(*facts_among(tables, quotes, of_facts, options), levels)
-    return _with_quotes(series, quotes, tables, options, log) if quotes else series
+    series = _with_quotes(series, quotes, tables, options, log) if quotes else series
+    levels = {name: described(one, [*of_drivers, *quotes]) for name, one in series.levels.items()}
+    return replace(series, levels=levels)
 
 
 def _with_quotes(

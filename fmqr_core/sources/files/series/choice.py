@@ -10,7 +10,7 @@ import pandas as pd
 
 from fmqr_core.panel.wording import quoted
 from fmqr_core.sources.files import Options, ReadLog, Sheet, asked, limits, names
-from fmqr_core.sources.files.series.frequency import is_frequent
+from fmqr_core.sources.files.series.frequency import usual_steps
 from fmqr_core.sources.files.series.headed import hint
 from fmqr_core.sources.files.series.meaning import looks_of
 from fmqr_core.sources.files.series.rivals import Rivals
@@ -22,7 +22,7 @@ def offered(tables: list[Table], options: Options, log: ReadLog) -> list[Table]:
     """The tables that returns could come from, best first."""
     if options.sheet:
         named = [table for table in tables if key(table.sheet.name) == key(options.sheet)]
-        tables = [replace(_as_quotes(table), aside=False) for table in named] or tables
+        tables = [replace(as_quotes(table), aside=False) for table in named] or tables
     quotes = [t for t in tables if t.field.name in QUOTES] or _despite_titles(tables, options, log)
     if chosen := [table for table in quotes if table.field.rank == CHOSEN]:
         places = {table.sheet for table in chosen}
@@ -36,10 +36,11 @@ def _despite_titles(tables: list[Table], options: Options, log: ReadLog) -> list
     titled = [table for table in tables if table.titled]
     if not options.kind:
         titled = [t for t in titled if t.field.name in ("equity", "assets", "other")]
-        titled = [t for t in titled if is_frequent(t) and looks_of(t.values) != "erratic"]
+        titled = [t for t in titled if usual_steps(t.values).median() < 10]
+        titled = [t for t in titled if looks_of(t.values) != "erratic"]
         text = "Read as prices or returns, for want of others, though the name says otherwise"
         log.name(text, (quoted(table.heading) for table in titled if table.field.name == "other"))
-    return list(map(_as_quotes, titled))
+    return list(map(as_quotes, titled))
 
 
 def _preference(table: Table, options: Options) -> tuple[bool, bool, int, int]:
@@ -125,6 +126,7 @@ def _called(table: Table) -> str:
     return "The series" if table.titled else quoted(table.heading)
 
 
-def _as_quotes(table: Table) -> Table:
+def as_quotes(table: Table) -> Table:
+    """The table, whatever field a mere title suggests."""
     by_title = table.titled and table.field.name not in QUOTES and table.field.rank != CHOSEN
     return replace(table, field=Field()) if by_title else table

@@ -6,7 +6,6 @@ import pandas as pd
 from fmqr_core.errors import InputError
 from fmqr_core.panel.wording import counted
 from fmqr_core.sources.files import ReadLog
-from fmqr_core.sources.files.tables import Table
 
 # The most calendar days from one value to the next, as a rule, in each
 _STEPS = {"day": 4.5, "week": 19, "month": 45}
@@ -70,10 +69,6 @@ def _scattered(tables: list[pd.DataFrame], period: str) -> bool:
     dates = (table.index[mask] for table in tables for mask in table.notna().to_numpy().T)
     steps = np.concatenate([np.diff(own).astype("timedelta64[D]").astype(int) for own in dates])
     return bool(((low <= steps) & (steps <= high)).mean() < 0.5)
-
-
-def is_frequent(table: Table) -> bool:
-    return bool(usual_steps(table.values).median() < 10)
 
 
 def without_live_row(table: pd.DataFrame, period: str, log: ReadLog) -> pd.DataFrame:

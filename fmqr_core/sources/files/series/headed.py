@@ -13,12 +13,9 @@ _CODES = {kind: re.compile("|".join(one["codes"].split())) for kind, one in OTHE
 _WORDS = {kind: vocabulary.any_of(one["words"]) for kind, one in OTHERS.items()}
 _ANY_WORD = re.compile("|".join(pattern.pattern for pattern in _WORDS.values()))
 _PAIR = re.compile(rf"(?i)(?:fx[ _]?|[cx]:)?({CURRENCIES})[ /_:-]?({CURRENCIES})\b.*")
-_TENOR = re.compile(
-    r"(?i)(?<![a-z\d.])\d{1,2}[ _-]?(y|yr|years?|m|mo|months?|j|jahre|jaar|ans|anni|a[nñ]os)\b"
-)
+_TENOR = re.compile(DATA["tenor"])
 _QUALIFIERS = {*WORDS["qualifiers"], *map(str.lower, WORDS["currencies"])}
 _MARKS = set(WORDS["company_marks"])
-_QUOTED = {"crude", "spot", "price", "future", "futures", "usd", "oz", "bbl"}
 _BETWEEN = re.compile(r"(.{2,}?)(?: ?/ ?| ?- ?| vs\.? | minus | over )(.{2,})")
 _IN_CURRENCY = re.compile(rf"(?:[ _]in)?[ _~]+[(\[]?({CURRENCIES})[)\]]?$")
 _LISTING = re.compile(r"[A-Z\d]\.[A-Z]{1,2}$")
@@ -115,7 +112,7 @@ def _strength(
     if vocabulary.may_be_ticker(name) or _LISTING.search(name):
         return POSSIBLE
     if kind == "commodity":  # miners and drillers are named after them
-        return SURE if {*parts} <= {*telling, *_QUOTED} else POSSIBLE
+        return SURE if {*parts} <= {*telling, *WORDS["commodity_quotes"]} else POSSIBLE
     ends_so = parts[-1] in telling
     if not own or len(telling) + tenor > 1 or (ends_so and kind in ("average", "ratio")):
         return SURE

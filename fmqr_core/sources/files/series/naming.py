@@ -152,6 +152,8 @@ def _without_shared(texts: list[str]) -> dict[str, str]:
     firms = [text for text in texts if not is_index(text) and not hint(text)]
     for some in (texts, firms) if 1 < len(firms) < len(texts) else (texts,):
         cut = _cut(_cut(some, 1), -1)
+        if any(one.kind == "ratio" for one in filter(None, map(hint, {*cut} - {*some}))):
+            break  # "Dividend" alone would no longer be a fund
         if cut != some and all(cut) and len({*cut, *({*texts} - {*some})}) == len(texts):
             return dict(zip(some, cut, strict=True))
     return {}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fmqr_core.errors import InputError
+from fmqr_core.panel.drivers import ABOUT
 from fmqr_core.panel.wording import listed, quoted
 from fmqr_core.sources.files import ReadLog, names
 from fmqr_core.sources.files.options import NO_MARKET, Options
@@ -180,9 +181,23 @@ def levels_in(tables: Collection[Table], log: ReadLog) -> dict[str, pd.Series]:
     for table in tables:
         log.note(*table.notes, about=table.sheet)
         for name in table.values.columns:
-            if is_level(series := table.values[name].dropna()):
+            if is_level(series := table.values[name].dropna()) or series.min() >= 0 < series.std():
                 found[name] = found.get(name, series).combine_first(series)
                 table.sheet.record("values", "levels of drivers")
     unused = {name: None for table in tables for name in table.values if name not in found}
     log.name("Left out of the drivers, since they hold changes or nothing, not levels", unused)
     return found
+
+
+def described(levels: pd.Series, tables: list[Table]) -> pd.Series:
+    """With what may tell its unit: its heading's kind, the cells beside it, titles and names."""
+    name = str(levels.name)
+    table = next(table for table in tables if name in table.values)
+    sheet, one = table.sheet, hint(name)
+    kind = "rate" if one and one.kind == "rate" else "price" * bool(one or is_equity_index(name))
+    long = sheet.how.get("layout", "").startswith("long")
+    lines = [" ".join(line) for line in (sheet.top if long else zip(*sheet.top, strict=True))]
+    own = next((line for text in (name, table.heading) for line in lines if text in line), "")
+    first = lines[:1] if table.titled or not long else []  # the titles, or a long table's header
+    levels.attrs[ABOUT] = [kind, own, table.heading, *first, sheet.name, names.stem(sheet.file)]
+    return levels

@@ -32,7 +32,8 @@ def find_tables(files: Iterable[Cells], options: Options, log: ReadLog) -> list[
             with naming(name):
                 tables += _file_tables(sheets, options, log)
         except InputError as error:
-            if not (isinstance(error, _NoRows) or (unasked and _is_idle(error))):
+            other = isinstance(error, _NoTable) or getattr(error, "option", "") == "value_column"
+            if not (isinstance(error, _NoRows) or (unasked and other)):
                 raise
             idle.append(error)
     if idle and not any(table.field.name in QUOTES for table in tables):
@@ -73,10 +74,6 @@ class _NoTable(InputError):
 
 class _NoRows(_NoTable):
     """What a failed download leaves."""
-
-
-def _is_idle(error: InputError) -> bool:
-    return isinstance(error, _NoTable) or getattr(error, "option", "") == "value_column"
 
 
 def _sheet_tables(grid: Grid, options: Options) -> list[Table]:
@@ -140,7 +137,8 @@ def _no_numbers(
     if headed and (headed[-1][0] == len(rows) - 1 or (not dated and len(rows) < 6)):
         return _NoRows("There are headings, but no rows under them.", again)
     line = f"There is one line, and no rows under it: {quoted(' '.join(rows[0]), 80)}."
-    return _NoTable(line, again) if not dated and len(rows) == 1 else None
+    fault = _NoRows if any(map(vocabulary.field_of, rows[0])) else _NoTable  # a holiday's file
+    return fault(line, again) if not dated and len(rows) == 1 else None
 
 
 def _dates_run_across(grid: Grid) -> bool:

@@ -45,8 +45,9 @@ class Block:
 
     @property
     def header(self) -> Line:
-        """The fullest row of the head, without the date's heading."""
-        header = max(reversed(self.head), key=len, default={})
+        """The fullest row of the head, but not one of units under it; less the date's heading."""
+        dated = [one for one in self.head if vocabulary.is_date_word(one.get(self.date_column, ""))]
+        header = max([*dated, *reversed(self.head)], key=len, default={})
         return {column: text for column, text in header.items() if column != self.date_column}
 
     @property

@@ -138,7 +138,6 @@ def _order(cells: dict[str, DateParts]) -> tuple[str, list[str]]:
         raise InputError(f"The dates mix two orders, as in {cases}.", "Write them all in one way.")
     if all(np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
         return best[0], []
-
     return _evenest({order: readings[order] for order in best}, texts)
 
 

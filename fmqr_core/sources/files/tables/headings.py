@@ -57,16 +57,13 @@ def _sorted_rows(
         if (fact := (field_of(label) or Field()).name) in LABELS:
             found.labels[fact] = row
         elif _is_field_row(row, label, len(lines) > 1, options):
-            found.fields = row | found.fields | _unless_known(row, found.fields)
+            unknown = (at for at in row if not field_of(found.fields.get(at, "")))  # in nearer rows
+            found.fields = row | found.fields | {at: row[at] for at in unknown if field_of(row[at])}
         elif _is_unit_row(row, label, line is block.head[0]):
             found.units += " " + " ".join(dict.fromkeys(row.values()))
         elif len(columns) > 1 or not rest or vocabulary.name_rank(label) is not None:
             rest.append((label, row))
     return found, rest
-
-
-def _unless_known(fields: Line, nearer: Line) -> Line:
-    return {at: t for at, t in fields.items() if field_of(t) and not field_of(nearer.get(at, ""))}
 
 
 def _is_field_row(row: Line, label: str, has_company: bool, options: Options) -> bool:
@@ -108,7 +105,7 @@ def _is_unit_row(row: Line, label: str, topmost: bool) -> bool:
     texts = set(row.values())
     tickers = all(len(text) < 3 and text.isalpha() for text in texts)
     units = not (names_firms or tickers) and all(map(vocabulary.is_unit, texts))
-    return units or says("setting", label)
+    return units or says("setting", label) or all(says("legend", text) for text in texts)
 
 
 def _name_rows(

@@ -10,6 +10,7 @@ from fmqr_core.sources.files import letters, mention, names, vocabulary
 from fmqr_core.sources.files.cells import Grid, is_date, is_number, tidy
 from fmqr_core.sources.files.names import unambiguous
 from fmqr_core.sources.files.options import FACTS, Options
+from fmqr_core.sources.files.tables.headings import named_field
 from fmqr_core.sources.files.tables.table import Amounts, Table, snapshot
 from fmqr_core.sources.files.vocabulary import LAST_RANK, TEXTS, WORDS, Field, key, says
 
@@ -74,16 +75,13 @@ def unnamed_tables(grid: Grid, options: Options) -> list[Table]:
 
 def facts_in(row: list[str], options: Options) -> dict[int, Field]:
     """By column, the facts that a row of headings names."""
-    found = {
-        column: vocabulary.told_field(text, options.facts_as) or vocabulary.field_of(text)
-        for column, text in enumerate(row)
-        if text and not text[0].isdigit()
-    }
+    worded = (at for at, text in enumerate(row) if text and not text[0].isdigit())
+    found = {at: named_field(row[at], options) for at in worded}
     if not any(vocabulary.name_rank(text) is not None and key(text) != "asset" for text in row):
         found = {at: one for at, one in found.items() if key(row[at]) != "asset"}  # it names them
     facts = {column: field for column, field in found.items() if field and field.name in _WANTED}
-    telling = (at for at in facts if facts[at].name != "currency" and row[at] != "EQ")  # a series
-    return facts if next(telling, None) is not None else {}
+    telling = (facts[at].name != "currency" and row[at] != "EQ" for at in facts)  # EQ is a series
+    return facts if any(telling) else {}
 
 
 def _snapshots(

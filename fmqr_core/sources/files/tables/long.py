@@ -21,7 +21,7 @@ from fmqr_core.sources.files.tables.rows import (
     told_columns,
 )
 from fmqr_core.sources.files.tables.table import Amounts, Table, pivoted, snapshot
-from fmqr_core.sources.files.vocabulary import LAST_RANK, QUOTES, TEXTS, Field, says
+from fmqr_core.sources.files.vocabulary import LAST_RANK, QUOTES, TEXTS, Field, is_date_word, says
 
 _NO_AMOUNTS = (*TEXTS, "published")
 
@@ -38,21 +38,23 @@ def firm_columns(block: Block, options: Options) -> dict[int, Coded]:
         parts_days = pairs > 1.2 * pd.unique(days).size
         numeric = all(map(is_number, coded.texts[:20]))
         # Counts, such as of trades, part a day's rows too. They never outrank a name.
+        codes = numeric and _are_codes(coded, parts_days) and (column in ranks or not scored)
+        recurs = coded.texts if column in ranks else parts_days and len(coded.texts) < len(days)
         if column in told:
             scored.append((-np.inf, 0, column, coded))
-        elif numeric and not (_are_codes(coded, parts_days) and (column in ranks or not scored)):
-            continue
-        elif parts_days or (column in ranks and coded.texts):
+        elif recurs and (codes or not numeric):
             scored.append((-pairs, ranks.get(column, 999), column, coded))
     scored.sort(key=lambda entry: entry[:3])
     return {column: coded for *_, column, coded in scored if column in (scored[0][2], *ranks)}
 
 
 def _unknown_columns(block: Block, options: Options) -> list[int]:
-    """Where dates repeat, the columns of words or whole numbers whose headings say nothing."""
+    """Where dates repeat, the columns of words or whole numbers whose headings say nothing; and
+    last those of countries or currencies, by which yields and exchange rates go."""
     headings = {at: block.header.get(at, "") for at in text_columns(block)[:10]}
-    known = (named_field(t, options) or vocabulary.is_date_word(t) for t in headings.values())
-    return [at for at, is_known in zip(headings, known, strict=True) if not is_known]
+    fields = {at: named_field(t, options) for at, t in headings.items() if not is_date_word(t)}
+    places = [at for at, one in fields.items() if one and one.name in ("country", "currency")]
+    return [at for at in fields if not fields[at]] + places
 
 
 def _are_codes(coded: Coded, parts_days: bool) -> bool:
@@ -81,9 +83,8 @@ def long_tables(block: Block, naming: dict[int, Coded], options: Options) -> lis
     )
 
     fields = _fields(block, {at: header[at] for at in header if at not in naming}, naming, options)
-    if (
-        full := vocabulary.full_name_column({at: header[at] for at in list(naming)[1:]})
-    ) is not None:
+    full = vocabulary.full_name_column({at: header[at] for at in list(naming)[1:]})
+    if full is not None:
         fields[full] = Field("name", LAST_RANK), header[full]
     numeric = [at for at, (field, _) in fields.items() if field.name not in _NO_AMOUNTS]
     amounts, tables = Amounts(block.grid, block.rows[named], numeric, options), []

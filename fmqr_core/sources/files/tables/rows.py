@@ -63,10 +63,7 @@ def main_listings(block: Block, options: Options) -> Block:
     if not rivalled.any():
         return block
     listings = firms * (len(texts) + 1) + boards
-    gone, (_, firsts) = (
-        np.isin(listings, listings[rivalled]),
-        np.unique(listings, return_index=True),
-    )
+    gone, firsts = np.isin(listings, listings[rivalled]), np.unique(listings, return_index=True)[1]
     cases = (f"{symbols[firms[at]]} {[*texts, ''][boards[at]]}" for at in firsts[gone[firsts]])
     heading, usual = quoted(block.header[column]), quoted([*texts, ""][boards[size.argmax()]])
     note = f"Where a firm has several of {heading}, the commonest counts, such as {usual}."

@@ -128,7 +128,7 @@ def pivoted(
         if (repeated := later & ~differing).any():
             which = f": {cases(repeated)}" if field.name in QUOTES else ""
             notes.append(f"Duplicate rows count once{which}.")
-        if differing.any() and field.name not in QUOTES:
+        if differing.any() and field.name not in (*QUOTES, "other"):
             notes.append(f"Where duplicate rows differ, the first counts: {cases(differing)}.")
         elif differing.sum() > max(2 * len(firms), values.size / 20):
             cause = f"Many dates have several different values, as for {cases(differing)}."

@@ -25,7 +25,7 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
     firms, groups, one_firm = _grouped(block, found, columns, alone)
     fields = {heading: named_field(heading, options) for heading in groups if heading}
     sheet.headings += [*fields, *(firms.values() if len(columns) < 30 and not fields else ())]
-    notes += _left_out(sorted({*columns} - {*firms}), fields)
+    notes += _left_out(sorted({*columns} - {*firms}), fields, "" in groups)
     layout = f"wide, a {'row' if block.grid.flipped else 'column'} for each firm"
     layout = "one firm" if len(set(firms.values())) == 1 else layout
     sheet.record("layout", layout if alone else "several tables")
@@ -36,6 +36,7 @@ def wide_tables(block: Block, options: Options, alone: bool) -> list[Table]:
     for heading, members in groups.items():
         titled, own = not heading, [firms[column] for column in members]
         field, heading = implied if titled else (fields[heading], heading)
+        titled |= bool(field and field.name == "other" and len(groups) == 1)  # as in "Acme CDS"
         if field is None or (field.name == "other" and not titled):
             continue
         values, percent, number_notes = amounts.read(members, heading)
@@ -65,10 +66,12 @@ def _grouped(
     return firms, groups, one_firm
 
 
-def _left_out(unnamed: list[int], fields: dict[str, Field | None]) -> list[str]:
+def _left_out(unnamed: list[int], fields: dict[str, Field | None], bare: bool) -> list[str]:
     unknown = (heading for heading, field in fields.items() if field is None)
     yields = (text for text, field in fields.items() if field and re.search("(?i)yield|^dy$", text))
+    others = (text for text, field in fields.items() if bare and field and field.name == "other")
     return [
+        *mention("Left out, as a further field of a firm, each heading with", others),
         *mention("Left out for want of a heading, by column", map(letters, unnamed)),
         *mention("Left out, since the heading names no known field", unknown),
         *mention("Left out, since a yield is no price", yields),
@@ -159,7 +162,7 @@ def _unique_names(firms: list[str]) -> tuple[list[str], list[str]]:
 
 def _check_not_one_firm(values: np.ndarray, headings: list[str]) -> None:
     """Open, high, low and close in a language that is not known would pass for four firms."""
-    if not 4 <= len(headings) <= 12:
+    if not 4 <= len(headings) <= 12 or re.search(vocabulary.DATA["tenor"], " ".join(headings)):
         return
     for start in range(len(headings) - 3):
         four = values[:, start : start + 4]
