@@ -177,7 +177,9 @@ class Firms:
 
 def _parted(ticker: str) -> tuple[str, str]:
     """A ticker without its exchange, and that exchange's market."""
-    found = [] if ticker.isalnum() else [one for form in _MARKED if (one := form.fullmatch(ticker))]
+    if not ticker or ticker.isalnum():
+        return ticker, ""
+    found = [one for form in _MARKED if (one := form.fullmatch(ticker))]
     parts = [(one["symbol"], market_of(one["at"] or "")) for one in found]
     # NYSE:GS and GS:US both read either way: the market is the longer of the known ones.
     told = [

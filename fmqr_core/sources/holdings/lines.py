@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator
+from functools import lru_cache
 from itertools import chain, groupby
 
 import numpy as np
@@ -148,12 +149,16 @@ def _named(table: Table) -> Iterator[Named]:
         if not name and (two := _BOTH.fullmatch(ticker)):
             ticker, name = two.groups()
         code = code or (isin and _ISIN.fullmatch(isin))
-        if not exchange and (marked := _LISTED.search(name)):
+        if name and not exchange and (marked := _LISTED.search(name)):
             exchange = marked[1]
-        # The first that is a known market; one that is not is no market of the panel's either.
-        places = [text for text in (exchange, country, code[1] if code else "") if text]
-        listed = next((text for text in places if market_of(text) in MARKETS), "".join(places[:1]))
-        yield Named(ticker, name, listed, currency)
+        yield Named(ticker, name, _listing(exchange, country, code[1] if code else ""), currency)
+
+
+@lru_cache(2**10)
+def _listing(*places: str) -> str:
+    """The first that is a known market; one that is not is no market of the panel's either."""
+    given = [text for text in places if text]
+    return next((text for text in given if market_of(text) in MARKETS), "".join(given[:1]))
 
 
 def _classes(table: Table) -> list[str | None]:
