@@ -2,12 +2,13 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from typing import TypeVar
 
 from fmqr_core.errors import InputError, check_whole
-from fmqr_core.progress import Progress, silent
+from fmqr_core.progress import Abandoned, Progress, silent
 
 T = TypeVar("T")
 
@@ -44,6 +45,36 @@ def parallel_map(
         for done, result in enumerate(results, 1):
             yield result
             progress(done / len(tasks), activity)
+
+
+def in_threads(
+    tasks: Sequence[Callable[[Progress], T]], progress: Progress = silent, activity: str = ""
+) -> list[T]:
+    """The result of each task, two at a time: for NumPy's work that is too short for processes.
+
+    `progress` is called in the caller's thread. If it raises, each task stops at its next report.
+    """
+    shares, abandoned = [0.0] * len(tasks), threading.Event()
+
+    def work(index: int) -> T:
+        def report(share: float, _: str) -> None:
+            if abandoned.is_set():
+                raise Abandoned
+            shares[index] = share
+
+        report(0.0, activity)
+        result, shares[index] = tasks[index](report), 1.0
+        return result
+
+    progress(0.0, activity)
+    with ThreadPoolExecutor(2) as pool:
+        jobs = [pool.submit(work, index) for index in range(len(tasks))]
+        try:
+            while wait(jobs, timeout=0.05).not_done:
+                progress(sum(shares) / len(shares), activity)
+        finally:
+            abandoned.set()
+    return [job.result() for job in jobs]
 
 
 def _on_cores(

@@ -6,6 +6,10 @@ Progress = Callable[[float, str], None]
 """Called with the share done, from 0 to 1, and a few words on what is being done."""
 
 
+class Abandoned(Exception):
+    """Raised by a progress callback to stop work that is no longer wanted."""
+
+
 def silent(share: float, activity: str) -> None:
     """Ignore progress."""
 

@@ -4,9 +4,10 @@ import streamlit as st
 
 from fmqr_core.errors import InputError
 from fmqr_core.factors.settings import OWN_DATA
+from fmqr_core.questions.changes.question import alerts
 from fmqr_core.questions.ranking import question
 from fmqr_core.ui import factor_parts, parts, results, state, watching
-from fmqr_core.ui.asking import ask
+from fmqr_core.ui.asking import ask_beside
 from fmqr_core.views.section import Section
 
 
@@ -22,7 +23,7 @@ def next_step() -> None:
 
 
 try:
-    answer = ask(question.standing)
+    answer = ask_beside(question.standing, alerts)
 except InputError as failure:
     parts.explain(str(failure))
     answer = Section("")
@@ -33,7 +34,6 @@ for chart, place in zip(answer.charts, places, strict=False):
         parts.chart(chart)
 factors = next(places) if len(answer.charts) % 2 else st.container()
 parts.show(Section("", tables=answer.tables, notes=answer.notes))
-# These two wait for the factors, so they are filled in last.
 with changes:
     watching.card(results.panel())
     next_step()

@@ -1,14 +1,16 @@
 import os
 import socket
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 from fmqr_core import parallel
 from fmqr_core.errors import InputError
-from fmqr_core.parallel import parallel_map
+from fmqr_core.parallel import in_threads, parallel_map
 
 
 class Abandoned(BaseException):
@@ -91,3 +93,32 @@ def test_an_address_without_a_cluster_is_named(address, monkeypatch):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             list(parallel_map(abs, [(1,)], scheduler=address.format(unused.getsockname()[1])))
+
+
+def test_threads_give_their_results_in_order_and_report_in_the_callers_thread():
+    met, heard = threading.Barrier(2, timeout=60), set()
+
+    def task(number, report):
+        met.wait()  # so two must run at once
+        return number**2
+
+    tasks = [partial(task, number) for number in range(6)]
+    squares = in_threads(tasks, lambda *_: heard.add(threading.get_ident()))
+    assert (squares, heard) == ([0, 1, 4, 9, 16, 25], {threading.get_ident()})
+
+
+def test_threads_stop_once_their_progress_raises():
+    started = []
+
+    def endless(report):
+        started.append(True)
+        while True:
+            report(0.5, "")
+
+    def impatient(share, _):
+        if share:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        in_threads([endless] * 5, impatient)
+    assert len(started) <= 2

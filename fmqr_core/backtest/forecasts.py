@@ -2,22 +2,25 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from fmqr_core.backtest import coverage
+from fmqr_core.backtest.forecaster import Forecaster
 from fmqr_core.backtest.scores import Score, score
 from fmqr_core.backtest.walk import FORECASTERS, Forecasts, walk
 from fmqr_core.errors import InputError, check_choice
 from fmqr_core.factors.models import MODELS
 from fmqr_core.panel.panel import Panel, as_panel
 from fmqr_core.panel.wording import counted, listed
+from fmqr_core.parallel import in_threads
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.risk.portfolio import Weights, as_weights, returns_of
 from fmqr_core.risk.windows import Schedule
 from fmqr_core.solver.arrays import Array
+from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import OUTWARD, share_of, tail_of
 
 FEWEST_DUE = 5
@@ -171,10 +174,18 @@ def compare_forecasts(
         None if expanding else window,
         usual.step if step is None else step,
     )
-    walks = []
-    for index, one in enumerate(forecasters):
-        report = part(progress, index, len(forecasters))
-        walks += walk(panel, one, [tau], schedule, workers, scheduler, report, weights)
+
+    def walked(one: Forecaster, report: Progress) -> Forecasts:
+        return walk(panel, one, [tau], schedule, workers, scheduler, report, weights)[0]
+
+    # A slow forecaster shares its windows among processes, and the quick ones share two threads.
+    if workers or scheduler or any(one.slow for one in forecasters):
+        count = len(forecasters)
+        walks = [walked(one, part(progress, at, count)) for at, one in enumerate(forecasters)]
+    else:
+        with single_threaded():
+            tasks = [partial(walked, one) for one in forecasters]
+            walks = in_threads(tasks, progress, "Back-testing the forecasts")
     return backtest(returns if weights is None else returns_of(returns, weights), walks, schedule)
 
 

@@ -199,8 +199,8 @@ def _scores(
     """By method, Spearman's correlation with the `outcome`. None with too few firms."""
     if np.isfinite(loss + outcome).sum() < FEWEST_FIRMS:
         return None
-    ranked = np.isfinite(loss)
-    theirs = {name: rival(past[:, ranked], period) for name, rival in rivals.items()}
+    past = past[:, ranked := np.isfinite(loss)]
+    theirs = {name: rival(past, period) for name, rival in rivals.items()}
     places = pd.DataFrame({OURS: loss[ranked], **theirs, "outcome": outcome[ranked]}).dropna()
     # A method that ties all the firms foretells nothing.
     return places.corr("spearman")["outcome"].drop("outcome").fillna(0.0)

@@ -3,8 +3,7 @@
 import threading
 from bisect import bisect
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,6 +17,7 @@ from fmqr_core.factors.noise import Noise, rotation_test
 from fmqr_core.factors.pivotal import pivotal_lambda
 from fmqr_core.factors.settings import MULTIPLES, Settings
 from fmqr_core.panel.panel import Panel
+from fmqr_core.parallel import in_threads
 from fmqr_core.progress import Progress, part, silent
 from fmqr_core.solver.arrays import Array
 from fmqr_core.solver.problem import Problem
@@ -27,10 +27,6 @@ from fmqr_core.tails import Tail
 
 # Further stops, for a panel whose last named factor enters below the usual ones.
 _LOWER_STOPS = (0.01, 0.0125, 0.016, 0.02, 0.025, 0.03, 0.035, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09)
-
-
-class Abandoned(Exception):
-    """Raised by a progress callback to stop work that is no longer wanted."""
 
 
 def lambda_star(X: Array, Y: Array, settings: Settings, progress: Progress = silent) -> float:
@@ -139,7 +135,8 @@ class LambdaPath:
         )
         self._names: WeakKeyDictionary[Panel, dict[Tail, list[Factor]]] = WeakKeyDictionary()
         if is_named:
-            self._in_both(TailPath.groups, "Counting the factors", part(progress, 1, 2))
+            counts = self.lower.groups, self.upper.groups
+            in_threads(counts, part(progress, 1, 2), "Counting the factors")
             # A factor enters at its score, or somewhat above or below.
             lowest = 0.7 * min(map(self._score, (self.lower, self.upper)))
             lower = (stop for stop in _LOWER_STOPS if stop >= lowest)
@@ -204,7 +201,8 @@ class LambdaPath:
         """Solve both tails, each in a thread. `progress` is called in the caller's thread."""
         if not self.has(multiples):
             activity = "Fitting both tails" + (" along the λ path" if len(multiples) > 1 else "")
-            self._in_both(lambda tail, report: tail.solve(multiples, report), activity, progress)
+            tasks = [partial(tail.solve, multiples) for tail in (self.lower, self.upper)]
+            in_threads(tasks, progress, activity)
 
     def complete(self, progress: Progress = silent) -> None:
         """Solve both tails at every stop of the slider."""
@@ -223,26 +221,3 @@ class LambdaPath:
     def _score(self, tail: TailPath) -> float:
         """About the multiple at which that tail's last named factor enters."""
         return tail.groups().score / self.lam_star or np.inf
-
-    def _in_both(
-        self, task: Callable[[TailPath, Progress], object], activity: str, progress: Progress
-    ) -> None:
-        shares, abandoned = {self.lower: 0.0, self.upper: 0.0}, threading.Event()
-
-        def work(tail: TailPath) -> None:
-            def report(share: float, _: str) -> None:
-                if abandoned.is_set():
-                    raise Abandoned
-                shares[tail] = share
-
-            task(tail, report)
-
-        with ThreadPoolExecutor(len(shares)) as pool:
-            jobs = [pool.submit(work, tail) for tail in shares]
-            try:
-                while wait(jobs, timeout=0.05).not_done:
-                    progress(sum(shares.values()) / len(shares), activity)
-            finally:
-                abandoned.set()
-        for job in jobs:
-            job.result()

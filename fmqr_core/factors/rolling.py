@@ -1,8 +1,8 @@
 """Fits on windows that slide through the dates. Each sees its own rows only, and has its own λ*."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,9 @@ from fmqr_core.factors.settings import Settings
 from fmqr_core.panel.crises import crises
 from fmqr_core.panel.panel import ROWS_A_YEAR, Panel
 from fmqr_core.panel.wording import counted
+from fmqr_core.parallel import in_threads
 from fmqr_core.progress import Progress, part, silent
+from fmqr_core.solver.threads import single_threaded
 from fmqr_core.tails import TAILS, Tail, level_of
 
 WHOLE_SPAN = "Whole span"
@@ -119,14 +121,24 @@ def roll(
     panel: Panel, settings: Settings, length: int, ends: Sequence[int], progress: Progress = silent
 ) -> Rolling:
     """Fit the `length` rows up to each of the rows `ends`."""
-    windows, unfitted = [], {}
-    for index, end in enumerate(ends):
-        report = part(progress, index, len(ends), f"Fitting window {index + 1} of {len(ends)}")
+
+    def attempt(end: int, report: Progress) -> Window | str:
         try:
-            windows.append(_fit(panel, slice(end + 1 - length, end + 1), settings, report))
+            return _fit(panel, slice(end + 1 - length, end + 1), settings, report)
         except InputError as error:
-            unfitted[panel.returns.index[end]] = str(error)
-    if not windows:
+            return str(error)
+
+    if settings.spec.named:
+        with single_threaded():
+            fits = in_threads([partial(attempt, end) for end in ends], progress, "Counting factors")
+    else:  # a penalised fit takes a core for each tail
+        fits = [
+            attempt(end, part(progress, at, len(ends), f"Fitting window {at + 1} of {len(ends)}"))
+            for at, end in enumerate(ends)
+        ]
+    by_date = zip(panel.returns.index[list(ends)], fits, strict=True)
+    unfitted = {last: one for last, one in by_date if isinstance(one, str)}
+    if not (windows := [one for one in fits if isinstance(one, Window)]):
         raise InputError(f"No window can be fitted. {' '.join(dict.fromkeys(unfitted.values()))}")
     return Rolling(length, windows, unfitted)
 
@@ -177,8 +189,7 @@ def _counted(panel: Panel, share: float, progress: Progress) -> Window:
     progress(0.0, "Counting the factors")
     returns = panel.returns
     design = common_design(returns.to_numpy(dtype=float), panel.period)
-    with ThreadPoolExecutor(len(TAILS)) as pool:
-        lower, upper = pool.map(lambda tail: Groups.of(design, level_of(tail, share)), TAILS)
+    lower, upper = (Groups.of(design, level_of(tail, share)) for tail in TAILS)
     factors = named_in_both(lower, upper, panel)
     first = {tail: found[0].loadings if found else np.nan for tail, found in factors.items()}
     counts = {tail: len(found) for tail, found in factors.items()}

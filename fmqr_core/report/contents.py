@@ -13,8 +13,8 @@ import fmqr_core
 from fmqr_core.errors import InputError
 from fmqr_core.factors.analysis import Analysis
 from fmqr_core.factors.parameters import to_flags
-from fmqr_core.factors.path import Abandoned
 from fmqr_core.panel.wording import listed, quoted
+from fmqr_core.progress import Abandoned
 from fmqr_core.questions.registry import Question, every_question
 from fmqr_core.questions.request import Keep, Request
 from fmqr_core.report import wording

@@ -5,6 +5,7 @@ A firm that takes the shock a day late is counted to its next close.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ import pandas as pd
 
 from fmqr_core.measures.standard import CAPITAL_RATIO, has_accounts, srisk, standard_measures
 from fmqr_core.panel.panel import Panel, as_panel
+from fmqr_core.parallel import in_threads
+from fmqr_core.progress import Progress
 from fmqr_core.risk.drivers import with_moves
 from fmqr_core.risk.outlook import Outlook
 from fmqr_core.risk.portfolio import Weights, as_weights
@@ -117,12 +120,13 @@ def days_after(scenario: Scenario, rows: int = 10) -> Aftermath:
         features = RiskState(pd.DataFrame(np.vstack([past, row[firms]]), dates)).features
         return np.array([one[-1] for one in widths_ahead(*tail.widths(features), rows)])
 
-    def widths(centre: pd.Series, spread: pd.Series) -> pd.DataFrame:
+    def widths(centre: pd.Series, spread: pd.Series, _: Progress) -> pd.DataFrame:
         both = np.sqrt(after(centre + spread) * after(centre - spread))
         return pd.DataFrame(both, pd.RangeIndex(1, rows + 1, name="ahead"), firms)[panel.trading]
 
-    calm = widths(0 * size, size)
-    shaken = widths(scenario.returns["median"], size.mask(firms.isin(scenario.shocked.index), 0))
+    free = size.mask(firms.isin(scenario.shocked.index), 0)
+    cases = (0 * size, size), (scenario.returns["median"], free)
+    calm, shaken = in_threads([partial(widths, *case) for case in cases])
     daily, whole = (tail.multiples(share_of(scenario.tau), span)[0] for span in (1, rows))
     totals = pd.DataFrame({"calm": (calm**2).sum(), "after": (shaken**2).sum()}) ** 0.5
     return Aftermath(daily * shaken, daily * calm, whole * totals)

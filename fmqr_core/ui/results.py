@@ -9,11 +9,11 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from fmqr_core.factors.analysis import Analysis
-from fmqr_core.factors.path import Abandoned, LambdaPath
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.selection import select
 from fmqr_core.factors.settings import OWN_DATA, Settings
 from fmqr_core.panel.panel import Panel
-from fmqr_core.progress import Progress, part, silent
+from fmqr_core.progress import Abandoned, Progress, part, silent
 from fmqr_core.sources.datasets.catalogue import is_available, load_dataset
 from fmqr_core.ui import state
 from fmqr_core.ui.work import cached, peek, progress_bar

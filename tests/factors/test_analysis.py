@@ -9,8 +9,9 @@ import pytest
 
 import fmqr_core as fq
 from fmqr_core.factors.analysis import Analysis, along_path
-from fmqr_core.factors.path import Abandoned, LambdaPath
+from fmqr_core.factors.path import LambdaPath
 from fmqr_core.factors.settings import MULTIPLES, Settings
+from fmqr_core.progress import Abandoned
 from fmqr_core.solver import exact
 from fmqr_core.tails import TAILS
 from fmqr_core.views.export import to_csv

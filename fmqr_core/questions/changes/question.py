@@ -20,9 +20,9 @@ def alerts(request: Request, limits: list[Reading] | None = None) -> tuple[Chang
     """A portfolio is watched only if the user has chosen one."""
     panel, settings, factors = request.panel, request.settings, []
     held = request.portfolio() if request.holdings or settings.portfolio else None
-    found = request.call(changes, panel, settings.since, held)
     with suppress(InputError):  # too short a history has no factors, but its firms can fall
         factors = request.call(common_factors, panel, LEVEL)
+    found = request.call(changes, panel, settings.since, held)
     return found, lines(found, factors, limits or ())
 
 
