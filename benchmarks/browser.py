@@ -17,7 +17,12 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from fmqr_core.resources import ROOT
 
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_QUIET = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-quic"),
+    "--disable-gpu",  # an emulated one takes a quarter of the processor
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # no other host can be reached
+]
 _BROWSERS = (
     *("chromium", "chromium-browser", "google-chrome"),
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",

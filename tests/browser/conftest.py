@@ -14,11 +14,12 @@ class Tab:
         context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
         context.set_default_timeout(90_000)
         self.page, self.server, self.outside_requests = context.new_page(), server, []
-        context.route(lambda url: not url.startswith((server.url, "file:")), self._refuse)
+        # The browser itself refuses them. A route could too, but would turn off its cache.
+        context.on("request", self._note)
 
-    def _refuse(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if not request.url.startswith((self.server.url, "file:", "blob:", "data:")):
+            self.outside_requests.append(request.url)
 
     def open(self, address=""):
         self.page.goto(f"{self.server.url}/{address}")
